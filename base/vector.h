@@ -1,0 +1,146 @@
+/* Small vectors, used for points, directions and RGB colours alike. */
+#ifndef EXI_BASE_VECTOR_H
+#define EXI_BASE_VECTOR_H
+
+#include "base/wide.h"
+
+#include <math.h>
+
+#define EXI_PI 3.14159265358979323846
+#define EXI_PI_F ((float)EXI_PI)
+
+typedef struct exi_vec2 {
+    float x, y;
+} exi_vec2;
+
+typedef struct exi_vec3 {
+    float x, y, z;
+} exi_vec3;
+
+/* Unlike fminf and fmaxf, these compile to one instruction. A NaN in `a` gives `b`. */
+EXI_INLINE float exi_min(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+EXI_INLINE float exi_max(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+EXI_INLINE float exi_clamp(float value, float low, float high)
+{
+    return exi_min(exi_max(value, low), high);
+}
+
+EXI_INLINE exi_vec3 exi_v3(float x, float y, float z)
+{
+    return (exi_vec3){x, y, z};
+}
+
+EXI_INLINE exi_vec3 exi_load3(const float *values)
+{
+    return exi_v3(values[0], values[1], values[2]);
+}
+
+EXI_INLINE float exi_axis(exi_vec3 a, int axis)
+{
+    return axis == 0 ? a.x : axis == 1 ? a.y : a.z;
+}
+
+EXI_INLINE exi_vec3 exi_add(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(a.x + b.x, a.y + b.y, a.z + b.z);
+}
+
+EXI_INLINE exi_vec3 exi_sub(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(a.x - b.x, a.y - b.y, a.z - b.z);
+}
+
+EXI_INLINE exi_vec3 exi_mul(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(a.x * b.x, a.y * b.y, a.z * b.z);
+}
+
+EXI_INLINE exi_vec3 exi_scale(exi_vec3 a, float factor)
+{
+    return exi_v3(a.x * factor, a.y * factor, a.z * factor);
+}
+
+/* a + b x factor */
+EXI_INLINE exi_vec3 exi_add_scaled(exi_vec3 a, exi_vec3 b, float factor)
+{
+    return exi_add(a, exi_scale(b, factor));
+}
+
+EXI_INLINE exi_vec3 exi_lerp(exi_vec3 a, exi_vec3 b, float t)
+{
+    return exi_add_scaled(a, exi_sub(b, a), t);
+}
+
+EXI_INLINE float exi_dot(exi_vec3 a, exi_vec3 b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+EXI_INLINE exi_vec3 exi_cross(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+EXI_INLINE float exi_length(exi_vec3 a)
+{
+    return sqrtf(exi_dot(a, a));
+}
+
+EXI_INLINE float exi_distance(exi_vec3 a, exi_vec3 b)
+{
+    return exi_length(exi_sub(a, b));
+}
+
+/* The zero vector stays zero. */
+EXI_INLINE exi_vec3 exi_normalize(exi_vec3 a)
+{
+    float length = exi_length(a);
+    return exi_scale(a, length > 0 ? 1 / length : 0);
+}
+
+EXI_INLINE exi_vec3 exi_min3(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(exi_min(a.x, b.x), exi_min(a.y, b.y), exi_min(a.z, b.z));
+}
+
+EXI_INLINE exi_vec3 exi_max3(exi_vec3 a, exi_vec3 b)
+{
+    return exi_v3(exi_max(a.x, b.x), exi_max(a.y, b.y), exi_max(a.z, b.z));
+}
+
+EXI_INLINE float exi_sum(exi_vec3 a)
+{
+    return a.x + a.y + a.z;
+}
+
+EXI_INLINE float exi_largest(exi_vec3 a)
+{
+    return exi_max(a.x, exi_max(a.y, a.z));
+}
+
+/* The point at barycentric (u, v): u is the weight of b, and v the weight of c. */
+EXI_INLINE exi_vec3 exi_barycentric(exi_vec3 a, exi_vec3 b, exi_vec3 c, float u, float v)
+{
+    return exi_add(a, exi_add(exi_scale(exi_sub(b, a), u), exi_scale(exi_sub(c, a), v)));
+}
+
+/* Completes a right-handed frame round a unit normal (Duff et al., "Building an Orthonormal
+ * Basis, Revisited", 2017). The frame jumps where normal.z changes sign; the jump is moved a
+ * little off zero, where walls and floors lie. */
+EXI_INLINE void exi_frame(exi_vec3 normal, exi_vec3 *tangent, exi_vec3 *bitangent)
+{
+    float sign = normal.z > -0.1f ? 1.0f : -1.0f;
+    float a = -1 / (sign + normal.z), b = normal.x * normal.y * a;
+    *tangent = exi_v3(1 + sign * normal.x * normal.x * a, sign * b, -sign * normal.x);
+    *bitangent = exi_v3(b, sign + normal.y * normal.y * a, -normal.y);
+}
+
+#endif

@@ -1,0 +1,34 @@
+# Finds every library that libexitance links, and gathers them in exitance_dependencies.
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(PNG REQUIRED)
+find_package(JPEG REQUIRED)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
+
+add_library(exitance_dependencies INTERFACE)
+target_link_libraries(exitance_dependencies INTERFACE
+  OpenMP::OpenMP_C PNG::PNG JPEG::JPEG PkgConfig::JANSSON PkgConfig::OPENBLAS m)
+
+# Adds a library that ships no pkg-config file on some of the systems we support.
+function(exitance_depend library header)
+  find_path(${library}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN} REQUIRED)
+  find_library(${library}_LIBRARY ${library} REQUIRED)
+  target_include_directories(exitance_dependencies SYSTEM INTERFACE ${${library}_INCLUDE_DIR})
+  target_link_libraries(exitance_dependencies INTERFACE ${${library}_LIBRARY})
+endfunction()
+
+find_path(EMBREE4_HEADER embree4/rtcore.h)
+if(EMBREE4_HEADER)
+  set(embree_major 4)
+else()
+  set(embree_major 3)
+endif()
+exitance_depend(embree${embree_major} embree${embree_major}/rtcore.h)
+target_compile_definitions(exitance_dependencies INTERFACE EXI_EMBREE_MAJOR=${embree_major})
+
+# Only the LGPL and BSD parts of SuiteSparse, so that closed-source tools can link the library.
+exitance_depend(cxsparse cs.h suitesparse)
+exitance_depend(ldl ldl.h suitesparse)
+exitance_depend(amd amd.h suitesparse)

@@ -1,0 +1,33 @@
+/* The atlas: cuts the scene into charts, flattens them, and packs them onto square pages.
+ *
+ * No two triangles overlap, and no texel is read by bilinear samples from two charts. */
+#ifndef EXI_ENGINE_ATLAS_H
+#define EXI_ENGINE_ATLAS_H
+
+#include "base/job.h"
+#include "engine/scene/scene.h"
+
+typedef struct exi_atlas_settings {
+    uint32_t resolution; /* texels along a page's side; 0 for 1024, or more if the charts need it */
+    float texel_size;    /* metres; 0 to fill exactly one page */
+    uint32_t padding;    /* further texels between charts */
+    /* For each triangle, the share (above 0, up to 1) of the full texels a metre that it needs;
+     * NULL for all 1. A chart gets what its neediest triangle asks for. */
+    const float *density;
+} exi_atlas_settings;
+
+typedef struct exi_atlas {
+    uint32_t resolution, page_count, chart_count;
+    exi_vec2 (*uvs)[3]; /* for each triangle's corners, 0..1 on its page */
+    uint32_t *chart;    /* for each triangle; EXI_NONE if it is degenerate */
+    uint32_t *page;     /* for each triangle, degenerate ones included */
+    double coverage;    /* share of the pages inside triangles */
+    double texel_size;  /* metres, at full density */
+} exi_atlas;
+
+/* On failure the atlas is left empty, and safe to free. */
+exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
+                           exi_atlas *atlas);
+void exi_atlas_free(exi_atlas *atlas);
+
+#endif

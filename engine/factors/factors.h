@@ -1,0 +1,18 @@
+/* Form factors between patches. */
+#ifndef EXI_ENGINE_FACTORS_H
+#define EXI_ENGINE_FACTORS_H
+
+#include "solvers/sparse.h"
+
+typedef struct exi_factors {
+    exi_sparse f;   /* F_ij: the share of what leaves patch i that lands on patch j */
+    float *escape;  /* the share that meets no patch; with it, each row sums to 1 */
+    uint32_t *rays; /* how many rays each row was estimated from */
+} exi_factors;
+
+/* Makes A_i F_ij = A_j F_ji, while each row with its escape still sums to 1. */
+exi_status exi_factors_make_reciprocal(exi_factors *factors, const double *areas, exi_job *job);
+
+void exi_factors_free(exi_factors *factors);
+
+#endif

@@ -1,0 +1,282 @@
+/* A scene's life, and everything in it but geometry. */
+#include "engine/scene/scene.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+
+#include <string.h>
+
+/* Brighter than the sun's disc by a factor of a million, yet its square is still a float. */
+static const float MAX_LIGHT = 1e15f;
+
+void exi_material_init(exi_material *material, size_t size)
+{
+    const exi_texture none = {.image = EXI_NONE, .transform = {1, 0, 0, 0, 1, 0}};
+    const exi_material defaults = {
+        .base_color = {0.8f, 0.8f, 0.8f}, .base_color_texture = none, .emission_texture = none};
+    exi_struct_write(material, size, &defaults, sizeof defaults);
+}
+
+void exi_lamp_init(exi_lamp *lamp, size_t size)
+{
+    const exi_lamp defaults = {
+        .direction = {0, -1, 0}, .intensity = {1, 1, 1}, .outer_angle = EXI_PI_F / 4};
+    exi_struct_write(lamp, size, &defaults, sizeof defaults);
+}
+
+void exi_camera_init(exi_camera *camera, size_t size)
+{
+    const exi_camera defaults = {.forward = {0, 0, -1}, .up = {0, 1, 0}, .fov_y = 0.8f};
+    exi_struct_write(camera, size, &defaults, sizeof defaults);
+}
+
+exi_status exi_scene_create(const char *name, exi_scene **scene, exi_error *error)
+{
+    *scene = NULL;
+    exi_scene *made = exi_alloc_zero(1, sizeof *made);
+    if (made)
+        made->name = exi_duplicate_text(name);
+    if (!made || !made->name) {
+        free(made);
+        return exi_fail_memory(error);
+    }
+    *scene = made;
+    return EXI_OK;
+}
+
+void exi_scene_free(exi_scene *scene)
+{
+    if (!scene)
+        return;
+    if (scene->source)
+        scene->free_source(scene->source);
+    for (uint32_t i = 0; i < scene->object_count; i++)
+        free(scene->objects[i].name);
+    for (uint32_t i = 0; i < scene->material_count; i++)
+        free((void *)scene->materials[i].name);
+    for (uint32_t i = 0; i < scene->lamp_count; i++)
+        free((void *)scene->lamps[i].name);
+    for (uint32_t i = 0; i < scene->camera_count; i++)
+        free((void *)scene->cameras[i].name);
+    for (uint32_t i = 0; i < scene->image_count; i++)
+        exi_image_free(&scene->images[i]);
+    void *arrays[] = {scene->name,   scene->positions, scene->normals,
+                      scene->uvs[0], scene->uvs[1],    scene->colors,
+                      scene->faces,  scene->triangles, scene->facets,
+                      scene->images, scene->objects,   scene->materials,
+                      scene->lamps,  scene->cameras,   scene->building.positions};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        free(arrays[i]);
+    free(scene);
+}
+
+static exi_status refuse(const exi_scene *scene, const char *kind, const char *name,
+                         const char *cause, exi_error *error)
+{
+    return exi_fail_at(error, EXI_ERROR_INPUT, scene->name, 0, "%s \"%s\": %s", kind,
+                       name ? name : "", cause);
+}
+
+static bool is_light(const float rgb[3])
+{
+    for (int c = 0; c < 3; c++)
+        if (!(rgb[c] >= 0 && rgb[c] <= MAX_LIGHT))
+            return false;
+    return true;
+}
+
+static bool is_point(const double p[3])
+{
+    return isfinite((float)p[0]) && isfinite((float)p[1]) && isfinite((float)p[2]);
+}
+
+static bool make_unit(double v[3])
+{
+    double length = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+    if (!(length > 0 && isfinite(length)))
+        return false;
+    for (int axis = 0; axis < 3; axis++)
+        v[axis] /= length;
+    return true;
+}
+
+exi_status exi_scene_adopt_image(exi_scene *scene, exi_image *image, uint32_t *index,
+                                 exi_error *error)
+{
+    if (!exi_reserve(&scene->images, &scene->building.image_room, scene->image_count + 1,
+                     sizeof *scene->images)) {
+        exi_image_free(image);
+        return exi_fail_memory(error);
+    }
+    if (index)
+        *index = scene->image_count;
+    scene->images[scene->image_count++] = *image;
+    *image = (exi_image){0};
+    return EXI_OK;
+}
+
+exi_status exi_scene_add_image(exi_scene *scene, uint32_t width, uint32_t height,
+                               exi_pixel_format format, const void *pixels, uint32_t *index,
+                               exi_error *error)
+{
+    if (!pixels || !width || !height || width > EXI_MAX_IMAGE_SIDE || height > EXI_MAX_IMAGE_SIDE)
+        return exi_fail_at(error, EXI_ERROR_ARGUMENT, scene->name, 0,
+                           "an image needs pixels, and sides of 1 to %d", EXI_MAX_IMAGE_SIDE);
+    if (format != EXI_PIXELS_RGBA8 && format != EXI_PIXELS_RGBA32F)
+        return exi_fail_at(error, EXI_ERROR_ARGUMENT, scene->name, 0, "unknown pixel format");
+    for (size_t i = 0; format == EXI_PIXELS_RGBA32F && i < (size_t)width * height * 4; i++)
+        if (!isfinite(((const float *)pixels)[i]))
+            return exi_fail_at(error, EXI_ERROR_INPUT, scene->name, 0,
+                               "pixel %zu of an image is not a finite number", i / 4);
+    exi_image image;
+    if (!exi_image_create(&image, width, height,
+                          format == EXI_PIXELS_RGBA8 ? EXI_IMAGE_RGBA8 : EXI_IMAGE_RGBA32F))
+        return exi_fail_memory(error);
+    memcpy(image.pixels, pixels, exi_image_bytes(&image));
+    return exi_scene_adopt_image(scene, &image, index, error);
+}
+
+static bool is_texture(const exi_scene *scene, const exi_texture *texture)
+{
+    return texture->image == EXI_NONE ||
+           (texture->image < scene->image_count && texture->uv_set < 2);
+}
+
+exi_status exi_scene_add_material(exi_scene *scene, const exi_material *material, uint32_t *index,
+                                  exi_error *error)
+{
+    exi_material ours;
+    exi_material_init(&ours, sizeof ours);
+    exi_struct_read(&ours, sizeof ours, material);
+    const char *fault = NULL;
+    if (!isfinite(exi_sum(exi_load3(ours.base_color))))
+        fault = "the base colour is not a finite number";
+    else if (!is_light(ours.emission))
+        fault = "the emission must lie between 0 and 1e15";
+    else if (!is_texture(scene, &ours.base_color_texture) ||
+             !is_texture(scene, &ours.emission_texture))
+        fault = "a texture names an image or a UV set that does not exist";
+    if (fault)
+        return refuse(scene, "material", ours.name, fault, error);
+
+    if (!exi_reserve(&scene->materials, &scene->building.material_room, scene->material_count + 1,
+                     sizeof ours))
+        return exi_fail_memory(error);
+    ours.name = exi_duplicate_text(ours.name);
+    if (!ours.name)
+        return exi_fail_memory(error);
+    if (index)
+        *index = scene->material_count;
+    scene->materials[scene->material_count++] = ours;
+    return EXI_OK;
+}
+
+exi_status exi_scene_add_lamp(exi_scene *scene, const exi_lamp *lamp, exi_error *error)
+{
+    exi_lamp ours;
+    exi_lamp_init(&ours, sizeof ours);
+    exi_struct_read(&ours, sizeof ours, lamp);
+    const char *fault = NULL;
+    if (ours.kind != EXI_LAMP_POINT && ours.kind != EXI_LAMP_SPOT && ours.kind != EXI_LAMP_SUN)
+        fault = "its kind is unknown";
+    else if (!is_light(ours.intensity))
+        fault = "the intensity must lie between 0 and 1e15";
+    else if (!is_point(ours.position))
+        fault = "the position is not a finite number";
+    else if (!make_unit(ours.direction) && ours.kind != EXI_LAMP_POINT)
+        fault = "it has no direction";
+    else if (!(ours.range >= 0))
+        fault = "the range is negative";
+    else if (ours.kind == EXI_LAMP_SPOT &&
+             !(ours.inner_angle >= 0 && ours.inner_angle <= ours.outer_angle &&
+               ours.outer_angle > 0 && ours.outer_angle <= EXI_PI_F))
+        fault = "the cone angles must satisfy 0 <= inner <= outer <= pi, with outer above 0";
+    if (fault)
+        return refuse(scene, "lamp", ours.name, fault, error);
+
+    if (!exi_reserve(&scene->lamps, &scene->building.lamp_room, scene->lamp_count + 1, sizeof ours))
+        return exi_fail_memory(error);
+    ours.name = exi_duplicate_text(ours.name);
+    if (!ours.name)
+        return exi_fail_memory(error);
+    scene->lamps[scene->lamp_count++] = ours;
+    return EXI_OK;
+}
+
+static bool make_camera_frame(exi_camera *camera)
+{
+    if (!make_unit(camera->forward))
+        return false;
+    const double *forward = camera->forward;
+    double *up = camera->up;
+    double along = up[0] * forward[0] + up[1] * forward[1] + up[2] * forward[2];
+    for (int axis = 0; axis < 3; axis++)
+        up[axis] -= along * forward[axis];
+    return make_unit(up);
+}
+
+exi_status exi_scene_add_camera(exi_scene *scene, const exi_camera *camera, exi_error *error)
+{
+    exi_camera ours;
+    exi_camera_init(&ours, sizeof ours);
+    exi_struct_read(&ours, sizeof ours, camera);
+    const char *fault = NULL;
+    if (!is_point(ours.position))
+        fault = "the position is not a finite number";
+    else if (!make_camera_frame(&ours))
+        fault = "forward and up must be two different directions";
+    else if (!ours.orthographic && !(ours.fov_y > 0 && ours.fov_y < EXI_PI_F))
+        fault = "the field of view must lie between 0 and pi";
+    else if (ours.orthographic && !(ours.height > 0 && isfinite(ours.height)))
+        fault = "the view has no height";
+    else if (!(ours.aspect >= 0 && isfinite(ours.aspect)))
+        fault = "the aspect ratio is negative or not a finite number";
+    if (fault)
+        return refuse(scene, "camera", ours.name, fault, error);
+
+    if (!exi_reserve(&scene->cameras, &scene->building.camera_room, scene->camera_count + 1,
+                     sizeof ours))
+        return exi_fail_memory(error);
+    ours.name = exi_duplicate_text(ours.name);
+    if (!ours.name)
+        return exi_fail_memory(error);
+    scene->cameras[scene->camera_count++] = ours;
+    return EXI_OK;
+}
+
+exi_status exi_scene_set_sky(exi_scene *scene, const float radiance[3], exi_error *error)
+{
+    if (!is_light(radiance))
+        return exi_fail(error, EXI_ERROR_ARGUMENT,
+                        "the sky's radiance must lie between 0 and 1e15");
+    scene->sky = exi_load3(radiance);
+    return EXI_OK;
+}
+
+void exi_scene_get_info(const exi_scene *scene, exi_scene_info *info, size_t size)
+{
+    exi_scene_info ours = {.objects = scene->object_count,
+                           .vertices = scene->vertex_count,
+                           .triangles = scene->triangle_count,
+                           .materials = scene->material_count,
+                           .images = scene->image_count,
+                           .cameras = scene->camera_count,
+                           .area = scene->area,
+                           .sky = {scene->sky.x, scene->sky.y, scene->sky.z}};
+    for (uint32_t i = 0; i < scene->lamp_count; i++) {
+        ours.point_lamps += scene->lamps[i].kind == EXI_LAMP_POINT;
+        ours.spot_lamps += scene->lamps[i].kind == EXI_LAMP_SPOT;
+        ours.suns += scene->lamps[i].kind == EXI_LAMP_SUN;
+    }
+    for (uint32_t t = 0; scene->committed && t < scene->triangle_count; t++) {
+        if (scene->facets[t].area == 0)
+            ours.degenerate_triangles++;
+        else if (exi_sum(exi_load3(exi_scene_material(scene, t)->emission)) > 0)
+            ours.emissive_triangles++;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        ours.low[axis] = scene->origin[axis] + exi_axis(scene->low, axis);
+        ours.high[axis] = scene->origin[axis] + exi_axis(scene->high, axis);
+    }
+    exi_struct_write(info, size, &ours, sizeof ours);
+}

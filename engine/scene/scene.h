@@ -1,0 +1,129 @@
+/* The scene as every pass sees it: one list of triangles, with instances written out.
+ *
+ * Positions are floats relative to `origin`, so that a scene far from the world's origin keeps its
+ * precision. Lamps and cameras stay in world space; exi_scene_local converts. */
+#ifndef EXI_ENGINE_SCENE_H
+#define EXI_ENGINE_SCENE_H
+
+#include "base/vector.h"
+#include "engine/texture/texture.h"
+
+#include <exitance/scene.h>
+
+enum {
+    EXI_MAX_TRIANGLES = 1 << 28,
+    EXI_MAX_VERTICES = 1 << 30,
+    EXI_MAX_IMAGE_SIDE = 1 << 15
+};
+
+/* The corners run anticlockwise seen from the front. */
+typedef struct exi_triangle {
+    uint32_t vertex[3];
+    uint32_t object;
+} exi_triangle;
+
+/* What the commit works out for each triangle. */
+typedef struct exi_facet {
+    exi_vec3 normal; /* unit, out of the front; zero if the triangle is degenerate */
+    float area;      /* 0 if the triangle is degenerate */
+    float offset;    /* how far off the surface a ray must start to clear rounding errors */
+} exi_facet;
+
+typedef struct exi_object {
+    char *name;
+    uint32_t material; /* a valid index, after the commit */
+    uint32_t first_triangle, triangle_count;
+    uint32_t first_vertex, vertex_count;
+    bool mirrored; /* corners 1 and 2 were swapped, to keep the front where it was */
+} exi_object;
+
+struct exi_scene {
+    char *name;
+    bool committed;
+
+    exi_vec3 *positions; /* after the commit */
+    exi_vec3 *normals;   /* unit, or zero for flat shading */
+    exi_vec2 *uvs[2];    /* each NULL if no mesh has the set */
+    exi_vec3 *colors;    /* NULL if no mesh has them */
+    exi_triangle *triangles;
+    uint32_t *faces;   /* for each triangle, its polygon; the numbers ascend in file order */
+    exi_facet *facets; /* after the commit */
+    exi_object *objects;
+    exi_material *materials;
+    exi_image *images;
+    exi_lamp *lamps;     /* directions are unit */
+    exi_camera *cameras; /* forward and up are unit and at right angles */
+    uint32_t vertex_count, triangle_count, object_count, material_count, image_count, lamp_count,
+        camera_count;
+    exi_vec3 sky;
+
+    double origin[3];
+    exi_vec3 low, high; /* bounds of the triangles that have area, relative to origin */
+    float extent;       /* the diagonal of those bounds */
+    double area;
+
+    /* What a reader keeps so that a writer can preserve the rest of the file. */
+    void *source;
+    void (*free_source)(void *source);
+
+    struct {
+        double (*positions)[3]; /* world space; freed by the commit */
+        size_t position_room, normal_room, uv_room[2], color_room, triangle_room, face_room,
+            object_room, material_room, image_room, lamp_room, camera_room;
+    } building;
+};
+
+/* A surface has two sides, numbered 2 x triangle for the front and one more for the back. */
+EXI_INLINE uint32_t exi_side(uint32_t triangle, bool back)
+{
+    return 2 * triangle + back;
+}
+
+EXI_INLINE exi_vec3 exi_side_normal(const exi_scene *scene, uint32_t side)
+{
+    return exi_scale(scene->facets[side / 2].normal, side % 2 ? -1.0f : 1.0f);
+}
+
+EXI_INLINE exi_vec3 exi_scene_corner(const exi_scene *scene, uint32_t triangle, int corner)
+{
+    return scene->positions[scene->triangles[triangle].vertex[corner]];
+}
+
+/* `at` is barycentric here and below: x weighs corner 1, and y corner 2. */
+EXI_INLINE exi_vec3 exi_scene_point(const exi_scene *scene, uint32_t triangle, exi_vec2 at)
+{
+    return exi_barycentric(exi_scene_corner(scene, triangle, 0),
+                           exi_scene_corner(scene, triangle, 1),
+                           exi_scene_corner(scene, triangle, 2), at.x, at.y);
+}
+
+EXI_INLINE const exi_material *exi_scene_material(const exi_scene *scene, uint32_t triangle)
+{
+    return &scene->materials[scene->objects[scene->triangles[triangle].object].material];
+}
+
+EXI_INLINE exi_vec3 exi_scene_local(const exi_scene *scene, const double world[3])
+{
+    return exi_v3((float)(world[0] - scene->origin[0]), (float)(world[1] - scene->origin[1]),
+                  (float)(world[2] - scene->origin[2]));
+}
+
+EXI_INLINE exi_vec3 exi_direction(const double direction[3])
+{
+    return exi_v3((float)direction[0], (float)direction[1], (float)direction[2]);
+}
+
+/* The interpolated unit normal, on the front's side of the triangle. */
+exi_vec3 exi_scene_normal(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
+
+/* Diffuse reflectance, 0..1, of either side. */
+exi_vec3 exi_scene_albedo(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
+
+/* Radiance emitted by one side. */
+exi_vec3 exi_scene_emission(const exi_scene *scene, uint32_t side, exi_vec2 at);
+
+/* Like exi_scene_add_image, but takes over the image, even on failure, instead of copying it. */
+exi_status exi_scene_adopt_image(exi_scene *scene, exi_image *image, uint32_t *index,
+                                 exi_error *error);
+
+#endif

@@ -1,0 +1,247 @@
+#include "engine/trace/trace.h"
+
+#include "base/memory.h"
+
+#if EXI_EMBREE_MAJOR >= 4
+#include <embree4/rtcore.h>
+#else
+#include <embree3/rtcore.h>
+#endif
+
+#include <stdio.h>
+
+struct exi_tracer {
+    const exi_scene *scene;
+    RTCDevice device;
+    RTCScene handle;
+};
+
+/* Embree 3 takes a context before the rays, and Embree 4 takes arguments after them. */
+#if EXI_EMBREE_MAJOR >= 4
+
+static void intersect_1(RTCScene handle, struct RTCRayHit *query)
+{
+    rtcIntersect1(handle, query, NULL);
+}
+
+static void occluded_1(RTCScene handle, struct RTCRay *ray)
+{
+    rtcOccluded1(handle, ray, NULL);
+}
+
+static void intersect_16(RTCScene handle, const int *valid, struct RTCRayHit16 *query)
+{
+    rtcIntersect16(valid, handle, query, NULL);
+}
+
+static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays)
+{
+    rtcOccluded16(valid, handle, rays, NULL);
+}
+
+#else
+
+static struct RTCIntersectContext plain_context(void)
+{
+    struct RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
+    return context;
+}
+
+static void intersect_1(RTCScene handle, struct RTCRayHit *query)
+{
+    struct RTCIntersectContext context = plain_context();
+    rtcIntersect1(handle, &context, query);
+}
+
+static void occluded_1(RTCScene handle, struct RTCRay *ray)
+{
+    struct RTCIntersectContext context = plain_context();
+    rtcOccluded1(handle, &context, ray);
+}
+
+static void intersect_16(RTCScene handle, const int *valid, struct RTCRayHit16 *query)
+{
+    struct RTCIntersectContext context = plain_context();
+    rtcIntersect16(valid, handle, &context, query);
+}
+
+static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays)
+{
+    struct RTCIntersectContext context = plain_context();
+    rtcOccluded16(valid, handle, &context, rays);
+}
+
+#endif
+
+static exi_status embree_status(RTCDevice device, exi_error *error)
+{
+    enum RTCError code = rtcGetDeviceError(device);
+    if (code == RTC_ERROR_NONE && device)
+        return EXI_OK;
+    if (code == RTC_ERROR_OUT_OF_MEMORY)
+        return exi_fail_memory(error);
+    return exi_fail(error, EXI_ERROR_INTERNAL, "Embree failed with error %d%s", (int)code,
+                    code == RTC_ERROR_UNSUPPORTED_CPU ? ": it does not support this CPU" : "");
+}
+
+static void attach_triangles(const exi_tracer *tracer)
+{
+    const exi_scene *scene = tracer->scene;
+    RTCGeometry geometry = rtcNewGeometry(tracer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
+    if (!geometry)
+        return;
+    rtcSetSharedGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                               scene->positions, 0, sizeof *scene->positions, scene->vertex_count);
+    uint32_t *indices =
+        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3,
+                                3 * sizeof *indices, scene->triangle_count);
+    /* A degenerate triangle keeps its number, but shrinks to a point that no ray can hit. */
+    for (size_t t = 0; indices && t < scene->triangle_count; t++)
+        for (size_t corner = 0; corner < 3; corner++)
+            indices[3 * t + corner] =
+                scene->triangles[t].vertex[scene->facets[t].area > 0 ? corner : 0];
+    rtcCommitGeometry(geometry);
+    rtcAttachGeometry(tracer->handle, geometry);
+    rtcReleaseGeometry(geometry);
+}
+
+exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **tracer)
+{
+    *tracer = NULL;
+    exi_tracer *made = exi_alloc_zero(1, sizeof *made);
+    if (!made)
+        return exi_fail_memory(job->error);
+    made->scene = scene;
+    char settings[64];
+    snprintf(settings, sizeof settings, "threads=%u,frequency_level=simd512", job->threads);
+    made->device = rtcNewDevice(settings);
+    if (made->device)
+        made->handle = rtcNewScene(made->device);
+    if (made->handle) {
+        /* Robust mode lets no ray slip between two triangles that share an edge. */
+        rtcSetSceneFlags(made->handle, RTC_SCENE_FLAG_ROBUST);
+        attach_triangles(made);
+        rtcCommitScene(made->handle);
+    }
+    exi_status status = embree_status(made->device, job->error);
+    if (status == EXI_OK)
+        *tracer = made;
+    else
+        exi_tracer_free(made);
+    return status;
+}
+
+void exi_tracer_free(exi_tracer *tracer)
+{
+    if (!tracer)
+        return;
+    if (tracer->handle)
+        rtcReleaseScene(tracer->handle);
+    if (tracer->device)
+        rtcReleaseDevice(tracer->device);
+    free(tracer);
+}
+
+const exi_scene *exi_tracer_scene(const exi_tracer *tracer)
+{
+    return tracer->scene;
+}
+
+static struct RTCRay make_ray(exi_vec3 origin, exi_vec3 direction, float reach)
+{
+    return (struct RTCRay){.org_x = origin.x,
+                           .org_y = origin.y,
+                           .org_z = origin.z,
+                           .dir_x = direction.x,
+                           .dir_y = direction.y,
+                           .dir_z = direction.z,
+                           .tfar = reach,
+                           .mask = UINT32_MAX};
+}
+
+exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach)
+{
+    struct RTCRayHit query = {.ray = make_ray(origin, direction, reach),
+                              .hit.geomID = RTC_INVALID_GEOMETRY_ID};
+    intersect_1(tracer->handle, &query);
+    const struct RTCHit *hit = &query.hit;
+    if (hit->geomID == RTC_INVALID_GEOMETRY_ID)
+        return (exi_hit){.side = EXI_NONE, .t = reach};
+    bool back = exi_dot(exi_v3(hit->Ng_x, hit->Ng_y, hit->Ng_z), direction) > 0;
+    return (exi_hit){exi_side(hit->primID, back), {hit->u, hit->v}, query.ray.tfar};
+}
+
+bool exi_occluded(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach)
+{
+    struct RTCRay ray = make_ray(origin, direction, reach);
+    occluded_1(tracer->handle, &ray);
+    return ray.tfar < 0;
+}
+
+EXI_INLINE void make_rays(const exi_packet *restrict packet, struct RTCRay16 *restrict rays,
+                          int *restrict valid)
+{
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++) {
+        valid[i] = packet->reach[i] > 0 ? -1 : 0;
+        rays->org_x[i] = packet->origin.x[i];
+        rays->org_y[i] = packet->origin.y[i];
+        rays->org_z[i] = packet->origin.z[i];
+        rays->dir_x[i] = packet->direction.x[i];
+        rays->dir_y[i] = packet->direction.y[i];
+        rays->dir_z[i] = packet->direction.z[i];
+        rays->tnear[i] = rays->time[i] = 0;
+        rays->tfar[i] = exi_max(packet->reach[i], 0);
+        rays->mask[i] = UINT32_MAX;
+        rays->id[i] = rays->flags[i] = 0;
+    }
+}
+
+EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict packet,
+                                  exi_packet_hits *restrict hits)
+{
+    _Alignas(64) int valid[EXI_LANES];
+    struct RTCRayHit16 query;
+    struct RTCHit16 *hit = &query.hit;
+    make_rays(packet, &query.ray, valid);
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++) {
+        hit->geomID[i] = hit->primID[i] = RTC_INVALID_GEOMETRY_ID;
+        hit->Ng_x[i] = hit->Ng_y[i] = hit->Ng_z[i] = hit->u[i] = hit->v[i] = 0;
+    }
+    intersect_16(handle, valid, &query);
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++) {
+        float facing = exi_dot(exi_v3(hit->Ng_x[i], hit->Ng_y[i], hit->Ng_z[i]),
+                               exi_lane(&packet->direction, i));
+        uint32_t side = 2 * hit->primID[i] + (facing > 0 ? 1u : 0u);
+        hits->side[i] = hit->geomID[i] == RTC_INVALID_GEOMETRY_ID ? EXI_NONE : side;
+        hits->u[i] = hit->u[i];
+        hits->v[i] = hit->v[i];
+        hits->t[i] = query.ray.tfar[i];
+    }
+}
+
+void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
+{
+    trace_packet(tracer->handle, packet, hits);
+}
+
+EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *packet)
+{
+    _Alignas(64) int valid[EXI_LANES];
+    struct RTCRay16 rays;
+    make_rays(packet, &rays, valid);
+    occluded_16(handle, valid, &rays);
+    uint32_t blocked = 0;
+#pragma omp simd reduction(| : blocked)
+    for (int i = 0; i < EXI_LANES; i++)
+        blocked |= (rays.tfar[i] < 0 ? 1u : 0u) << i;
+    return blocked;
+}
+
+uint32_t exi_occluded_packet(const exi_tracer *tracer, const exi_packet *packet)
+{
+    return occluded_packet(tracer->handle, packet);
+}

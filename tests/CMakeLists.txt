@@ -1,0 +1,21 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(STATUS "cmocka was not found, so the tests are left out")
+  return()
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC exitance_static exitance_dependencies PkgConfig::CMOCKA)
+target_compile_definitions(test_support PUBLIC EXI_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                               EXI_BINARY_DIR="${PROJECT_BINARY_DIR}")
+
+# Each test_NAME.c is one cmocka program.
+file(GLOB test_sources CONFIGURE_DEPENDS test_*.c)
+foreach(source ${test_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
