@@ -12,6 +12,21 @@ typedef struct exi_sparse {
     float *value;
 } exi_sparse;
 
+typedef struct exi_sparse_entry {
+    uint32_t row, column;
+    double value;
+} exi_sparse_entry;
+
+/* Each of these leaves its result empty, and safe to free, if it fails. */
+
+/* Builds a matrix from entries in any order, adding up those that share a place. */
+exi_status exi_sparse_assemble(uint32_t rows, const exi_sparse_entry *entries, size_t count,
+                               exi_sparse *matrix, exi_error *error);
+exi_status exi_sparse_transpose(const exi_sparse *matrix, exi_sparse *transpose, exi_error *error);
+
+/* The first entry of `row` whose column is at least `column`, or the row's end. */
+size_t exi_sparse_seek(const exi_sparse *matrix, size_t row, size_t column);
+
 void exi_sparse_free(exi_sparse *matrix);
 
 #endif

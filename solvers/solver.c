@@ -1,0 +1,59 @@
+#include "solvers/solver.h"
+
+#include "solvers/run.h"
+
+#include <string.h>
+
+/* In the order of their time in a bake. CG takes the fewest passes over F, but making F reciprocal
+ * for it costs more than the others' whole solve, unless reflectances are near 1. */
+static const exi_solver *const solvers[] = {&exi_gauss_seidel, &exi_jacobi, &exi_conjugate_gradient,
+                                            NULL};
+
+const exi_solver *exi_solver_at(uint32_t index)
+{
+    const exi_solver *const *solver = solvers;
+    for (; *solver && index > 0; index--)
+        solver++;
+    return *solver;
+}
+
+const exi_solver *exi_solver_find(const char *name)
+{
+    const exi_solver *const *solver = solvers;
+    while (*solver && strcmp((*solver)->name, name) != 0)
+        solver++;
+    return *solver;
+}
+
+const char *exi_solver_name(const exi_solver *solver)
+{
+    return solver->name;
+}
+
+bool exi_solver_needs_weights(const exi_solver *solver)
+{
+    return solver->needs_weights;
+}
+
+exi_status exi_solver_run(const exi_solver *solver, const exi_system *system,
+                          const exi_solve_limits *limits, exi_job *job, double *x,
+                          exi_solve_outcome *outcome)
+{
+    *outcome = (exi_solve_outcome){0};
+    if (!(limits->tolerance > 0))
+        return exi_fail(job->error, EXI_ERROR_ARGUMENT, "the tolerance must be above 0, not %g",
+                        limits->tolerance);
+    if (solver->needs_weights && !system->weights)
+        return exi_fail(job->error, EXI_ERROR_ARGUMENT,
+                        "%s needs weights that make the matrix symmetric, and there are none",
+                        solver->name);
+    exi_run run;
+    exi_status status = exi_run_init(&run, solver, system, limits, job);
+    if (status == EXI_OK)
+        status = solver->solve(&run);
+    for (size_t i = 0; status == EXI_OK && i < system->f->rows; i++)
+        memcpy(x + EXI_CHANNELS * i, &run.x[i], EXI_CHANNELS * sizeof *x);
+    *outcome = run.outcome;
+    exi_run_free(&run);
+    return status;
+}

@@ -1,0 +1,105 @@
+/* Assembly and transposes go through CXSparse (Davis, "Direct Methods for Sparse Linear Systems",
+ * 2006). It compresses columns, so it sees each of our matrices as its transpose. */
+#include "solvers/sparse.h"
+
+#include "base/memory.h"
+
+#include <cs.h>
+#include <limits.h>
+
+void exi_sparse_free(exi_sparse *matrix)
+{
+    free(matrix->start);
+    free(matrix->column);
+    free(matrix->value);
+    *matrix = (exi_sparse){0};
+}
+
+size_t exi_sparse_seek(const exi_sparse *matrix, size_t row, size_t column)
+{
+    size_t low = matrix->start[row], high = matrix->start[row + 1];
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (matrix->column[middle] < column)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static exi_status check_size(uint32_t rows, size_t entries, exi_error *error)
+{
+    if (rows < INT_MAX && entries < INT_MAX)
+        return EXI_OK;
+    return exi_fail(error, EXI_ERROR_LIMIT,
+                    "a matrix of %u rows and %zu entries is past the limit of %d for each", rows,
+                    entries, INT_MAX - 1);
+}
+
+/* Stores the transpose of `source`, which sorts each row. Frees `source`, which may be NULL. */
+static exi_status store_transposed(cs_di *source, exi_sparse *matrix, exi_error *error)
+{
+    cs_di *turned = cs_di_transpose(source, 1);
+    cs_di_spfree(source);
+    if (!turned)
+        return exi_fail_memory(error);
+    const size_t rows = (size_t)turned->n, entries = (size_t)turned->p[rows];
+    *matrix = (exi_sparse){.rows = (uint32_t)rows,
+                           .start = exi_alloc(rows + 1, sizeof *matrix->start),
+                           .column = exi_duplicate(turned->i, entries, sizeof *matrix->column),
+                           .value = exi_alloc(entries, sizeof *matrix->value)};
+    const bool allocated = matrix->start && matrix->column && matrix->value;
+    if (allocated) {
+        for (size_t i = 0; i <= rows; i++)
+            matrix->start[i] = (size_t)turned->p[i];
+        for (size_t k = 0; k < entries; k++)
+            matrix->value[k] = (float)turned->x[k];
+    } else {
+        exi_sparse_free(matrix);
+    }
+    cs_di_spfree(turned);
+    return allocated ? EXI_OK : exi_fail_memory(error);
+}
+
+exi_status exi_sparse_assemble(uint32_t rows, const exi_sparse_entry *entries, size_t count,
+                               exi_sparse *matrix, exi_error *error)
+{
+    *matrix = (exi_sparse){0};
+    exi_status status = check_size(rows, count, error);
+    if (status != EXI_OK)
+        return status;
+    for (size_t k = 0; k < count; k++)
+        if (entries[k].row >= rows || entries[k].column >= rows)
+            return exi_fail(error, EXI_ERROR_ARGUMENT,
+                            "entry (%u, %u) lies outside a matrix of %u rows", entries[k].row,
+                            entries[k].column, rows);
+    cs_di *triplets = cs_di_spalloc((int)rows, (int)rows, (int)count, 1, 1);
+    /* The room is there already, so adding an entry cannot fail. */
+    for (size_t k = 0; triplets && k < count; k++)
+        cs_di_entry(triplets, (int)entries[k].row, (int)entries[k].column, entries[k].value);
+    cs_di *columns = cs_di_compress(triplets);
+    cs_di_spfree(triplets);
+    if (!cs_di_dupl(columns))
+        columns = cs_di_spfree(columns);
+    return store_transposed(columns, matrix, error);
+}
+
+exi_status exi_sparse_transpose(const exi_sparse *matrix, exi_sparse *transpose, exi_error *error)
+{
+    *transpose = (exi_sparse){0};
+    const size_t entries = matrix->start[matrix->rows];
+    exi_status status = check_size(matrix->rows, entries, error);
+    if (status != EXI_OK)
+        return status;
+    cs_di *copy = cs_di_spalloc((int)matrix->rows, (int)matrix->rows, (int)entries, 1, 0);
+    if (!copy)
+        return exi_fail_memory(error);
+    for (size_t i = 0; i <= matrix->rows; i++)
+        copy->p[i] = (int)matrix->start[i];
+    for (size_t k = 0; k < entries; k++) {
+        copy->i[k] = (int)matrix->column[k];
+        copy->x[k] = matrix->value[k];
+    }
+    return store_transposed(copy, transpose, error);
+}
