@@ -1,0 +1,57 @@
+#include "engine/render/baked.h"
+
+exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at)
+{
+    const uint32_t triangle = side / 2;
+    if (side % 2)
+        return exi_bake_back_irradiance(bake, triangle, at);
+    const exi_vec2 *corner = bake->atlas.uvs[triangle];
+    const exi_vec2 uv = {
+        corner[0].x + (corner[1].x - corner[0].x) * at.x + (corner[2].x - corner[0].x) * at.y,
+        corner[0].y + (corner[1].y - corner[0].y) * at.x + (corner[2].y - corner[0].y) * at.y};
+    return exi_image_bilinear(&bake->pages[bake->atlas.page[triangle]], uv, EXI_WRAP_CLAMP,
+                              EXI_WRAP_CLAMP);
+}
+
+static exi_sight shade(const exi_bake *bake, const exi_packet_hits *hits, int lane)
+{
+    const uint32_t side = hits->side[lane];
+    if (side == EXI_NONE)
+        return (exi_sight){.side = EXI_NONE, .depth = INFINITY, .emitted = bake->scene->sky};
+    const exi_vec2 at = {hits->u[lane], hits->v[lane]};
+    const exi_vec3 albedo = exi_scene_albedo(bake->scene, side / 2, at);
+    const exi_vec3 irradiance = exi_baked_irradiance(bake, side, at);
+    return (exi_sight){side, hits->t[lane], exi_scene_emission(bake->scene, side, at),
+                       exi_scale(exi_mul(albedo, irradiance), 1 / EXI_PI_F)};
+}
+
+void exi_baked_look(const exi_bake *bake, const exi_view *view, const exi_vec2 *points,
+                    size_t count, exi_sight *sights)
+{
+    for (size_t first = 0; first < count; first += EXI_LANES) {
+        const int lanes = count - first < EXI_LANES ? (int)(count - first) : EXI_LANES;
+        exi_packet packet;
+        exi_packet_hits hits;
+        exi_view_packet(view, points + first, lanes, &packet);
+        exi_trace_packet(bake->tracer, &packet, &hits);
+        for (int lane = 0; lane < lanes; lane++)
+            *sights++ = shade(bake, &hits, lane);
+    }
+}
+
+void exi_baked_look_square(const exi_bake *bake, const exi_view *view, uint32_t left, uint32_t top,
+                           uint32_t side, exi_sight *sights)
+{
+    exi_vec2 points[EXI_LANES];
+    size_t count = 0;
+    for (uint32_t y = 0; y < side; y++)
+        for (uint32_t x = 0; x < side; x++) {
+            points[count++] = (exi_vec2){(float)(left + x) + 0.5f, (float)(top + y) + 0.5f};
+            if (count < EXI_LANES)
+                continue;
+            exi_baked_look(bake, view, points, count, sights);
+            sights += count;
+            count = 0;
+        }
+    exi_baked_look(bake, view, points, count, sights);
+}

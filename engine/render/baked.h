@@ -1,0 +1,26 @@
+/* What a camera sees of a bake. */
+#ifndef EXI_ENGINE_BAKED_H
+#define EXI_ENGINE_BAKED_H
+
+#include "engine/bake.h"
+#include "engine/render/camera.h"
+
+typedef struct exi_sight {
+    uint32_t side; /* EXI_NONE for the sky */
+    float depth;
+    exi_vec3 emitted;   /* radiance, the sky's included */
+    exi_vec3 reflected; /* radiance: albedo x E / pi */
+} exi_sight;
+
+/* Irradiance from the lightmap on a front, and from the radiosity solution on a back. */
+exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at);
+
+/* Looks through `count` points of the picture. Neighbours in the list should lie close together. */
+void exi_baked_look(const exi_bake *bake, const exi_view *view, const exi_vec2 *points,
+                    size_t count, exi_sight *sights);
+
+/* Looks through the centres of side x side pixels, in rows, from the pixel (left, top). */
+void exi_baked_look_square(const exi_bake *bake, const exi_view *view, uint32_t left, uint32_t top,
+                           uint32_t side, exi_sight *sights);
+
+#endif
