@@ -1,0 +1,36 @@
+# shellcheck shell=bash
+# Installs the system packages that are missing. ./run and .ci/run source this file.
+
+is_installed() {
+    dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+install_missing() {
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian or Ubuntu. If the build fails, install your system's" \
+            "equivalents of: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    if ((${#missing[@]} == 0)); then
+        return
+    fi
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "Packages are missing, and there is no sudo. As root, run:" >&2
+            echo "  apt-get update && apt-get install ${missing[*]}" >&2
+            return 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing missing packages with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
+    # A machine that has just started may still be running its own updates.
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive
+        apt-get -qq -o DPkg::Lock::Timeout=300)
+    "${apt[@]}" update </dev/null >&2 ||
+        echo "apt-get update failed; trying with the package lists as they are." >&2
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2
+}
