@@ -25,7 +25,9 @@ typedef struct exi_atlas {
     double texel_size;  /* metres, at full density */
 } exi_atlas;
 
-/* On failure the atlas is left empty, and safe to free. */
+/* The caller checks the settings against the bounds in <exitance/bake.h>. A triangle with area
+ * gets coordinates of positive area: (uv1 - uv0) x (uv2 - uv0) > 0. On failure the atlas is left
+ * empty, and safe to free. */
 exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
                            exi_atlas *atlas);
 void exi_atlas_free(exi_atlas *atlas);

@@ -1,0 +1,241 @@
+/* The atlas from start to end: links, charts, packing, and the final coordinates. */
+#include "engine/atlas/atlas.h"
+
+#include "base/memory.h"
+#include "engine/atlas/pack.h"
+#include "engine/atlas/piece.h"
+
+#include <exitance/bake.h>
+
+#include <float.h>
+
+enum {
+    DEFAULT_RESOLUTION = 1024,
+    MERGE_ROUNDS = 3 /* each doubles the size of what counts as detail */
+};
+
+/* The page is crowded if the charts, at their smallest, would take more than this share of it. */
+static const double CROWDED_SHARE = 0.5;
+
+/* Over all pages. Past this, a texel size is taken for a mistake. */
+static const double MAX_TEXELS = 0x1p31;
+
+typedef struct build {
+    const exi_scene *scene;
+    const exi_atlas_settings *settings;
+    exi_job *job;
+    double area; /* square metres x density squared */
+    exi_graph graph;
+    exi_charts charts;
+    exi_packing packing;
+} build;
+
+/* The size asked for, or else the one at which the triangles alone would fill the page. */
+static float finest_texel(const build *b, uint32_t resolution)
+{
+    return b->settings->texel_size > 0 ? b->settings->texel_size
+                                       : (float)(sqrt(b->area) / resolution);
+}
+
+/* Makes the charts for pages of one resolution. With `merge`, a crowded page is tried again with a
+ * coarser idea of detail. */
+static exi_status make_charts(build *b, uint32_t resolution, bool merge, bool *crowded)
+{
+    const float texel = finest_texel(b, resolution);
+    exi_chart_settings settings = {b->settings->density, texel, texel * (float)(resolution - 1)};
+    for (int round = 0;; round++) {
+        exi_charts_free(&b->charts);
+        exi_status status = exi_charts_build(&b->graph, &settings, b->job, &b->charts);
+        *crowded =
+            b->settings->texel_size == 0 &&
+            b->charts.count > CROWDED_SHARE * exi_page_capacity(resolution, b->settings->padding);
+        if (status != EXI_OK || !*crowded || !merge || round == MERGE_ROUNDS)
+            return status;
+        settings.texel *= 2;
+    }
+}
+
+static bool charts_fit(const build *b, uint32_t resolution)
+{
+    return b->settings->texel_size > 0 ||
+           b->charts.count <= exi_page_capacity(resolution, b->settings->padding);
+}
+
+/* Finer pages keep more detail apart, so the advice is found by charting again. */
+static exi_status fail_to_fit(build *b, uint32_t resolution)
+{
+    const uint32_t count = b->charts.count;
+    for (uint32_t larger = 2; larger <= EXI_MAX_RESOLUTION; larger *= 2) {
+        if (larger <= resolution || !charts_fit(b, larger))
+            continue;
+        bool crowded;
+        exi_status status = make_charts(b, larger, true, &crowded);
+        if (status != EXI_OK)
+            return status;
+        if (charts_fit(b, larger))
+            return exi_fail_at(b->job->error, EXI_ERROR_LIMIT, b->scene->name, 0,
+                               "the scene's %u charts do not fit a page of %u x %u texels; a "
+                               "resolution of %u would hold them",
+                               count, resolution, resolution, larger);
+    }
+    return exi_fail_at(b->job->error, EXI_ERROR_LIMIT, b->scene->name, 0,
+                       "the scene's %u charts do not fit one page of any resolution; give a texel "
+                       "size, which opens more pages",
+                       count);
+}
+
+/* Settles the resolution, and makes the charts for it. */
+static exi_status choose_charts(build *b)
+{
+    const uint32_t asked = b->settings->resolution;
+    for (uint32_t resolution = asked ? asked : DEFAULT_RESOLUTION;; resolution *= 2) {
+        const bool last = asked || resolution == EXI_MAX_RESOLUTION;
+        bool crowded;
+        exi_status status = make_charts(b, resolution, last, &crowded);
+        if (status != EXI_OK)
+            return status;
+        b->packing.layout = (exi_layout){.resolution = resolution, .padding = b->settings->padding};
+        if (last || !crowded)
+            return charts_fit(b, resolution) ? EXI_OK : fail_to_fit(b, resolution);
+    }
+}
+
+/* Refuses a texel size that asks for too many pages, and warns of charts longer than a page. */
+static exi_status check_texel_size(const build *b)
+{
+    const float texel = b->settings->texel_size;
+    const uint32_t resolution = b->packing.layout.resolution;
+    const exi_chart *longest = &b->charts.items[0];
+    uint32_t too_long = 0;
+    double texels = 0;
+    for (const exi_chart *chart = longest; chart < b->charts.items + b->charts.count; chart++) {
+        texels += fmin(chart->size.x / texel, resolution) *
+                  fmin(chart->size.y / texel, resolution) * chart->fill;
+        too_long += chart->size.x / texel > (float)resolution ? chart->count : 0;
+        longest = chart->size.x > longest->size.x ? chart : longest;
+    }
+    if (texels > MAX_TEXELS)
+        return exi_fail_at(b->job->error, EXI_ERROR_LIMIT, b->scene->name, 0,
+                           "texels of %g m would number more than %.0f; give a larger texel size",
+                           texel, MAX_TEXELS);
+    if (too_long > 0) {
+        const uint32_t object = b->scene->triangles[b->charts.triangles[longest->first]].object;
+        exi_job_warn(b->job,
+                     "%u triangles are longer than a page, and get texels of up to %.3g m instead "
+                     "of %.3g m; the longest is in \"%s\". Subdivide them or raise the resolution",
+                     too_long, longest->size.x / (float)(resolution - 1), texel,
+                     b->scene->objects[object].name);
+    }
+    return EXI_OK;
+}
+
+static exi_status pack(build *b)
+{
+    exi_layout *layout = &b->packing.layout;
+    const float scale = exi_min(1 / finest_texel(b, layout->resolution), FLT_MAX / 2);
+    uint64_t *order = exi_pack_order(&b->charts);
+    b->packing.places = exi_alloc(b->charts.count, sizeof *b->packing.places);
+    exi_status status;
+    if (!order || !b->packing.places) {
+        status = exi_fail_memory(b->job->error);
+    } else if (b->settings->texel_size == 0) {
+        status = exi_pack_one_page(&b->charts, order, scale, b->job, &b->packing);
+    } else {
+        layout->scale = (exi_vec2){scale, scale};
+        status = check_texel_size(b);
+        if (status == EXI_OK && !exi_pack(&b->charts, order, &b->packing))
+            status = exi_fail_memory(b->job->error);
+    }
+    free(order);
+    return status;
+}
+
+/* Rounding can flatten a sliver, or turn it over. Its corners then move by the least steps that a
+ * float can take, each the way that adds most area. */
+static void keep_area(exi_vec2 uv[3])
+{
+    const float step = FLT_EPSILON / 2;
+    for (int corner = 0; exi_turn(uv[0], uv[1], uv[2]) <= 0; corner = (corner + 1) % 3) {
+        const exi_vec2 from = uv[(corner + 1) % 3], to = uv[(corner + 2) % 3];
+        uv[corner].x += from.y >= to.y ? step : -step;
+        uv[corner].y += to.x >= from.x ? step : -step;
+    }
+}
+
+static void write_chart(const build *b, uint32_t index, exi_atlas *atlas)
+{
+    const exi_chart *chart = &b->charts.items[index];
+    const exi_place *place = &b->packing.places[index];
+    const float resolution = (float)atlas->resolution;
+    for (uint32_t m = 0; m < chart->count; m++) {
+        const uint32_t t = b->charts.triangles[chart->first + m];
+        exi_vec2 *uv = atlas->uvs[t];
+        for (int corner = 0; corner < 3; corner++) {
+            const exi_vec2 p = exi_place_point(place, uv[corner]);
+            uv[corner] = (exi_vec2){p.x / resolution, p.y / resolution};
+        }
+        keep_area(uv);
+        atlas->chart[t] = index;
+        atlas->page[t] = place->page;
+        atlas->coverage += exi_turn(uv[0], uv[1], uv[2]) / 2 / atlas->page_count;
+    }
+}
+
+static exi_status write_atlas(build *b, exi_atlas *atlas)
+{
+    const uint32_t count = b->scene->triangle_count;
+    const exi_layout *layout = &b->packing.layout;
+    *atlas = (exi_atlas){.resolution = layout->resolution,
+                         .page_count = b->packing.page_count,
+                         .chart_count = b->charts.count,
+                         .uvs = b->charts.flat,
+                         .chart = exi_alloc(count, sizeof *atlas->chart),
+                         .page = exi_alloc(count, sizeof *atlas->page),
+                         .texel_size = layout->one_page
+                                           ? 1 / sqrt((double)layout->scale.x * layout->scale.y)
+                                           : b->settings->texel_size};
+    b->charts.flat = NULL;
+    if (!atlas->chart || !atlas->page)
+        return exi_fail_memory(b->job->error);
+    for (uint32_t t = 0; t < count; t++)
+        atlas->chart[t] = atlas->page[t] = EXI_NONE;
+    for (uint32_t i = 0; i < b->charts.count; i++)
+        write_chart(b, i, atlas);
+    /* A degenerate triangle follows the one before it, so that it does not divide its mesh. */
+    for (uint32_t t = 0; t < count; t++)
+        if (atlas->page[t] == EXI_NONE)
+            atlas->page[t] = t > 0 ? atlas->page[t - 1] : 0;
+    return EXI_OK;
+}
+
+exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
+                           exi_atlas *atlas)
+{
+    *atlas = (exi_atlas){0};
+    build b = {.scene = scene, .settings = settings, .job = job};
+    for (uint32_t t = 0; t < scene->triangle_count; t++) {
+        const double density = settings->density ? settings->density[t] : 1;
+        if (scene->facets[t].area > 0)
+            b.area += scene->facets[t].area * density * density;
+    }
+    exi_status status =
+        exi_graph_build(scene, &b.graph) ? choose_charts(&b) : exi_fail_memory(job->error);
+    exi_graph_free(&b.graph);
+    if (status == EXI_OK)
+        status = pack(&b);
+    if (status == EXI_OK)
+        status = write_atlas(&b, atlas);
+    if (status != EXI_OK)
+        exi_atlas_free(atlas);
+    exi_charts_free(&b.charts);
+    free(b.packing.places);
+    return status;
+}
+
+void exi_atlas_free(exi_atlas *atlas)
+{
+    free(atlas->uvs);
+    free(atlas->chart);
+    free(atlas->page);
+    *atlas = (exi_atlas){0};
+}

@@ -1,0 +1,47 @@
+/* Cutting the scene into flat charts, ready to be packed. */
+#ifndef EXI_ENGINE_ATLAS_CHARTS_H
+#define EXI_ENGINE_ATLAS_CHARTS_H
+
+#include "base/job.h"
+#include "engine/atlas/graph.h"
+
+typedef struct exi_chart {
+    uint32_t first, count; /* in exi_charts.triangles */
+    exi_vec2 size;         /* of its rectangle, in metres x its density */
+    float fill;            /* share of the rectangle inside triangles */
+} exi_chart;
+
+typedef struct exi_charts {
+    exi_chart *items;
+    uint32_t count;
+    uint32_t *triangles; /* those with area, chart by chart */
+    exi_vec2 (*flat)[3]; /* for each triangle of the scene, 0..1 in its chart's rectangle */
+} exi_charts;
+
+/* Lengths are metres at full density. */
+typedef struct exi_chart_settings {
+    const float *density; /* for each triangle, or NULL */
+    float texel;          /* what detail is measured against: a larger one merges harder */
+    float page;           /* a chart is cut to be no longer than this, if its triangles allow */
+} exi_chart_settings;
+
+/* The charts must be freed, whatever the status. */
+exi_status exi_charts_build(const exi_graph *graph, const exi_chart_settings *settings,
+                            exi_job *job, exi_charts *charts);
+void exi_charts_free(exi_charts *charts);
+
+/* Steps of exi_charts_build. Each returns false if it ran out of memory. */
+
+/* Marks the triangles whose whole smooth region is far narrower than a texel. */
+bool exi_find_narrow(const exi_graph *graph, const exi_chart_settings *settings, bool *narrow);
+
+/* Joins charts far smaller than a texel that lie close together and face the same way. */
+bool exi_gather_crumbs(const exi_graph *graph, const exi_chart_settings *settings,
+                       exi_charts *charts);
+
+static inline float exi_density_of(const exi_chart_settings *settings, uint32_t triangle)
+{
+    return settings->density ? settings->density[triangle] : 1;
+}
+
+#endif

@@ -1,0 +1,74 @@
+/* Packing charts onto pages.
+ *
+ * A chart is stretched slightly to a whole number of texels, w x h, and laid from just inside one
+ * texel's centre to just inside another's. Bilinear samples then read (w + 1) x (h + 1) texels at
+ * most, and those that they can read are the shape that is packed. */
+#ifndef EXI_ENGINE_ATLAS_PACK_H
+#define EXI_ENGINE_ATLAS_PACK_H
+
+#include "engine/atlas/charts.h"
+#include "engine/atlas/sheet.h"
+
+typedef struct exi_layout {
+    uint32_t resolution, padding;
+    exi_vec2 scale; /* texels a metre at full density, across and down the page */
+    bool one_page;
+} exi_layout;
+
+typedef struct exi_place {
+    uint32_t page, x, y;    /* of the first texel */
+    uint32_t width, height; /* w and h, after turning */
+    uint32_t turns;         /* quarters */
+} exi_place;
+
+typedef struct exi_packing {
+    exi_layout layout;
+    exi_place *places;   /* for each chart */
+    uint32_t page_count; /* 0 if the charts do not fit */
+} exi_packing;
+
+/* The functions that return bool give false if they ran out of memory. */
+
+/* The order in which to pack the charts, which the caller frees; NULL if out of memory. */
+uint64_t *exi_pack_order(const exi_charts *charts);
+
+/* Fills in the places and the page count for the packing's layout. */
+bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *packing);
+
+/* fit.c: sets the largest scale, up to `limit`, at which the charts fit one page, and packs them.
+ * There must be no more charts than exi_page_capacity. */
+exi_status exi_pack_one_page(const exi_charts *charts, const uint64_t *order, float limit,
+                             exi_job *job, exi_packing *packing);
+
+/* How many of the smallest charts a page holds. */
+static inline uint32_t exi_page_capacity(uint32_t resolution, uint32_t padding)
+{
+    const uint32_t across = (resolution + padding) / (2 + padding);
+    return across * across;
+}
+
+/* shape.c */
+
+/* The chart turned and sized for the layout, at the corner of the first page. */
+exi_place exi_place_chart(const exi_chart *chart, const exi_layout *layout, uint32_t turns);
+
+/* Takes a point of the chart's rectangle to texels on the page. */
+exi_vec2 exi_place_point(const exi_place *place, exi_vec2 flat);
+
+/* Whether the chart is so thin or so full that its shape is its whole rectangle. */
+bool exi_is_block(const exi_chart *chart, const exi_place *place);
+
+typedef struct exi_canvas {
+    uint64_t *words;
+    size_t room, row_words;
+} exi_canvas;
+
+/* The texels that the chart needs, with the padding on their right and below. `canvas` is scratch
+ * space, whose words the caller frees. */
+bool exi_shape_draw(const exi_charts *charts, const exi_chart *chart, const exi_place *place,
+                    uint32_t padding, exi_canvas *canvas, exi_shape *shape);
+
+/* The same for the chart turned by two more quarters. */
+bool exi_shape_reverse(const exi_shape *shape, exi_shape *reversed);
+
+#endif
