@@ -28,9 +28,13 @@ exi_status exi_job_begin(exi_job *job, const char *name)
     exi_status status = exi_job_end(job);
     if (status != EXI_OK)
         return status;
-    if (job->stage_count < EXI_MAX_STAGES)
-        job->stages[job->stage_count++] = (exi_stage){0};
-    job->stages[job->stage_count - 1].name = name;
+    job->stage = 0;
+    while (job->stage < job->stage_count && strcmp(job->stages[job->stage].name, name) != 0)
+        job->stage++;
+    if (job->stage == EXI_MAX_STAGES)
+        return exi_fail(job->error, EXI_ERROR_INTERNAL, "too many stages");
+    if (job->stage == job->stage_count)
+        job->stages[job->stage_count++] = (exi_stage){.name = name};
     job->in_stage = true;
     job->stage_start = exi_clock();
     job->done = 0;
@@ -42,7 +46,7 @@ exi_status exi_job_end(exi_job *job)
 {
     if (!job->in_stage)
         return EXI_OK;
-    exi_stage *stage = &job->stages[job->stage_count - 1];
+    exi_stage *stage = &job->stages[job->stage];
     stage->seconds += exi_clock() - job->stage_start;
     stage->rays += atomic_exchange(&job->rays, 0);
     job->done = 1;
@@ -68,7 +72,7 @@ exi_status exi_job_progress(exi_job *job, double done)
         done = nearly_done;
     if (done > job->done)
         job->done = done;
-    if (job->monitor.progress(job->monitor.user, job->stages[job->stage_count - 1].name, job->done))
+    if (job->monitor.progress(job->monitor.user, job->stages[job->stage].name, job->done))
         return EXI_OK;
     return exi_fail(job->error, EXI_ERROR_CANCELLED, "cancelled");
 }

@@ -27,6 +27,7 @@ typedef struct exi_job {
 
     exi_stage stages[EXI_MAX_STAGES];
     uint32_t stage_count;
+    uint32_t stage; /* the current one, if in_stage */
     bool in_stage;
     double stage_start;
     double span_from, span_to; /* the part of the stage that exi_job_progress now reports on */
@@ -38,7 +39,8 @@ typedef struct exi_job {
 void exi_job_init(exi_job *job, uint32_t threads, uint64_t seed, const exi_monitor *monitor,
                   exi_error *error);
 
-/* Ends the current stage, if any, and begins another. Drivers name the stages; the functions that
+/* Ends the current stage, if any, and begins another. One that is begun again adds to its record.
+ * Drivers name the stages; the functions that
  * do the work only report progress. */
 exi_status exi_job_begin(exi_job *job, const char *name);
 exi_status exi_job_end(exi_job *job);

@@ -30,4 +30,12 @@ EXI_INLINE exi_vec2 exi_sample_2d(uint64_t key, uint32_t index)
                       exi_fraction((uint32_t)(key >> 32) + index * 0x91e10da5u)};
 }
 
+/* Maps the unit square evenly onto barycentric coordinates (Heitz, "A Low-Distortion Map Between
+ * Triangle and Square", 2019). */
+EXI_INLINE exi_vec2 exi_sample_triangle(exi_vec2 square)
+{
+    float half = 0.5f * exi_min(square.x, square.y);
+    return (exi_vec2){square.x - half, square.y - half};
+}
+
 #endif

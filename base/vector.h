@@ -126,10 +126,22 @@ EXI_INLINE float exi_largest(exi_vec3 a)
     return exi_max(a.x, exi_max(a.y, a.z));
 }
 
+EXI_INLINE int exi_largest_axis(exi_vec3 a)
+{
+    return a.x >= a.y && a.x >= a.z ? 0 : a.y >= a.z ? 1 : 2;
+}
+
 /* The point at barycentric (u, v): u is the weight of b, and v the weight of c. */
 EXI_INLINE exi_vec3 exi_barycentric(exi_vec3 a, exi_vec3 b, exi_vec3 c, float u, float v)
 {
     return exi_add(a, exi_add(exi_scale(exi_sub(b, a), u), exi_scale(exi_sub(c, a), v)));
+}
+
+EXI_INLINE exi_vec2 exi_barycentric_2d(const exi_vec2 corner[3], exi_vec2 at)
+{
+    return (exi_vec2){
+        corner[0].x + (corner[1].x - corner[0].x) * at.x + (corner[2].x - corner[0].x) * at.y,
+        corner[0].y + (corner[1].y - corner[0].y) * at.x + (corner[2].y - corner[0].y) * at.y};
 }
 
 /* Completes a right-handed frame round a unit normal (Duff et al., "Building an Orthonormal

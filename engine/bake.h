@@ -3,13 +3,14 @@
 #define EXI_ENGINE_BAKE_H
 
 #include "engine/atlas/atlas.h"
-#include "engine/trace/trace.h"
+#include "engine/radiosity/radiosity.h"
 
 #include <exitance/bake.h>
 
 struct exi_bake {
     const exi_scene *scene;
     exi_tracer *tracer;
+    exi_radiosity radiosity; /* without its form factors */
     exi_atlas atlas;
     exi_image *pages;         /* atlas.page_count images of irradiance, RGB32F */
     exi_bake_options options; /* as given; `solver` points to static storage */

@@ -113,6 +113,9 @@ EXI_INLINE exi_vec3 exi_direction(const double direction[3])
     return exi_v3((float)direction[0], (float)direction[1], (float)direction[2]);
 }
 
+/* The point of a triangle's plane that is nearest to `point`. The triangle must have area. */
+exi_vec2 exi_scene_locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point);
+
 /* The interpolated unit normal, on the front's side of the triangle. */
 exi_vec3 exi_scene_normal(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
 

@@ -16,12 +16,20 @@ static exi_vec3 textured(const exi_scene *scene, const float color[3], const exi
     exi_vec2 uv = {0, 0};
     if (uvs) {
         const uint32_t *v = scene->triangles[triangle].vertex;
-        exi_vec2 a = uvs[v[0]], b = uvs[v[1]], c = uvs[v[2]];
-        uv.x = a.x + (b.x - a.x) * at.x + (c.x - a.x) * at.y;
-        uv.y = a.y + (b.y - a.y) * at.x + (c.y - a.y) * at.y;
+        uv = exi_barycentric_2d((exi_vec2[3]){uvs[v[0]], uvs[v[1]], uvs[v[2]]}, at);
     }
     return exi_mul(exi_load3(color),
                    exi_texture_color(texture, &scene->images[texture->image], uv));
+}
+
+exi_vec2 exi_scene_locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point)
+{
+    const exi_facet *facet = &scene->facets[triangle];
+    exi_vec3 origin = exi_scene_corner(scene, triangle, 0), way = exi_sub(point, origin);
+    exi_vec3 first = exi_sub(exi_scene_corner(scene, triangle, 1), origin);
+    exi_vec3 second = exi_sub(exi_scene_corner(scene, triangle, 2), origin);
+    return (exi_vec2){exi_dot(exi_cross(way, second), facet->normal) / (2 * facet->area),
+                      exi_dot(exi_cross(first, way), facet->normal) / (2 * facet->area)};
 }
 
 exi_vec3 exi_scene_normal(const exi_scene *scene, uint32_t triangle, exi_vec2 at)

@@ -1,0 +1,167 @@
+#include "engine/factors/rays.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+
+#include <string.h>
+
+enum {
+    ROWS_A_TASK = 64
+};
+
+/* Counts hits by patch. Two levels of bits mark the counts in use, so that a row can be read out
+ * in order without sorting. The slot after the last patch counts the rays that escape. */
+typedef struct histogram {
+    uint32_t *counts;
+    uint64_t *used, *used_words;
+} histogram;
+
+typedef struct casting {
+    const exi_tracer *tracer;
+    const exi_patches *patches;
+    const uint8_t *sides;
+    uint64_t key;
+    exi_job *job;
+    histogram *histograms; /* one a thread */
+    /* Each task writes its rows from the place that they would have if no two rays met one patch. */
+    size_t *room_before;
+    exi_factors *factors;
+} casting;
+
+static void count_hits(const casting *c, uint32_t patch, histogram *h)
+{
+    const uint32_t side = c->sides[patch];
+    const uint64_t key = exi_key(c->key, patch);
+    exi_bundle bundle;
+    exi_surface_point points[EXI_LANES];
+    exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, patch, key, &bundle, points);
+    for (uint32_t cell = 0; cell < side * side; cell++) {
+        exi_packet packet;
+        exi_packet_hits hits;
+        uint32_t found[EXI_LANES];
+        exi_bundle_aim(&bundle, side, cell, key, &packet);
+        exi_trace_packet(c->tracer, &packet, &hits);
+        exi_patches_at_hits(c->patches, &hits, found);
+        for (int i = 0; i < EXI_LANES; i++) {
+            h->counts[found[i]]++;
+            h->used[found[i] / 64] |= 1ull << (found[i] % 64);
+            h->used_words[found[i] / 4096] |= 1ull << (found[i] / 64 % 64);
+        }
+    }
+}
+
+static uint32_t take_lowest_bit(uint64_t *bits)
+{
+    uint32_t lowest = (uint32_t)__builtin_ctzll(*bits);
+    *bits &= *bits - 1;
+    return lowest;
+}
+
+/* Empties the histogram into F from entry `at`. Returns the number of entries. */
+static size_t write_row(histogram *h, uint32_t row, size_t at, exi_factors *factors)
+{
+    exi_sparse *f = &factors->f;
+    const float share = 1 / (float)factors->rays[row];
+    size_t length = 0;
+    for (uint32_t top = 0; top <= f->rows / 4096; top++) {
+        while (h->used_words[top]) {
+            uint32_t word = 64 * top + take_lowest_bit(&h->used_words[top]);
+            while (h->used[word]) {
+                uint32_t column = 64 * word + take_lowest_bit(&h->used[word]);
+                float value = (float)h->counts[column] * share;
+                h->counts[column] = 0;
+                if (column == f->rows) {
+                    factors->escape[row] = value;
+                } else {
+                    f->column[at + length] = column;
+                    f->value[at + length++] = value;
+                }
+            }
+        }
+    }
+    return length;
+}
+
+static bool cast_rows(void *context, exi_range range)
+{
+    const casting *c = context;
+    histogram *h = &c->histograms[range.thread];
+    const size_t slots = (size_t)c->patches->count + 1;
+    if (!h->counts)
+        *h = (histogram){exi_alloc_zero(slots, sizeof *h->counts),
+                         exi_alloc_zero(slots / 64 + 1, sizeof *h->used),
+                         exi_alloc_zero(slots / 4096 + 1, sizeof *h->used_words)};
+    if (!h->counts || !h->used || !h->used_words)
+        return false;
+    size_t at = c->room_before[range.index];
+    for (size_t row = range.begin; row < range.end; row++) {
+        if (c->factors->rays[row] == 0) {
+            c->factors->escape[row] = 1;
+            continue;
+        }
+        count_hits(c, (uint32_t)row, h);
+        at += c->factors->f.start[row + 1] = write_row(h, (uint32_t)row, at, c->factors);
+        exi_job_count_rays(c->job, c->factors->rays[row]);
+    }
+    return true;
+}
+
+/* Turns row lengths into starts, and closes the gaps between the tasks' rows. */
+static void compact(const size_t *room_before, exi_sparse *f)
+{
+    for (uint32_t row = 0; row < f->rows; row++)
+        f->start[row + 1] += f->start[row];
+    for (size_t first = 0; first < f->rows; first += ROWS_A_TASK) {
+        size_t end = first + ROWS_A_TASK < f->rows ? first + ROWS_A_TASK : f->rows;
+        size_t from = room_before[first / ROWS_A_TASK], to = f->start[first];
+        memmove(&f->column[to], &f->column[from], (f->start[end] - to) * sizeof *f->column);
+        memmove(&f->value[to], &f->value[from], (f->start[end] - to) * sizeof *f->value);
+    }
+}
+
+static bool allocate(casting *c)
+{
+    const uint32_t rows = c->patches->count;
+    exi_factors *factors = c->factors;
+    *factors = (exi_factors){.f = {rows, exi_alloc_zero((size_t)rows + 1, sizeof(size_t))},
+                             .escape = exi_alloc_zero(rows, sizeof *factors->escape),
+                             .rays = exi_alloc(rows, sizeof *factors->rays)};
+    c->histograms = exi_alloc_zero(c->job->threads, sizeof *c->histograms);
+    c->room_before = exi_alloc(exi_range_count(rows, ROWS_A_TASK), sizeof *c->room_before);
+    if (!factors->f.start || !factors->escape || !factors->rays || !c->histograms ||
+        !c->room_before)
+        return false;
+    size_t room = 0;
+    for (uint32_t row = 0; row < rows; row++) {
+        if (row % ROWS_A_TASK == 0)
+            c->room_before[row / ROWS_A_TASK] = room;
+        uint32_t side = c->patches->area[row] > 0 ? c->sides[row] : 0;
+        factors->rays[row] = EXI_LANES * side * side;
+        room += factors->rays[row] < rows ? factors->rays[row] : rows;
+    }
+    factors->f.column = exi_alloc(room, sizeof *factors->f.column);
+    factors->f.value = exi_alloc(room, sizeof *factors->f.value);
+    return factors->f.column && factors->f.value;
+}
+
+exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patches,
+                               const uint8_t *sides, uint64_t key, exi_job *job,
+                               exi_factors *factors)
+{
+    casting c = {tracer, patches, sides, key, job, .factors = factors};
+    exi_status status = allocate(&c)
+                            ? exi_parallel(job, patches->count, ROWS_A_TASK, cast_rows, &c)
+                            : exi_fail_memory(job->error);
+    if (status == EXI_OK)
+        compact(c.room_before, &factors->f);
+    else
+        exi_factors_free(factors);
+    for (uint32_t i = 0; c.histograms && i < job->threads; i++) {
+        free(c.histograms[i].counts);
+        free(c.histograms[i].used);
+        free(c.histograms[i].used_words);
+    }
+    free(c.histograms);
+    free(c.room_before);
+    return status;
+}

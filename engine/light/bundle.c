@@ -1,0 +1,53 @@
+#include "engine/light/bundle.h"
+
+#include <float.h>
+
+uint32_t exi_bundle_live_count(const exi_bundle *bundle)
+{
+    uint32_t count = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        count += bundle->live[i] > 0;
+    return count;
+}
+
+/* Shirley and Chiu, "A Low Distortion Map Between Disk and Square", 1997, from -1..1 squared.
+ * The angle stays within pi / 4, where these Taylor series are good to 4e-7. */
+EXI_INLINE exi_vec2 square_to_disc(float x, float y)
+{
+    bool wide = fabsf(x) > fabsf(y);
+    float radius = wide ? x : y;
+    float a = EXI_PI_F / 4 * (wide ? y : x) / (radius != 0 ? radius : 1), a2 = a * a;
+    float sine = a * (1 - a2 * (1.0f / 6 - a2 * (1.0f / 120 - a2 * (1.0f / 5040))));
+    float cosine = 1 - a2 * (0.5f - a2 * (1.0f / 24 - a2 * (1.0f / 720 - a2 * (1.0f / 40320))));
+    return (exi_vec2){radius * (wide ? cosine : sine), radius * (wide ? sine : cosine)};
+}
+
+EXI_WIDE static void aim(const exi_bundle *restrict bundle, float left, float top, float width,
+                         uint64_t key, exi_packet *restrict packet)
+{
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++) {
+        exi_vec2 jitter = exi_bundle_sample(bundle, i, key);
+        exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * width);
+        float height = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
+        exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
+        exi_frame(normal, &tangent, &bitangent);
+        exi_vec3 direction = exi_add_scaled(
+            exi_add_scaled(exi_scale(normal, height), tangent, disc.x), bitangent, disc.y);
+        /* A shading normal can tip a ray into its own triangle; it is mirrored back out. */
+        exi_vec3 plane = exi_lane(&bundle->plane, i);
+        direction = exi_add_scaled(direction, plane, -2 * exi_min(exi_dot(direction, plane), 0));
+        exi_set_lane(&packet->origin, i, exi_lane(&bundle->position, i));
+        exi_set_lane(&packet->direction, i, direction);
+        packet->reach[i] = bundle->live[i] * FLT_MAX;
+    }
+}
+
+void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
+                    exi_packet *packet)
+{
+    float width = 2 / (float)side;
+    uint32_t row = cell / side, column = cell % side;
+    aim(bundle, (float)column * width - 1, (float)row * width - 1, width, exi_key(key, cell),
+        packet);
+}

@@ -1,0 +1,46 @@
+/* Sixteen nearby surface points that are lit together, one to each lane of a ray packet. */
+#ifndef EXI_ENGINE_BUNDLE_H
+#define EXI_ENGINE_BUNDLE_H
+
+#include "base/random.h"
+#include "engine/trace/trace.h"
+
+typedef struct exi_bundle {
+    exi_lanes3 position; /* already clear of the surface */
+    exi_lanes3 normal;   /* for shading */
+    exi_lanes3 plane;    /* the normal of the triangle */
+    float live[EXI_LANES]; /* 1, or 0 for a lane with no point, whose vectors are still finite */
+    /* Added to each random pair that a lane draws. Phases that are evenly spread over nearby
+     * points make the points' errors cancel when they are averaged or filtered. */
+    uint32_t phase_x[EXI_LANES], phase_y[EXI_LANES];
+} exi_bundle;
+
+/* For a bundle that is a 4 x 4 block of a grid, row by row: the way from each point to its
+ * neighbour, or zero where there is none. Hard shadows are averaged over half of each step. */
+typedef struct exi_footprint {
+    exi_lanes3 left, right, up, down;
+} exi_footprint;
+
+EXI_INLINE exi_vec2 exi_bundle_sample(const exi_bundle *bundle, int lane, uint64_t key)
+{
+    return (exi_vec2){exi_fraction((uint32_t)key + bundle->phase_x[lane]),
+                      exi_fraction((uint32_t)(key >> 32) + bundle->phase_y[lane])};
+}
+
+/* Sets the phase of a point at (x, y) on a grid. The lattice came from a search for the one whose
+ * low harmonics a blur of 1 to 3 cells removes best. */
+EXI_INLINE void exi_bundle_set_grid_phase(exi_bundle *bundle, int lane, uint32_t x, uint32_t y)
+{
+    bundle->phase_x[lane] = x * 0xe00d9b89u + y * 0x847ac275u;
+    bundle->phase_y[lane] = x * 0x788b1f83u + y * 0xa9572b5du;
+}
+
+uint32_t exi_bundle_live_count(const exi_bundle *bundle);
+
+/* Aims a packet through one of side x side cells that split the hemisphere into equal shares of
+ * irradiance, so that the mean radiance over all cells, times pi, estimates irradiance. All lanes
+ * use the same cell, which keeps the packet coherent, and a different direction within it. */
+void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
+                    exi_packet *packet);
+
+#endif

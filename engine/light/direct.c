@@ -1,0 +1,225 @@
+/* A coarse cut is traced first, to learn which sources are partly hidden. Those are split further,
+ * and the final cut is traced afresh: keeping the pilot's rays would lose the light that comes
+ * through gaps which they happened to miss. */
+#include "engine/light/direct.h"
+
+#include "engine/light/sample.h"
+
+#include <string.h>
+
+/* The pilot cut has about six sources of equal strength, or more of unequal strength. */
+static const float PILOT_ERROR = 0.33f;
+enum {
+    PILOT_SOURCES = 24
+};
+
+/* The doubt left in a source when every pilot ray agreed. */
+static const float DOUBT_WHEN_UNANIMOUS = 0.06f;
+
+/* What one packet found. Irradiances have their channels added. */
+typedef struct tally {
+    float open[EXI_LANES], seen[EXI_LANES]; /* without and with shadows */
+    float mean_open, mean_seen, mean_squared_seen;
+    uint32_t rays, blocked;
+} tally;
+
+/* Traces the shadow rays, and takes the light from the lanes that are blocked. */
+EXI_WIDE static void shadow(const exi_tracer *tracer, float live, exi_light_sample *restrict sample,
+                            tally *restrict found)
+{
+    uint32_t rays = 0;
+#pragma omp simd reduction(+ : rays)
+    for (int i = 0; i < EXI_LANES; i++)
+        rays += sample->shadow.reach[i] > 0 ? 1u : 0u;
+    const uint32_t blocked = rays ? exi_occluded_packet(tracer, &sample->shadow) : 0;
+    float open = 0, seen = 0, squared = 0;
+#pragma omp simd reduction(+ : open, seen, squared)
+    for (int i = 0; i < EXI_LANES; i++) {
+        exi_vec3 irradiance = exi_lane(&sample->irradiance, i);
+        float visible = (blocked >> i) & 1 ? 0.0f : 1.0f;
+        exi_set_lane(&sample->irradiance, i, exi_scale(irradiance, visible));
+        found->open[i] = exi_sum(irradiance);
+        found->seen[i] = found->open[i] * visible;
+        open += found->open[i];
+        seen += found->seen[i];
+        squared += found->seen[i] * found->seen[i];
+    }
+    found->mean_open = open / live;
+    found->mean_seen = seen / live;
+    found->mean_squared_seen = squared / live;
+    found->rays = rays;
+    found->blocked = (uint32_t)__builtin_popcount(blocked);
+}
+
+EXI_INLINE void accumulate(exi_lanes3 *restrict sum, const exi_lanes3 *restrict part, float weight)
+{
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++)
+        exi_set_lane(sum, i, exi_add_scaled(exi_lane(sum, i), exi_lane(part, i), weight));
+}
+
+/* Moves a lane's shadow ray to (x, y), each from -0.5 to 0.5, in its footprint. */
+static void move_ray(const exi_footprint *footprint, int i, exi_vec2 at, bool to_sun,
+                     exi_packet *rays)
+{
+    exi_vec3 across = exi_lane(at.x < 0 ? &footprint->left : &footprint->right, i);
+    exi_vec3 along = exi_lane(at.y < 0 ? &footprint->up : &footprint->down, i);
+    exi_vec3 step = exi_add_scaled(exi_scale(across, fabsf(at.x)), along, fabsf(at.y));
+    exi_set_lane(&rays->origin, i, exi_add(exi_lane(&rays->origin, i), step));
+    if (!to_sun)
+        exi_set_lane(&rays->direction, i, exi_sub(exi_lane(&rays->direction, i), step));
+}
+
+/* Adds the light of a lamp or the sun. The first rays are spread out to the rim of the block; if
+ * they agree, no shadow's edge crosses it. */
+static void add_hard_light(const exi_direct_query *query, float live, const exi_light_sample *light,
+                           bool sun, exi_direct *direct)
+{
+    exi_lanes3 *sum = sun ? &direct->sun : &direct->lamps;
+    exi_light_sample sample = *light;
+    for (int i = 0; query->footprint && i < EXI_LANES; i++) {
+        int row = i / 4, column = i % 4;
+        exi_vec2 at = {((float)column - 1.5f) * 0.32f, ((float)row - 1.5f) * 0.32f};
+        move_ray(query->footprint, i, at, sun, &sample.shadow);
+    }
+    tally found;
+    shadow(query->tracer, live, &sample, &found);
+    direct->rays += found.rays;
+    if (!query->footprint || found.blocked == 0 || found.blocked == found.rays) {
+        accumulate(sum, &sample.irradiance, 1);
+        return;
+    }
+    const uint32_t count = query->settings->edge_rays;
+    for (uint32_t k = 0; k < count; k++) {
+        const uint32_t golden = 0x9e3779b9u;
+        exi_vec2 at = {((float)k + 0.5f) / (float)count - 0.5f,
+                       exi_fraction((2 * k + 1 - count) * (golden / 2) + 0x80000000u) - 0.5f};
+        sample = *light;
+        for (int i = 0; i < EXI_LANES; i++)
+            move_ray(query->footprint, i, at, sun, &sample.shadow);
+        shadow(query->tracer, live, &sample, &found);
+        direct->rays += found.rays;
+        accumulate(sum, &sample.irradiance, 1 / (float)count);
+    }
+}
+
+/* Whether a source's unshadowed irradiance is itself a random estimate. */
+static bool is_sampled(const exi_lights *lights, const exi_source *source)
+{
+    return source->node->count > 1 || lights->lights[source->node->first].emitter.textured;
+}
+
+/* The variance of one sample of a source, judged by how the lanes differ. */
+static float sample_variance(const tally *found, bool sampled)
+{
+    if (sampled)
+        return exi_max(found->mean_squared_seen - found->mean_seen * found->mean_seen, 0);
+    return found->mean_seen * exi_max(found->mean_open - found->mean_seen, 0);
+}
+
+/* Sets each source's doubt from one packet. Returns the mean irradiance that the packets saw. */
+static float run_pilot(const exi_direct_query *query, float live, exi_cut *cut, exi_direct *direct)
+{
+    const exi_scene *scene = exi_tracer_scene(query->tracer);
+    float level = 0;
+    for (uint32_t s = 0; s < cut->count; s++) {
+        exi_source *source = &cut->sources[s];
+        exi_light_sample sample;
+        tally found;
+        exi_sample_source(scene, query->lights, source, query->bundle, exi_key(query->key, 0),
+                          &sample);
+        shadow(query->tracer, live, &sample, &found);
+        direct->rays += found.rays;
+        level += found.mean_seen;
+        bool sampled = is_sampled(query->lights, source);
+        float error = sqrtf(sample_variance(&found, sampled));
+        float strength = source->strength * EXI_LANES / live;
+        float least = DOUBT_WHEN_UNANIMOUS * (sampled ? strength : found.mean_open);
+        source->doubt = exi_max(error, least) / source->strength;
+    }
+    return level;
+}
+
+/* Adds the lamps of the cut, and takes them out of it. */
+static void add_lamps(const exi_direct_query *query, float live, exi_cut *cut, exi_direct *direct)
+{
+    uint32_t kept = 0;
+    for (uint32_t s = 0; s < cut->count; s++) {
+        if (!exi_source_is_lamp(query->lights, &cut->sources[s])) {
+            cut->sources[kept++] = cut->sources[s];
+            continue;
+        }
+        exi_light_sample sample;
+        exi_sample_source(exi_tracer_scene(query->tracer), query->lights, &cut->sources[s],
+                          query->bundle, 0, &sample);
+        add_hard_light(query, live, &sample, false, direct);
+    }
+    cut->count = kept;
+}
+
+EXI_WIDE static void add_soft_light(const exi_direct_query *query, float live, const exi_cut *cut,
+                                    exi_direct *direct)
+{
+    const exi_scene *scene = exi_tracer_scene(query->tracer);
+    float open[EXI_LANES] = {0}, seen[EXI_LANES] = {0}, squared[EXI_LANES] = {0};
+    float sampling_variance = 0;
+    for (uint32_t s = 0; s < cut->count; s++) {
+        exi_light_sample sample;
+        tally found;
+        exi_sample_source(scene, query->lights, &cut->sources[s], query->bundle,
+                          exi_key(query->key, 1), &sample);
+        shadow(query->tracer, live, &sample, &found);
+        direct->rays += found.rays;
+        accumulate(&direct->soft, &sample.irradiance, 1);
+        if (is_sampled(query->lights, &cut->sources[s])) {
+            sampling_variance += sample_variance(&found, true);
+        } else if (found.blocked > 0 && found.blocked < found.rays) {
+#pragma omp simd
+            for (int i = 0; i < EXI_LANES; i++) {
+                open[i] += found.open[i];
+                seen[i] += found.seen[i];
+                squared[i] += found.open[i] * found.open[i];
+            }
+        }
+    }
+    /* Of the sources on which the lanes disagreed, a lane that saw all or none lies beside a sharp
+     * edge, and is sure of its value. */
+    for (int i = 0; i < EXI_LANES; i++) {
+        float share = open[i] > 0 ? seen[i] / open[i] : 0;
+        direct->noise[i] = sqrtf(sampling_variance + squared[i] * share * exi_max(1 - share, 0));
+    }
+}
+
+static float mean_of(const exi_lanes3 *irradiance, float live)
+{
+    float sum = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        sum += exi_sum(exi_lane(irradiance, i));
+    return sum / live;
+}
+
+void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
+{
+    memset(direct, 0, sizeof *direct);
+    const exi_lights *lights = query->lights;
+    const float live = (float)exi_bundle_live_count(query->bundle);
+    if (live == 0)
+        return;
+    for (uint32_t i = 0; i < lights->sun_count; i++) {
+        exi_light_sample sample;
+        exi_sample_sun(&lights->suns[i], query->bundle, &sample);
+        add_hard_light(query, live, &sample, true, direct);
+    }
+
+    exi_cut cut;
+    exi_cut_start(&cut, lights, query->bundle);
+    exi_cut_refine(&cut, 0, PILOT_ERROR, PILOT_SOURCES);
+    add_lamps(query, live, &cut, direct);
+    if (cut.count == 0)
+        return;
+    float level = query->ambient + mean_of(&direct->sun, live) + mean_of(&direct->lamps, live) +
+                  run_pilot(query, live, &cut, direct);
+    exi_cut_refine(&cut, query->settings->tolerance * level, 0, query->settings->most_rays);
+    add_lamps(query, live, &cut, direct);
+    add_soft_light(query, live, &cut, direct);
+}

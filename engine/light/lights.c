@@ -1,0 +1,156 @@
+/* Collecting a scene's light sources. */
+#include "engine/light/lights.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+/* A textured emitter's mean comes from this many samples. */
+enum {
+    TEXTURE_SAMPLES = 64
+};
+
+/* The samples can miss a small bright spot, so a triangle that seems black keeps this share of its
+ * material's emission as its chance of being picked. */
+static const float UNSEEN_EMISSION = 1e-3f;
+
+/* The narrowest fade at a spot's edge, in cosine: a few steps of a float near 1. */
+static const float SHARPEST_CONE = 1e-6f;
+
+static exi_vec3 mean_emission(const exi_scene *scene, uint32_t side)
+{
+    exi_vec3 sum = exi_v3(0, 0, 0);
+    for (uint32_t i = 0; i < TEXTURE_SAMPLES; i++) {
+        exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_key(0, side), i));
+        sum = exi_add(sum, exi_scene_emission(scene, side, at));
+    }
+    return exi_add_scaled(exi_scale(sum, 1.0f / TEXTURE_SAMPLES),
+                          exi_load3(exi_scene_material(scene, side / 2)->emission),
+                          UNSEEN_EMISSION);
+}
+
+static exi_light make_emitter(const exi_scene *scene, uint32_t side)
+{
+    const exi_material *material = exi_scene_material(scene, side / 2);
+    exi_emitter emitter = {.normal = exi_side_normal(scene, side),
+                           .area = scene->facets[side / 2].area,
+                           .offset = scene->facets[side / 2].offset,
+                           .side = side,
+                           .textured = material->emission_texture.image != EXI_NONE};
+    emitter.radiance = emitter.textured ? mean_emission(scene, side) : exi_load3(material->emission);
+    for (int corner = 0; corner < 3; corner++)
+        emitter.corner[corner] = exi_scene_corner(scene, side / 2, corner);
+    return (exi_light){.emitter = emitter};
+}
+
+static exi_beam make_beam(const exi_scene *scene, const exi_lamp *lamp)
+{
+    exi_beam beam = {.position = exi_scene_local(scene, lamp->position),
+                     .direction = exi_direction(lamp->direction),
+                     .intensity = exi_load3(lamp->intensity),
+                     .cone_offset = 1,
+                     .cos_outer = -1,
+                     .inverse_range = lamp->range > 0 ? 1 / lamp->range : 0};
+    if (lamp->kind == EXI_LAMP_POINT)
+        beam.direction = exi_v3(0, -1, 0);
+    if (lamp->kind == EXI_LAMP_SPOT) {
+        beam.cos_outer = exi_min(cosf(lamp->outer_angle), 1 - SHARPEST_CONE);
+        beam.cone_scale = 1 / exi_max(cosf(lamp->inner_angle) - beam.cos_outer, SHARPEST_CONE);
+        beam.cone_offset = -beam.cos_outer * beam.cone_scale;
+    }
+    return beam;
+}
+
+float exi_light_intensity(const exi_light *light)
+{
+    return light->is_beam ? exi_sum(light->beam.intensity)
+                          : exi_sum(light->emitter.radiance) * light->emitter.area;
+}
+
+/* For a spot this is an upper bound: it ignores the fade. */
+static double light_flux(const exi_light *light)
+{
+    double solid_angle = light->is_beam ? 2 * EXI_PI * (1 - light->beam.cos_outer) : EXI_PI;
+    return exi_light_intensity(light) * solid_angle;
+}
+
+static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle)
+{
+    const exi_material *material = exi_scene_material(scene, triangle);
+    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0))
+        return 0;
+    return material->double_sided ? 2 : 1;
+}
+
+/* Returns how many of the lights are emitters. */
+static uint32_t collect(const exi_scene *scene, exi_lights *lights)
+{
+    for (uint32_t t = 0; t < scene->triangle_count; t++)
+        for (uint32_t back = 0; back < emitting_sides(scene, t); back++)
+            lights->lights[lights->count++] = make_emitter(scene, exi_side(t, back));
+    uint32_t emitters = lights->count;
+    for (uint32_t i = 0; i < scene->lamp_count; i++) {
+        exi_beam beam = make_beam(scene, &scene->lamps[i]);
+        if (exi_sum(beam.intensity) == 0)
+            continue;
+        if (scene->lamps[i].kind == EXI_LAMP_SUN)
+            lights->suns[lights->sun_count++] = beam;
+        else
+            lights->lights[lights->count++] = (exi_light){.is_beam = true, .beam = beam};
+    }
+    return emitters;
+}
+
+exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights)
+{
+    size_t room = scene->lamp_count;
+    for (uint32_t t = 0; t < scene->triangle_count; t++)
+        room += emitting_sides(scene, t);
+    *lights = (exi_lights){.lights = exi_alloc(room, sizeof *lights->lights),
+                           .intensity_before = exi_alloc_zero(room + 1, sizeof(double)),
+                           .flux_before = exi_alloc_zero(room + 1, sizeof(double)),
+                           .nodes = exi_alloc(2 * room, sizeof *lights->nodes),
+                           .suns = exi_alloc(scene->lamp_count, sizeof *lights->suns)};
+    if (!lights->lights || !lights->intensity_before || !lights->flux_before || !lights->nodes ||
+        !lights->suns) {
+        exi_lights_free(lights);
+        return exi_fail_memory(job->error);
+    }
+
+    uint32_t emitters = collect(scene, lights), node_count = 0;
+    if (emitters > 0)
+        lights->roots[lights->root_count++] = exi_light_tree_build(lights, 0, emitters, &node_count);
+    if (lights->count > emitters)
+        lights->roots[lights->root_count++] =
+            exi_light_tree_build(lights, emitters, lights->count - emitters, &node_count);
+    for (uint32_t i = 0; i < lights->count; i++) {
+        const exi_light *light = &lights->lights[i];
+        lights->intensity_before[i + 1] = lights->intensity_before[i] + exi_light_intensity(light);
+        lights->flux_before[i + 1] = lights->flux_before[i] + light_flux(light);
+    }
+    return EXI_OK;
+}
+
+void exi_lights_free(exi_lights *lights)
+{
+    free(lights->lights);
+    free(lights->intensity_before);
+    free(lights->flux_before);
+    free(lights->nodes);
+    free(lights->suns);
+    *lights = (exi_lights){0};
+}
+
+uint32_t exi_lights_pick(const double *before, uint32_t first, uint32_t count, double *u,
+                         float *probability)
+{
+    double total = before[first + count] - before[first], target = before[first] + *u * total;
+    uint32_t pick = first;
+    for (uint32_t left = count; left > 1; left -= left / 2)
+        pick += before[pick + left / 2] <= target ? left / 2 : 0;
+    double step = before[pick + 1] - before[pick];
+    /* A light can be too faint beside those before it to show in the sums. */
+    *probability = step > 0 ? (float)(step / total) : 1;
+    *u = step > 0 ? (target - before[pick]) / step : *u;
+    *u = *u < 1 ? *u : 0;
+    return pick;
+}

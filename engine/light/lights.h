@@ -1,0 +1,85 @@
+/* A scene's light sources, arranged for sampling.
+ *
+ * Emitters and local lamps each form a binary tree, so that a receiver can treat a distant group
+ * as one light (Conty Estevez and Kulla, "Importance Sampling of Many Lights with Adaptive Tree
+ * Splitting", 2018). The sky is not here: gather rays and form factors find it. */
+#ifndef EXI_ENGINE_LIGHTS_H
+#define EXI_ENGINE_LIGHTS_H
+
+#include "base/job.h"
+#include "engine/scene/scene.h"
+
+/* One emitting side of a triangle. */
+typedef struct exi_emitter {
+    exi_vec3 corner[3]; /* in the triangle's order */
+    exi_vec3 normal;    /* the way it emits */
+    exi_vec3 radiance;  /* the mean, if textured */
+    float area, offset;
+    uint32_t side;
+    bool textured;
+} exi_emitter;
+
+/* A point, spot or sun. */
+typedef struct exi_beam {
+    exi_vec3 position, direction, intensity;
+    float cone_scale, cone_offset; /* see exi_beam_falloff */
+    float cos_outer;               /* -1 for a point */
+    float inverse_range;           /* 0 for no limit */
+} exi_beam;
+
+typedef struct exi_light {
+    bool is_beam;
+    union {
+        exi_emitter emitter;
+        exi_beam beam;
+    };
+} exi_light;
+
+typedef struct exi_light_node {
+    exi_vec3 centre, half_size;
+    exi_vec3 axis;
+    float spread;  /* radians from the axis to the furthest light's own axis */
+    float cos_spread, sin_spread;
+    float cos_cone;  /* of the widest angle from its own axis at which any light shines */
+    float intensity; /* summed over the lights, each along its axis, channels added */
+    uint32_t first, count; /* its lights; a leaf has one */
+    uint32_t child;        /* the other follows it */
+} exi_light_node;
+
+typedef struct exi_lights {
+    exi_light *lights; /* emitters, then local lamps, in tree order */
+    /* Entry i sums the lights before light i, with channels added. */
+    double *intensity_before, *flux_before;
+    exi_light_node *nodes;
+    uint32_t count, roots[2], root_count;
+    exi_beam *suns;
+    uint32_t sun_count;
+} exi_lights;
+
+/* On failure `lights` is left empty, and safe to free. */
+exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights);
+void exi_lights_free(exi_lights *lights);
+
+/* Picks one of `count` lights from `first`, in proportion to the steps of `before`. `u` is in
+ * [0, 1), and comes back stretched to that range again. */
+uint32_t exi_lights_pick(const double *before, uint32_t first, uint32_t count, double *u,
+                         float *probability);
+
+/* The share of a local lamp's intensity that arrives, by the cone and range formulas of glTF's
+ * KHR_lights_punctual. `cosine` is measured from the lamp's direction. */
+EXI_INLINE float exi_beam_falloff(float cone_scale, float cone_offset, float inverse_range,
+                                  float cosine, float distance)
+{
+    float cone = exi_clamp(cosine * cone_scale + cone_offset, 0, 1);
+    float reach = distance * inverse_range * distance * inverse_range;
+    return cone * cone * exi_max(1 - reach * reach, 0);
+}
+
+/* Sorts the lights from `first` into a tree, using nodes from `*node_count` on. Returns the root. */
+uint32_t exi_light_tree_build(exi_lights *lights, uint32_t first, uint32_t count,
+                              uint32_t *node_count);
+
+/* Along its axis, with channels added. */
+float exi_light_intensity(const exi_light *light);
+
+#endif

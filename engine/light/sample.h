@@ -1,0 +1,17 @@
+/* One sample of one source for each lane of a bundle: the irradiance if nothing is in the way, and
+ * the shadow ray that decides. A lane that gets no light has an idle ray. */
+#ifndef EXI_ENGINE_LIGHT_SAMPLE_H
+#define EXI_ENGINE_LIGHT_SAMPLE_H
+
+#include "engine/light/cut.h"
+
+typedef struct exi_light_sample {
+    exi_lanes3 irradiance;
+    exi_packet shadow;
+} exi_light_sample;
+
+void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const exi_source *source,
+                       const exi_bundle *bundle, uint64_t key, exi_light_sample *sample);
+void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sample *sample);
+
+#endif

@@ -1,0 +1,259 @@
+/* Indirect light for each texel, gathered from the radiosity solution.
+ *
+ * Indirect light changes no faster than the distance to the surfaces round a point allows (Ward,
+ * Rubinstein and Clear, "A Ray Tracing Solution for Diffuse Interreflection", 1988). So a few pilot
+ * rays set each texel's filter radius, and the remaining rays go where noise would outlast that
+ * filter. Neighbouring texels take interleaved directions, so the filter sums a stratified set.
+ * The filter's weights never look at the light itself, which would bias it. */
+#include "engine/lightmap/lightmap.h"
+
+#include "base/memory.h"
+#include "engine/lightmap/filter.h"
+
+enum {
+    TILES_A_TASK = 16,
+    WIDEST_SIDE = 48
+};
+
+/* The filter's radius as a share of the harmonic mean distance to other surfaces. */
+static const float RADIUS_SHARE = 0.45f;
+static const float LEAST_RADIUS = 1.7f, MOST_RADIUS = 10;
+
+/* The pilot's own estimates are smoothed over this radius. */
+static const float PILOT_RADIUS = 3;
+
+/* The error of n stratified rays is about GAIN x (deviation of one) / n^CONVERGENCE. */
+static const float GAIN = 1.3f, CONVERGENCE = 0.7f;
+
+/* Noise is judged against the irradiance plus this share of the scene's typical level. */
+static const float DARK = 0.05f;
+
+typedef struct gathering {
+    const exi_tracer *tracer;
+    const exi_radiosity *radiosity;
+    const exi_texels *texels;
+    const exi_gather_settings *settings;
+    uint64_t key;
+    exi_job *job;
+    exi_vec3 *page;
+    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: mean squared
+     * irradiance of one ray. z: irradiance from everything. Channels are added. */
+    exi_vec3 *pilot;
+    float *radius;
+    float *wanted; /* rays a texel, for each tile */
+    float dark;
+    float afford; /* the share of what is wanted that the budget allows */
+} gathering;
+
+typedef struct ray_sums {
+    exi_lanes3 radiance;
+    float squared[EXI_LANES], nearness[EXI_LANES];
+} ray_sums;
+
+/* `closest` is the distance below which a hit counts as no nearer. */
+EXI_WIDE static void cast(const gathering *g, const exi_bundle *bundle, uint32_t side, uint64_t key,
+                          const float *closest, ray_sums *sums)
+{
+    const exi_vec3 *radiance = g->radiosity->radiance;
+    *sums = (ray_sums){0};
+    for (uint32_t cell = 0; cell < side * side; cell++) {
+        exi_packet packet;
+        exi_packet_hits hits;
+        uint32_t found[EXI_LANES];
+        exi_bundle_aim(bundle, side, cell, key, &packet);
+        exi_trace_packet(g->tracer, &packet, &hits);
+        exi_patches_at_hits(&g->radiosity->patches, &hits, found);
+        for (int i = 0; i < EXI_LANES; i++) {
+            exi_vec3 seen = radiance[found[i]];
+            exi_set_lane(&sums->radiance, i, exi_add(exi_lane(&sums->radiance, i), seen));
+        }
+        for (int i = 0; closest && i < EXI_LANES; i++) {
+            sums->squared[i] += exi_sum(radiance[found[i]]) * exi_sum(radiance[found[i]]);
+            sums->nearness[i] += closest[i] / exi_max(hits.t[i], closest[i]);
+        }
+    }
+}
+
+/* Each texel's width in the scene, and how fast its normal turns, in radians a texel. */
+static void measure_tile(const exi_texels *texels, exi_tile tile, float *width, float *turn)
+{
+    const size_t side = texels->side;
+    for (int lane = 0; lane < EXI_LANES; lane++) {
+        const size_t i = exi_tile_texel(texels, tile, lane);
+        width[lane] = 1e-20f;
+        turn[lane] = 0;
+        for (int way = 0; way < 4 && i != SIZE_MAX; way++) {
+            const size_t step = way % 2 ? side : 1, owner = way < 2 ? i : i - step;
+            if (owner > i || !(texels->links[owner] & (way % 2 ? EXI_LINK_DOWN : EXI_LINK_RIGHT)))
+                continue;
+            const exi_texel *a = &texels->grid[owner], *b = &texels->grid[owner + step];
+            width[lane] = exi_max(width[lane], exi_distance(a->position, b->position));
+            turn[lane] = exi_max(turn[lane], exi_distance(a->normal, b->normal));
+        }
+    }
+}
+
+/* The direct light that will be added later, as far as the patches know it. */
+static float direct_level(const gathering *g, size_t index)
+{
+    const exi_texel *texel = &g->texels->grid[index];
+    const uint32_t patch =
+        exi_patch_at(&g->radiosity->patches, exi_side(texel->triangle, false),
+                     exi_scene_locate(g->texels->scene, texel->triangle, texel->position));
+    const exi_patch_light *light = &g->radiosity->light[patch];
+    return exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
+}
+
+static bool run_pilot(void *context, exi_range range)
+{
+    const gathering *g = context;
+    const uint32_t side = g->settings->pilot_side;
+    const float share = 1 / (float)(side * side);
+    uint64_t rays = 0;
+    for (size_t t = range.begin; t < range.end; t++) {
+        const exi_tile tile = g->texels->tiles[t];
+        exi_bundle bundle;
+        ray_sums sums;
+        float width[EXI_LANES], turn[EXI_LANES];
+        exi_tile_bundle(g->texels, tile, &bundle);
+        measure_tile(g->texels, tile, width, turn);
+        cast(g, &bundle, side, exi_key(g->key, 0), width, &sums);
+        for (int lane = 0; lane < EXI_LANES; lane++) {
+            const size_t i = exi_tile_texel(g->texels, tile, lane);
+            if (i == SIZE_MAX)
+                continue;
+            g->page[i] = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F * share);
+            const float mean = exi_sum(g->page[i]);
+            const float variance = EXI_PI_F * EXI_PI_F * share * sums.squared[lane] - mean * mean;
+            g->pilot[i] = exi_v3(sums.nearness[lane] * share + turn[lane], exi_max(variance, 0),
+                                 mean + direct_level(g, i));
+            g->radius[i] = PILOT_RADIUS;
+            rays += (uint64_t)side * side;
+        }
+    }
+    exi_job_count_rays(g->job, rays);
+    return true;
+}
+
+/* About how many texels the filter averages along one direction, by its effect on noise. */
+static float filter_length(const gathering *g, size_t index, size_t step, uint8_t link)
+{
+    const uint8_t *links = g->texels->links;
+    const int reach = (int)(g->radius[index] - 1e-3f);
+    int before = 0, after = 0;
+    for (size_t i = index; after < reach && links[i] & link; i += step)
+        after++;
+    for (size_t i = index; before < reach && i >= step && links[i - step] & link; i -= step)
+        before++;
+    /* A line fitted to one side only is as noisy as the mean of a quarter as many. */
+    const int both = before < after ? before : after;
+    return 1 + 1.6f * (float)both + 0.25f * (float)(before + after - 2 * both);
+}
+
+static bool plan_tiles(void *context, exi_range range)
+{
+    const gathering *g = context;
+    for (size_t t = range.begin; t < range.end; t++) {
+        float noise = 0, live = 0;
+        for (int lane = 0; lane < EXI_LANES; lane++) {
+            const size_t i = exi_tile_texel(g->texels, g->texels->tiles[t], lane);
+            if (i == SIZE_MAX)
+                continue;
+            const exi_vec3 pilot = g->pilot[i];
+            g->radius[i] = exi_clamp(RADIUS_SHARE / exi_max(pilot.x, 1e-6f), LEAST_RADIUS, MOST_RADIUS);
+            const float texels = filter_length(g, i, 1, EXI_LINK_RIGHT) *
+                                 filter_length(g, i, g->texels->side, EXI_LINK_DOWN);
+            /* texels^0.75 is close enough to texels^CONVERGENCE, and much cheaper. */
+            noise += sqrtf(pilot.y / (texels * sqrtf(texels))) / (pilot.z + g->dark);
+            live++;
+        }
+        g->wanted[t] = powf(GAIN * noise / live / g->settings->tolerance, 1 / CONVERGENCE);
+    }
+    return true;
+}
+
+/* Rays for a tile that wants so many. Short of rays, the mean error is least when they follow a
+ * root of what is wanted, so the noisiest tiles give up the most. */
+static float rays_for(float wanted, float afford)
+{
+    return exi_min(exi_min(wanted, afford * sqrtf(wanted)), WIDEST_SIDE * WIDEST_SIDE);
+}
+
+static float find_affordable(const gathering *g)
+{
+    const double budget = (double)g->settings->mean_rays * (double)g->texels->tile_count;
+    float low = 0.1f, high = 1000;
+    for (int round = 0; round < 12; round++) {
+        const float middle = sqrtf(low * high);
+        double total = 0;
+        for (size_t t = 0; t < g->texels->tile_count; t++)
+            total += rays_for(g->wanted[t], middle);
+        *(total > budget ? &high : &low) = middle;
+    }
+    return low;
+}
+
+static bool run_main(void *context, exi_range range)
+{
+    const gathering *g = context;
+    const uint32_t pilot_side = g->settings->pilot_side;
+    uint64_t rays = 0;
+    for (size_t t = range.begin; t < range.end; t++) {
+        const exi_tile tile = g->texels->tiles[t];
+        const uint32_t side = (uint32_t)lroundf(sqrtf(rays_for(g->wanted[t], g->afford)));
+        if (side < pilot_side)
+            continue;
+        exi_bundle bundle;
+        ray_sums sums;
+        exi_tile_bundle(g->texels, tile, &bundle);
+        cast(g, &bundle, side, exi_key(g->key, side), NULL, &sums);
+        /* The variance of a stratified set falls with the cube of its side. */
+        const float ratio = (float)pilot_side / (float)side, cubed = ratio * ratio * ratio;
+        for (int lane = 0; lane < EXI_LANES; lane++) {
+            const size_t i = exi_tile_texel(g->texels, tile, lane);
+            if (i == SIZE_MAX)
+                continue;
+            exi_vec3 mean = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F / (float)(side * side));
+            g->page[i] = exi_lerp(mean, g->page[i], cubed / (1 + cubed));
+            rays += (uint64_t)side * side;
+        }
+    }
+    exi_job_count_rays(g->job, rays);
+    return true;
+}
+
+static exi_status gather(gathering *g)
+{
+    exi_job *job = g->job;
+    const size_t tiles = g->texels->tile_count;
+    const double from = job->span_from, to = job->span_to, split = from + 0.25 * (to - from);
+    exi_job_span(job, from, split);
+    exi_status status = exi_parallel(job, tiles, TILES_A_TASK, run_pilot, g);
+    if (status == EXI_OK)
+        status = exi_filter(g->texels, g->radius, job, g->pilot);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(job, tiles, TILES_A_TASK, plan_tiles, g);
+    if (status != EXI_OK)
+        return status;
+    g->afford = find_affordable(g);
+    exi_job_span(job, split, to);
+    status = exi_parallel(job, tiles, TILES_A_TASK, run_main, g);
+    return status == EXI_OK ? exi_filter(g->texels, g->radius, job, g->page) : status;
+}
+
+exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
+                      const exi_texels *texels, const exi_gather_settings *settings, uint64_t key,
+                      exi_job *job, exi_vec3 *page)
+{
+    const size_t count = (size_t)texels->side * texels->side;
+    gathering g = {tracer, radiosity, texels, settings, key, job, page,
+                   .pilot = exi_alloc_zero(count, sizeof *g.pilot),
+                   .radius = exi_alloc_zero(count, sizeof *g.radius),
+                   .wanted = exi_alloc(texels->tile_count, sizeof *g.wanted),
+                   .dark = DARK * exi_radiosity_typical(radiosity) + 1e-30f};
+    exi_status status = g.pilot && g.radius && g.wanted ? gather(&g) : exi_fail_memory(job->error);
+    free(g.pilot);
+    free(g.radius);
+    free(g.wanted);
+    return status;
+}

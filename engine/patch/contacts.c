@@ -1,0 +1,156 @@
+/* Keeping light from crossing walls through a patch.
+ *
+ * A floor runs on under boxes and through walls. A patch that held both sides would lose the
+ * light of one and give it to the other. So elements are cut where rays that skim them meet
+ * another surface, and only those that can see one another form a patch. */
+#include "engine/patch/workpiece.h"
+
+#include "base/memory.h"
+
+enum {
+    MOST_CUTS = 24, /* for one patch: a ring of small faces could ask for any number */
+    MOST_GROUPS = 8
+};
+
+/* Each as a share of the patch's width. */
+static const float SMALLEST_TO_CUT = 0.12f;
+static const float THINNEST_HALF = 0.004f;
+static const float GAP_UNDER_WALLS = 0.01f; /* a wall that ends this far above still counts */
+
+/* Skimming rays stop this share short of the corners, where neighbouring walls meet the element. */
+static const float SHORT_OF_CORNER = 0.01f;
+
+/* Shards below this share of the set join the nearest group without a ray. */
+static const float NEGLIGIBLE_AREA = 1e-3f;
+
+/* The path between two shards bends this far up from its middle, as a share of its length, to
+ * clear a curved surface between them. */
+static const float ARCH = 0.25f;
+
+static exi_vec3 above(const exi_scene *scene, const exi_shard *shard, exi_vec3 point, float height)
+{
+    const uint32_t side = shard->element.side;
+    return exi_add_scaled(point, exi_side_normal(scene, side),
+                          scene->facets[side / 2].offset + height);
+}
+
+/* Skims from a shard's middle toward each corner, and splits it by the first wall in the way. */
+static bool cut_once(exi_workpiece *work, size_t index, float height, float margin)
+{
+    const exi_scene *scene = work->scene;
+    const exi_shard shard = work->shards[index];
+    const size_t count = work->shard_count;
+    const exi_vec3 from = above(scene, &shard, shard.centre, height);
+    for (uint32_t i = 0; i < shard.element.corner_count && work->shard_count == count; i++) {
+        exi_vec3 corner = exi_scene_point(scene, shard.element.side / 2,
+                                          work->corners[shard.element.first_corner + i]);
+        exi_vec3 way = exi_sub(corner, shard.centre);
+        exi_hit hit = exi_trace(work->tracer, from, way, 1 - SHORT_OF_CORNER);
+        work->rays++;
+        if (hit.side != EXI_NONE &&
+            !exi_workpiece_split(work, index, exi_add_scaled(from, way, hit.t),
+                                 exi_side_normal(scene, hit.side), margin))
+            return false;
+    }
+    return true;
+}
+
+bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
+{
+    const size_t most = work->shard_count + MOST_CUTS;
+    const float smallest = SMALLEST_TO_CUT * size;
+    for (size_t i = first; i < work->shard_count && work->shard_count < most;) {
+        const size_t count = work->shard_count;
+        if (work->shards[i].element.area > smallest * smallest) {
+            if (!cut_once(work, i, 0, THINNEST_HALF * size))
+                return false;
+            if (work->shard_count == count &&
+                !cut_once(work, i, GAP_UNDER_WALLS * size, THINNEST_HALF * size))
+                return false;
+        }
+        i += work->shard_count == count; /* a shard that was cut is tried again */
+    }
+    return true;
+}
+
+static bool lie_open(exi_workpiece *work, const exi_shard *a, const exi_shard *b)
+{
+    const exi_scene *scene = work->scene;
+    exi_vec3 from = above(scene, a, a->centre, 0), to = above(scene, b, b->centre, 0);
+    work->rays++;
+    if (!exi_occluded(work->tracer, from, exi_sub(to, from), 1))
+        return true;
+    exi_vec3 up_a = exi_side_normal(scene, a->element.side);
+    exi_vec3 up_b = exi_side_normal(scene, b->element.side);
+    exi_vec3 top = exi_add_scaled(exi_lerp(from, to, 0.5f), exi_lerp(up_a, up_b, 0.5f),
+                                  ARCH * exi_distance(from, to));
+    work->rays += 2;
+    return !exi_occluded(work->tracer, from, exi_sub(top, from), 1) &&
+           !exi_occluded(work->tracer, to, exi_sub(top, to), 1);
+}
+
+static int larger_first(const void *a, const void *b)
+{
+    const exi_element *first = &((const exi_shard *)a)->element;
+    const exi_element *second = &((const exi_shard *)b)->element;
+    if (first->area != second->area)
+        return first->area > second->area ? -1 : 1;
+    return (first->node > second->node) - (first->node < second->node);
+}
+
+static uint32_t nearest_group(const exi_shard *shard, const exi_shard *const *seeds, uint32_t count)
+{
+    uint32_t nearest = 0;
+    for (uint32_t g = 1; g < count; g++)
+        if (exi_distance(shard->centre, seeds[g]->centre) <
+            exi_distance(shard->centre, seeds[nearest]->centre))
+            nearest = g;
+    return nearest;
+}
+
+/* The largest shard that fits no group starts one. When no more may start, the last takes what is
+ * left, which is mostly hidden. Returns the number of groups. */
+static uint32_t assign_groups(exi_workpiece *work, exi_shard *shards, size_t count, uint32_t most)
+{
+    const exi_shard *seeds[MOST_GROUPS];
+    uint32_t groups = 0;
+    float area = 0;
+    for (size_t i = 0; i < count; i++)
+        area += shards[i].element.area;
+    for (size_t i = 0; i < count; i++) {
+        exi_shard *shard = &shards[i];
+        if (groups > 0 && shard->element.area < NEGLIGIBLE_AREA * area) {
+            shard->group = nearest_group(shard, seeds, groups);
+            continue;
+        }
+        uint32_t group = 0;
+        while (group < groups && group + 1 < most && !lie_open(work, shard, seeds[group]))
+            group++;
+        if (group == groups)
+            seeds[groups++] = shard;
+        shard->group = group;
+    }
+    return groups;
+}
+
+bool exi_workpiece_group(exi_workpiece *work, size_t first, uint32_t most)
+{
+    exi_shard *shards = &work->shards[first];
+    const size_t count = work->shard_count - first;
+    if (!exi_reserve(&work->elements, &work->element_room, work->element_count + count,
+                     sizeof *work->elements))
+        return false;
+    qsort(shards, count, sizeof *shards, larger_first);
+    uint32_t groups = assign_groups(work, shards, count, most < MOST_GROUPS ? most : MOST_GROUPS);
+    for (uint32_t group = 0; group < groups; group++, work->patch_count++) {
+        for (size_t i = 0; i < count; i++) {
+            if (shards[i].group != group)
+                continue;
+            work->nodes[shards[i].element.node] =
+                (exi_patch_node){.link = EXI_PATCH_LEAF + work->patch_count};
+            work->elements[work->element_count++] = shards[i].element;
+        }
+    }
+    work->shard_count = first;
+    return true;
+}

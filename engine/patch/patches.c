@@ -1,0 +1,145 @@
+/* The meshes that need no splitting, and finding patches. */
+#include "engine/patch/patches.h"
+
+#include "base/memory.h"
+
+enum {
+    DIRECTIONS = 6,
+    UNIFORM_GROUPS = 5
+};
+
+void exi_patches_free(exi_patches *patches)
+{
+    free(patches->first_element);
+    free(patches->area);
+    free(patches->parent);
+    free(patches->elements);
+    free(patches->corners);
+    free(patches->nodes);
+    *patches = (exi_patches){0};
+}
+
+/* Makes each side one element of the patch that `patch_of` names. */
+static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count,
+                                   exi_job *job, exi_patches *patches)
+{
+    const uint32_t sides = 2 * scene->triangle_count;
+    const exi_vec2 whole[3] = {{0, 0}, {1, 0}, {0, 1}};
+    *patches = (exi_patches){.count = count,
+                             .first_element = exi_alloc_zero((size_t)count + 2, sizeof(uint32_t)),
+                             .area = exi_alloc_zero(count, sizeof(double)),
+                             .elements = exi_alloc(sides, sizeof(exi_element)),
+                             .corners = exi_duplicate(whole, 3, sizeof *whole),
+                             .nodes = exi_alloc(sides, sizeof(exi_patch_node)),
+                             .corner_count = 3,
+                             .node_count = sides};
+    if (!patches->first_element || !patches->area || !patches->elements || !patches->corners ||
+        !patches->nodes) {
+        exi_patches_free(patches);
+        return exi_fail_memory(job->error);
+    }
+    /* A counting sort, with the starts shifted so that filling moves them into place. */
+    for (uint32_t side = 0; side < sides; side++)
+        patches->first_element[patch_of[side] + 2] += scene->facets[side / 2].area > 0;
+    for (uint32_t patch = 0; patch < count; patch++)
+        patches->first_element[patch + 2] += patches->first_element[patch + 1];
+    for (uint32_t side = 0; side < sides; side++) {
+        const uint32_t patch = patch_of[side];
+        const float area = scene->facets[side / 2].area;
+        patches->nodes[side] = (exi_patch_node){.link = EXI_PATCH_LEAF + (area > 0 ? patch : 0)};
+        if (area == 0)
+            continue;
+        patches->elements[patches->first_element[patch + 1]++] =
+            (exi_element){.side = side, .node = side, .corner_count = 3, .area = area};
+        patches->area[patch] += area;
+        patches->element_count++;
+    }
+    return EXI_OK;
+}
+
+/* Which of +X, -X, +Y, -Y, +Z and -Z a normal is closest to. The weights break ties, so that
+ * rounding does not share out a wall at 45 degrees between two of them. */
+static uint32_t direction_of(exi_vec3 normal)
+{
+    int axis = exi_largest_axis(
+        exi_v3(fabsf(normal.x), 1.02f * fabsf(normal.y), 1.01f * fabsf(normal.z)));
+    return 2 * (uint32_t)axis + (exi_axis(normal, axis) < 0);
+}
+
+exi_status exi_patches_uniform(const exi_tracer *tracer, uint32_t target, exi_job *job,
+                               exi_patches *patches)
+{
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    *patches = (exi_patches){0};
+    uint32_t *directions = exi_alloc(2 * (size_t)scene->triangle_count, sizeof *directions);
+    if (!directions)
+        return exi_fail_memory(job->error);
+    for (uint32_t side = 0; side < 2 * scene->triangle_count; side++)
+        directions[side] = direction_of(exi_side_normal(scene, side));
+    exi_patches seeds;
+    exi_status status = from_whole_sides(scene, directions, DIRECTIONS, job, &seeds);
+    free(directions);
+    if (status != EXI_OK)
+        return status;
+    uint32_t parts[DIRECTIONS];
+    for (int i = 0; i < DIRECTIONS; i++)
+        parts[i] = (uint32_t)lround(target * seeds.area[i] / (2 * scene->area));
+    status = exi_patches_refine(tracer, &seeds, parts, UNIFORM_GROUPS, job, patches);
+    exi_patches_free(&seeds);
+    free(patches->parent);
+    patches->parent = NULL;
+    return status;
+}
+
+static int compare_numbers(const void *a, const void *b)
+{
+    uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
+    return (first > second) - (first < second);
+}
+
+exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patches *patches)
+{
+    *patches = (exi_patches){0};
+    uint32_t *faces = exi_duplicate(scene->faces, scene->triangle_count, sizeof *faces);
+    uint32_t *patch_of = exi_alloc(2 * (size_t)scene->triangle_count, sizeof *patch_of);
+    exi_status status;
+    if (faces && patch_of) {
+        qsort(faces, scene->triangle_count, sizeof *faces, compare_numbers);
+        uint32_t count = 0;
+        for (uint32_t t = 0; t < scene->triangle_count; t++)
+            if (count == 0 || faces[t] != faces[count - 1])
+                faces[count++] = faces[t];
+        for (uint32_t t = 0; t < scene->triangle_count; t++) {
+            const uint32_t *face =
+                bsearch(&scene->faces[t], faces, count, sizeof *faces, compare_numbers);
+            patch_of[exi_side(t, false)] = (uint32_t)(face - faces);
+            patch_of[exi_side(t, true)] = (uint32_t)(face - faces) + count;
+        }
+        status = from_whole_sides(scene, patch_of, 2 * count, job, patches);
+    } else {
+        status = exi_fail_memory(job->error);
+    }
+    free(faces);
+    free(patch_of);
+    return status;
+}
+
+/* The lanes descend together, so that their loads overlap and no branch depends on one of them. */
+void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits,
+                         uint32_t found[EXI_LANES])
+{
+    uint32_t at[EXI_LANES], all_leaves;
+    for (int i = 0; i < EXI_LANES; i++)
+        at[i] = hits->side[i] == EXI_NONE ? 0 : hits->side[i];
+    do {
+        all_leaves = EXI_PATCH_LEAF;
+        for (int i = 0; i < EXI_LANES; i++) {
+            const exi_patch_node *node = &patches->nodes[at[i]];
+            uint32_t link = hits->side[i] == EXI_NONE ? EXI_PATCH_LEAF + patches->count : node->link;
+            uint32_t stay = 0u - (link >> 31);
+            at[i] = (at[i] & stay) | (exi_patch_step(node, hits->u[i], hits->v[i]) & ~stay);
+            found[i] = link - EXI_PATCH_LEAF;
+            all_leaves &= link;
+        }
+    } while (!all_leaves);
+}
