@@ -1,6 +1,9 @@
 /* Choosing vector instructions at run time. A function marked EXI_WIDE is compiled once for each
  * x86-64 vector width, and the loader picks the widest that the processor has. Helpers marked
- * EXI_INLINE are compiled into each copy. ARM64 always has NEON, so it needs only one copy. */
+ * EXI_INLINE are compiled into each copy. ARM64 always has NEON, so it needs only one copy.
+ *
+ * GCC does not vectorise an `omp simd` loop that declares a struct, so the body of such a loop goes
+ * into an EXI_INLINE function. */
 #ifndef EXI_BASE_WIDE_H
 #define EXI_BASE_WIDE_H
 

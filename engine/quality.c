@@ -28,7 +28,9 @@ const char *exi_quality_name(exi_quality quality)
     return (size_t)quality < sizeof LEVELS / sizeof *LEVELS ? LEVELS[quality].name : NULL;
 }
 
-#define TUNE(x, name) if (getenv(name)) x = (__typeof__(x))atof(getenv(name))
+#define TUNE(x, name)                                                                              \
+    if (getenv(name))                                                                              \
+    x = (__typeof__(x))atof(getenv(name))
 exi_effort exi_effort_for(exi_quality quality, double texels)
 {
     exi_effort effort = LEVELS[quality].effort;
@@ -39,8 +41,14 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
     effort.radiosity.patches = (uint32_t)fmin(effort.radiosity.patches * pow(share, 0.7), 1 << 22);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)(work / share);
-    TUNE(effort.radiosity.side,"FS"); TUNE(effort.radiosity.direct.tolerance,"PT"); TUNE(effort.radiosity.direct.most_rays,"PM");
-    TUNE(effort.gather.tolerance,"GT"); TUNE(effort.gather.mean_rays,"GM"); TUNE(effort.gather.pilot_side,"GP");
-    TUNE(effort.direct.tolerance,"DT"); TUNE(effort.direct.most_rays,"DM"); TUNE(effort.direct.edge_rays,"DE");
+    TUNE(effort.radiosity.side, "FS");
+    TUNE(effort.radiosity.direct.tolerance, "PT");
+    TUNE(effort.radiosity.direct.most_rays, "PM");
+    TUNE(effort.gather.tolerance, "GT");
+    TUNE(effort.gather.mean_rays, "GM");
+    TUNE(effort.gather.pilot_side, "GP");
+    TUNE(effort.direct.tolerance, "DT");
+    TUNE(effort.direct.most_rays, "DM");
+    TUNE(effort.direct.edge_rays, "DE");
     return effort;
 }

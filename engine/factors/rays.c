@@ -23,7 +23,8 @@ typedef struct casting {
     uint64_t key;
     exi_job *job;
     histogram *histograms; /* one a thread */
-    /* Each task writes its rows from the place that they would have if no two rays met one patch. */
+    /* Each task writes its rows from the place that they would have if no two rays met one patch.
+     */
     size_t *room_before;
     exi_factors *factors;
 } casting;
@@ -149,9 +150,8 @@ exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patc
                                exi_factors *factors)
 {
     casting c = {tracer, patches, sides, key, job, .factors = factors};
-    exi_status status = allocate(&c)
-                            ? exi_parallel(job, patches->count, ROWS_A_TASK, cast_rows, &c)
-                            : exi_fail_memory(job->error);
+    exi_status status = allocate(&c) ? exi_parallel(job, patches->count, ROWS_A_TASK, cast_rows, &c)
+                                     : exi_fail_memory(job->error);
     if (status == EXI_OK)
         compact(c.room_before, &factors->f);
     else

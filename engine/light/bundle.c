@@ -22,25 +22,30 @@ EXI_INLINE exi_vec2 square_to_disc(float x, float y)
     return (exi_vec2){radius * (wide ? cosine : sine), radius * (wide ? sine : cosine)};
 }
 
+EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top, float width,
+                         uint64_t key, exi_packet *packet)
+{
+    exi_vec2 jitter = exi_bundle_sample(bundle, i, key);
+    exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * width);
+    float height = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
+    exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
+    exi_frame(normal, &tangent, &bitangent);
+    exi_vec3 direction = exi_add_scaled(exi_add_scaled(exi_scale(normal, height), tangent, disc.x),
+                                        bitangent, disc.y);
+    /* A shading normal can tip a ray into its own triangle; it is mirrored back out. */
+    exi_vec3 plane = exi_lane(&bundle->plane, i);
+    direction = exi_add_scaled(direction, plane, -2 * exi_min(exi_dot(direction, plane), 0));
+    exi_set_lane(&packet->origin, i, exi_lane(&bundle->position, i));
+    exi_set_lane(&packet->direction, i, direction);
+    packet->reach[i] = bundle->live[i] * FLT_MAX;
+}
+
 EXI_WIDE static void aim(const exi_bundle *restrict bundle, float left, float top, float width,
                          uint64_t key, exi_packet *restrict packet)
 {
 #pragma omp simd
-    for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec2 jitter = exi_bundle_sample(bundle, i, key);
-        exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * width);
-        float height = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
-        exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
-        exi_frame(normal, &tangent, &bitangent);
-        exi_vec3 direction = exi_add_scaled(
-            exi_add_scaled(exi_scale(normal, height), tangent, disc.x), bitangent, disc.y);
-        /* A shading normal can tip a ray into its own triangle; it is mirrored back out. */
-        exi_vec3 plane = exi_lane(&bundle->plane, i);
-        direction = exi_add_scaled(direction, plane, -2 * exi_min(exi_dot(direction, plane), 0));
-        exi_set_lane(&packet->origin, i, exi_lane(&bundle->position, i));
-        exi_set_lane(&packet->direction, i, direction);
-        packet->reach[i] = bundle->live[i] * FLT_MAX;
-    }
+    for (int i = 0; i < EXI_LANES; i++)
+        aim_lane(bundle, i, left, top, width, key, packet);
 }
 
 void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,

@@ -6,9 +6,9 @@
 #include "engine/trace/trace.h"
 
 typedef struct exi_bundle {
-    exi_lanes3 position; /* already clear of the surface */
-    exi_lanes3 normal;   /* for shading */
-    exi_lanes3 plane;    /* the normal of the triangle */
+    exi_lanes3 position;   /* already clear of the surface */
+    exi_lanes3 normal;     /* for shading */
+    exi_lanes3 plane;      /* the normal of the triangle */
     float live[EXI_LANES]; /* 1, or 0 for a lane with no point, whose vectors are still finite */
     /* Added to each random pair that a lane draws. Phases that are evenly spread over nearby
      * points make the points' errors cancel when they are averaged or filtered. */

@@ -21,53 +21,62 @@ EXI_INLINE float other_leg(float leg)
     return sqrtf(exi_max(1 - leg * leg, 0));
 }
 
-EXI_WIDE static float node_strength(const exi_light_node *node, const exi_bundle *bundle)
+EXI_INLINE float node_reach(const exi_light_node *node, const exi_bundle *bundle, int i)
 {
     const float radius = exi_length(node->half_size);
     const float rounding = 16 * FLT_EPSILON; /* in a cosine */
+    exi_vec3 to = exi_sub(node->centre, exi_lane(&bundle->position, i));
+    exi_vec3 normal = exi_lane(&bundle->normal, i);
+    float squared = exi_max(exi_dot(to, to), 1e-20f), inverse = 1 / sqrtf(squared);
+    float height = exi_dot(to, normal) + fabsf(normal.x) * node->half_size.x +
+                   fabsf(normal.y) * node->half_size.y + fabsf(normal.z) * node->half_size.z;
+
+    /* The smallest angle between a light's axis and the way from that light to the point. */
+    float cosine = -exi_dot(to, node->axis) * inverse, sine = exi_min(radius * inverse, 1);
+    exi_vec2 angle = angle_beyond((exi_vec2){cosine, other_leg(cosine)},
+                                  (exi_vec2){node->cos_spread, node->sin_spread});
+    angle = angle_beyond(angle, (exi_vec2){sine < 1 ? other_leg(sine) : -1, sine < 1 ? sine : 0});
+    float facing = node->cos_cone == 0 ? angle.x : angle.x + rounding > node->cos_cone ? 1 : 0;
+
+    return bundle->live[i] * exi_max(facing, 0) * exi_clamp(height * inverse, 0, 1) /
+           exi_max(squared, 0.25f * radius * radius);
+}
+
+EXI_WIDE static float node_strength(const exi_light_node *node, const exi_bundle *bundle)
+{
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 to = exi_sub(node->centre, exi_lane(&bundle->position, i));
-        exi_vec3 normal = exi_lane(&bundle->normal, i);
-        float squared = exi_max(exi_dot(to, to), 1e-20f), inverse = 1 / sqrtf(squared);
-        float height = exi_dot(to, normal) + fabsf(normal.x) * node->half_size.x +
-                       fabsf(normal.y) * node->half_size.y + fabsf(normal.z) * node->half_size.z;
-
-        /* The smallest angle between a light's axis and the way from that light to the point. */
-        float cosine = -exi_dot(to, node->axis) * inverse, sine = exi_min(radius * inverse, 1);
-        exi_vec2 angle = angle_beyond((exi_vec2){cosine, other_leg(cosine)},
-                                      (exi_vec2){node->cos_spread, node->sin_spread});
-        angle = angle_beyond(angle, (exi_vec2){sine < 1 ? other_leg(sine) : -1, sine < 1 ? sine : 0});
-        float facing = node->cos_cone == 0 ? angle.x : angle.x + rounding > node->cos_cone ? 1 : 0;
-
-        sum += bundle->live[i] * exi_max(facing, 0) * exi_clamp(height * inverse, 0, 1) /
-               exi_max(squared, 0.25f * radius * radius);
-    }
+    for (int i = 0; i < EXI_LANES; i++)
+        sum += node_reach(node, bundle, i);
     return node->intensity * sum / EXI_LANES;
 }
 
-EXI_WIDE static float piece_strength(const exi_emitter *emitter, const exi_source *source,
-                                     const exi_bundle *bundle)
+EXI_INLINE float piece_reach(const exi_emitter *emitter, const exi_source *source,
+                             const exi_bundle *bundle, int i)
 {
     const exi_vec3 a = exi_piece_corner(emitter, source->piece[0]);
     const exi_vec3 b = exi_piece_corner(emitter, source->piece[1]);
     const exi_vec3 c = exi_piece_corner(emitter, source->piece[2]);
     const exi_vec3 centre = exi_barycentric(a, b, c, 1.0f / 3, 1.0f / 3);
     const float area = emitter->area * source->share;
+    exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
+    exi_vec3 to = exi_sub(centre, from);
+    float height = (exi_max(exi_dot(exi_sub(a, from), normal), 0) +
+                    exi_max(exi_dot(exi_sub(b, from), normal), 0) +
+                    exi_max(exi_dot(exi_sub(c, from), normal), 0)) /
+                   3;
+    float in_front = exi_max(-exi_dot(to, emitter->normal) - emitter->offset, 0);
+    float inverse = 1 / (exi_dot(to, to) + area / 8);
+    return bundle->live[i] * exi_min(area * inverse * (height * in_front * inverse), EXI_PI_F);
+}
+
+EXI_WIDE static float piece_strength(const exi_emitter *emitter, const exi_source *source,
+                                     const exi_bundle *bundle)
+{
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
-        exi_vec3 to = exi_sub(centre, from);
-        float height = (exi_max(exi_dot(exi_sub(a, from), normal), 0) +
-                        exi_max(exi_dot(exi_sub(b, from), normal), 0) +
-                        exi_max(exi_dot(exi_sub(c, from), normal), 0)) /
-                       3;
-        float in_front = exi_max(-exi_dot(to, emitter->normal) - emitter->offset, 0);
-        float inverse = 1 / (exi_dot(to, to) + area / 8);
-        sum += bundle->live[i] * exi_min(area * inverse * (height * in_front * inverse), EXI_PI_F);
-    }
+    for (int i = 0; i < EXI_LANES; i++)
+        sum += piece_reach(emitter, source, bundle, i);
     return exi_sum(emitter->radiance) * sum / EXI_LANES;
 }
 

@@ -35,10 +35,9 @@ EXI_WIDE static void shadow(const exi_tracer *tracer, float live, exi_light_samp
     float open = 0, seen = 0, squared = 0;
 #pragma omp simd reduction(+ : open, seen, squared)
     for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 irradiance = exi_lane(&sample->irradiance, i);
         float visible = (blocked >> i) & 1 ? 0.0f : 1.0f;
-        exi_set_lane(&sample->irradiance, i, exi_scale(irradiance, visible));
-        found->open[i] = exi_sum(irradiance);
+        found->open[i] = exi_sum(exi_lane(&sample->irradiance, i));
+        exi_set_lane(&sample->irradiance, i, exi_scale(exi_lane(&sample->irradiance, i), visible));
         found->seen[i] = found->open[i] * visible;
         open += found->open[i];
         seen += found->seen[i];

@@ -8,7 +8,8 @@
 typedef struct exi_direct_settings {
     float tolerance;    /* the noise to aim for at one point, as a share of its irradiance */
     uint32_t most_rays; /* for one point, whatever the noise */
-    uint32_t edge_rays; /* over a point's footprint, where a hard shadow's edge crosses the bundle */
+    uint32_t
+        edge_rays; /* over a point's footprint, where a hard shadow's edge crosses the bundle */
 } exi_direct_settings;
 
 typedef struct exi_direct_query {

@@ -36,7 +36,8 @@ static exi_light make_emitter(const exi_scene *scene, uint32_t side)
                            .offset = scene->facets[side / 2].offset,
                            .side = side,
                            .textured = material->emission_texture.image != EXI_NONE};
-    emitter.radiance = emitter.textured ? mean_emission(scene, side) : exi_load3(material->emission);
+    emitter.radiance =
+        emitter.textured ? mean_emission(scene, side) : exi_load3(material->emission);
     for (int corner = 0; corner < 3; corner++)
         emitter.corner[corner] = exi_scene_corner(scene, side / 2, corner);
     return (exi_light){.emitter = emitter};
@@ -118,7 +119,8 @@ exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *li
 
     uint32_t emitters = collect(scene, lights), node_count = 0;
     if (emitters > 0)
-        lights->roots[lights->root_count++] = exi_light_tree_build(lights, 0, emitters, &node_count);
+        lights->roots[lights->root_count++] =
+            exi_light_tree_build(lights, 0, emitters, &node_count);
     if (lights->count > emitters)
         lights->roots[lights->root_count++] =
             exi_light_tree_build(lights, emitters, lights->count - emitters, &node_count);

@@ -38,10 +38,10 @@ typedef struct exi_light {
 typedef struct exi_light_node {
     exi_vec3 centre, half_size;
     exi_vec3 axis;
-    float spread;  /* radians from the axis to the furthest light's own axis */
+    float spread; /* radians from the axis to the furthest light's own axis */
     float cos_spread, sin_spread;
-    float cos_cone;  /* of the widest angle from its own axis at which any light shines */
-    float intensity; /* summed over the lights, each along its axis, channels added */
+    float cos_cone;        /* of the widest angle from its own axis at which any light shines */
+    float intensity;       /* summed over the lights, each along its axis, channels added */
     uint32_t first, count; /* its lights; a leaf has one */
     uint32_t child;        /* the other follows it */
 } exi_light_node;
@@ -75,7 +75,8 @@ EXI_INLINE float exi_beam_falloff(float cone_scale, float cone_offset, float inv
     return cone * cone * exi_max(1 - reach * reach, 0);
 }
 
-/* Sorts the lights from `first` into a tree, using nodes from `*node_count` on. Returns the root. */
+/* Sorts the lights from `first` into a tree, using nodes from `*node_count` on. Returns the root.
+ */
 uint32_t exi_light_tree_build(exi_lights *lights, uint32_t first, uint32_t count,
                               uint32_t *node_count);
 

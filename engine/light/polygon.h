@@ -36,7 +36,8 @@ EXI_INLINE float exi_edge_term(exi_vec3 a, exi_vec3 b, exi_vec3 normal, exi_vec3
 {
     float height_a = exi_dot(a, normal), height_b = exi_dot(b, normal);
     bool above_a = height_a > 0, above_b = height_b > 0;
-    exi_vec3 crossing = exi_normalize(exi_add_scaled(exi_scale(a, fabsf(height_b)), b, fabsf(height_a)));
+    exi_vec3 crossing =
+        exi_normalize(exi_add_scaled(exi_scale(a, fabsf(height_b)), b, fabsf(height_a)));
     *sets = exi_select(above_a & !above_b, crossing, *sets);
     *rises = exi_select(!above_a & above_b, crossing, *rises);
     return exi_arc_term(exi_select(above_a, a, crossing), exi_select(above_b, b, crossing), normal);

@@ -12,7 +12,8 @@ static const float LAMP_CLEARANCE = 1e-4f;
 typedef struct emitter_lanes {
     exi_lanes3 corner[3], normal, radiance;
     float area[EXI_LANES], offset[EXI_LANES];
-    float x[EXI_LANES], y[EXI_LANES]; /* in: a random pair. Out: where the sample lies, barycentric */
+    float x[EXI_LANES],
+        y[EXI_LANES]; /* in: a random pair. Out: where the sample lies, barycentric */
 } emitter_lanes;
 
 typedef struct beam_lanes {
@@ -46,46 +47,63 @@ EXI_INLINE void finish_lane(const exi_bundle *bundle, int i, exi_vec3 light, flo
     sample->shadow.reach[i] = lit ? reach : 0;
 }
 
+EXI_INLINE void shade_emitter(emitter_lanes *emitters, const exi_bundle *bundle, int i,
+                              exi_light_sample *sample)
+{
+    exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
+    exi_vec3 facing = exi_lane(&emitters->normal, i);
+    exi_vec3 a = exi_sub(exi_lane(&emitters->corner[0], i), from);
+    exi_vec3 b = exi_sub(exi_lane(&emitters->corner[1], i), from);
+    exi_vec3 c = exi_sub(exi_lane(&emitters->corner[2], i), from);
+    float in_front = -exi_dot(a, facing);
+
+    exi_vec3 centre = exi_scale(exi_add(a, exi_add(b, c)), 1.0f / 3);
+    exi_vec3 ab = exi_sub(b, a), ac = exi_sub(c, a);
+    float nearness = 1 / exi_max(exi_dot(centre, centre), 1e-20f);
+    bool point_like =
+        exi_max(exi_dot(ab, ab), exi_dot(ac, ac)) * nearness < POINT_LIKE * POINT_LIKE;
+    float as_point = emitters->area[i] * nearness * (in_front * exi_dot(centre, normal) * nearness);
+
+    exi_vec3 inverse =
+        exi_v3(1 / exi_max(exi_length(a), 1e-20f), 1 / exi_max(exi_length(b), 1e-20f),
+               1 / exi_max(exi_length(c), 1e-20f));
+    a = exi_scale(a, inverse.x);
+    b = exi_scale(b, inverse.y);
+    c = exi_scale(c, inverse.z);
+    float exact = exi_triangle_irradiance(a, b, c, normal);
+
+    exi_vec3 cosines = exi_v3(exi_dot(a, normal), exi_dot(b, normal), exi_dot(c, normal));
+    exi_vec3 w = direction_weights(cosines, (exi_vec2){emitters->x[i], emitters->y[i]});
+    exi_vec3 direction = exi_add_scaled(exi_add_scaled(exi_scale(a, w.x), b, w.y), c, w.z);
+    /* The ray meets the emitter at t = 1 / (w . inverse), and stops its offset in front. */
+    float t = 1 / exi_max(exi_dot(w, inverse), 1e-20f);
+    float reach = t * (1 - emitters->offset[i] / exi_max(in_front, 1e-20f));
+    emitters->x[i] = w.y * inverse.y * t;
+    emitters->y[i] = w.z * inverse.z * t;
+    finish_lane(bundle, i, exi_lane(&emitters->radiance, i), point_like ? as_point : exact,
+                direction, reach, sample);
+}
+
 EXI_WIDE static void shade_emitters(emitter_lanes *restrict emitters,
                                     const exi_bundle *restrict bundle,
                                     exi_light_sample *restrict sample)
 {
 #pragma omp simd
-    for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
-        exi_vec3 facing = exi_lane(&emitters->normal, i);
-        exi_vec3 a = exi_sub(exi_lane(&emitters->corner[0], i), from);
-        exi_vec3 b = exi_sub(exi_lane(&emitters->corner[1], i), from);
-        exi_vec3 c = exi_sub(exi_lane(&emitters->corner[2], i), from);
-        float in_front = -exi_dot(a, facing);
+    for (int i = 0; i < EXI_LANES; i++)
+        shade_emitter(emitters, bundle, i, sample);
+}
 
-        exi_vec3 centre = exi_scale(exi_add(a, exi_add(b, c)), 1.0f / 3);
-        exi_vec3 ab = exi_sub(b, a), ac = exi_sub(c, a);
-        float nearness = 1 / exi_max(exi_dot(centre, centre), 1e-20f);
-        bool point_like =
-            exi_max(exi_dot(ab, ab), exi_dot(ac, ac)) * nearness < POINT_LIKE * POINT_LIKE;
-        float as_point =
-            emitters->area[i] * nearness * (in_front * exi_dot(centre, normal) * nearness);
-
-        exi_vec3 inverse = exi_v3(1 / exi_max(exi_length(a), 1e-20f),
-                                  1 / exi_max(exi_length(b), 1e-20f),
-                                  1 / exi_max(exi_length(c), 1e-20f));
-        a = exi_scale(a, inverse.x);
-        b = exi_scale(b, inverse.y);
-        c = exi_scale(c, inverse.z);
-        float exact = exi_triangle_irradiance(a, b, c, normal);
-
-        exi_vec3 cosines = exi_v3(exi_dot(a, normal), exi_dot(b, normal), exi_dot(c, normal));
-        exi_vec3 w = direction_weights(cosines, (exi_vec2){emitters->x[i], emitters->y[i]});
-        exi_vec3 direction = exi_add_scaled(exi_add_scaled(exi_scale(a, w.x), b, w.y), c, w.z);
-        /* The ray meets the emitter at t = 1 / (w . inverse), and stops its offset in front. */
-        float t = 1 / exi_max(exi_dot(w, inverse), 1e-20f);
-        float reach = t * (1 - emitters->offset[i] / exi_max(in_front, 1e-20f));
-        emitters->x[i] = w.y * inverse.y * t;
-        emitters->y[i] = w.z * inverse.z * t;
-        finish_lane(bundle, i, exi_lane(&emitters->radiance, i), point_like ? as_point : exact,
-                    direction, reach, sample);
-    }
+EXI_INLINE void shade_beam(const beam_lanes *beams, const exi_bundle *bundle, int i,
+                           exi_light_sample *sample)
+{
+    exi_vec3 to = exi_sub(exi_lane(&beams->position, i), exi_lane(&bundle->position, i));
+    float distance = exi_max(exi_length(to), 1e-9f), inverse = 1 / distance;
+    float falloff =
+        exi_beam_falloff(beams->cone_scale[i], beams->cone_offset[i], beams->inverse_range[i],
+                         -exi_dot(to, exi_lane(&beams->direction, i)) * inverse, distance);
+    float cosine = exi_dot(to, exi_lane(&bundle->normal, i)) * inverse;
+    finish_lane(bundle, i, exi_lane(&beams->intensity, i), falloff * cosine * inverse * inverse, to,
+                1 - LAMP_CLEARANCE, sample);
 }
 
 EXI_WIDE static void shade_beams(const beam_lanes *restrict beams,
@@ -93,16 +111,8 @@ EXI_WIDE static void shade_beams(const beam_lanes *restrict beams,
                                  exi_light_sample *restrict sample)
 {
 #pragma omp simd
-    for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 to = exi_sub(exi_lane(&beams->position, i), exi_lane(&bundle->position, i));
-        float distance = exi_max(exi_length(to), 1e-9f), inverse = 1 / distance;
-        float falloff =
-            exi_beam_falloff(beams->cone_scale[i], beams->cone_offset[i], beams->inverse_range[i],
-                             -exi_dot(to, exi_lane(&beams->direction, i)) * inverse, distance);
-        float cosine = exi_dot(to, exi_lane(&bundle->normal, i)) * inverse;
-        finish_lane(bundle, i, exi_lane(&beams->intensity, i), falloff * cosine * inverse * inverse,
-                    to, 1 - LAMP_CLEARANCE, sample);
-    }
+    for (int i = 0; i < EXI_LANES; i++)
+        shade_beam(beams, bundle, i, sample);
 }
 
 void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sample *sample)
@@ -151,8 +161,9 @@ EXI_INLINE void set_emitter(emitter_lanes *lanes, int i, const exi_emitter *emit
     exi_set_lane(&lanes->corner[1], i, emitter->corner[1]);
     exi_set_lane(&lanes->corner[2], i, emitter->corner[2]);
     exi_set_lane(&lanes->normal, i, emitter->normal);
-    exi_set_lane(&lanes->radiance, i,
-                 exi_scale(exi_select(emitter->textured, exi_v3(1, 1, 1), emitter->radiance), weight));
+    exi_set_lane(
+        &lanes->radiance, i,
+        exi_scale(exi_select(emitter->textured, exi_v3(1, 1, 1), emitter->radiance), weight));
     lanes->area[i] = emitter->area;
     lanes->offset[i] = emitter->offset;
     lanes->x[i] = random.x;
@@ -166,9 +177,9 @@ static void apply_texture(const exi_scene *scene, const exi_emitter *emitter,
     if (!emitter->textured || sample->shadow.reach[i] == 0)
         return;
     exi_vec2 at = exi_barycentric_2d(piece, (exi_vec2){lanes->x[i], lanes->y[i]});
-    exi_set_lane(&sample->irradiance, i,
-                 exi_mul(exi_lane(&sample->irradiance, i),
-                         exi_scene_emission(scene, emitter->side, at)));
+    exi_set_lane(
+        &sample->irradiance, i,
+        exi_mul(exi_lane(&sample->irradiance, i), exi_scene_emission(scene, emitter->side, at)));
 }
 
 static void sample_emitter_group(const exi_scene *scene, const exi_lights *lights,

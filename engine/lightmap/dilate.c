@@ -52,7 +52,8 @@ exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *values)
         masks[i] = texels->grid[i].triangle != EXI_NONE;
     exi_status status = EXI_OK;
     for (size_t ring = 0; ring < RINGS && status == EXI_OK; ring++) {
-        dilation d = {texels->side, values, masks + ring % 2 * count, masks + (1 - ring % 2) * count};
+        dilation d = {texels->side, values, masks + ring % 2 * count,
+                      masks + (1 - ring % 2) * count};
         status = exi_parallel_quiet(job, texels->side, ROWS_A_TASK, grow_ring, &d);
     }
     free(masks);

@@ -58,8 +58,8 @@ static bool light_tiles(void *context, exi_range range)
             const size_t i = exi_tile_texel(l->texels, tile, lane);
             if (i == SIZE_MAX)
                 continue;
-            l->page[i] = exi_add(l->page[i], exi_add(exi_lane(&direct.sun, lane),
-                                                     exi_lane(&direct.lamps, lane)));
+            l->page[i] = exi_add(
+                l->page[i], exi_add(exi_lane(&direct.sun, lane), exi_lane(&direct.lamps, lane)));
             if (!l->soft)
                 continue;
             l->soft[i] = l->filtered[i] = exi_lane(&direct.soft, lane);

@@ -160,7 +160,8 @@ static bool plan_tiles(void *context, exi_range range)
             if (i == SIZE_MAX)
                 continue;
             const exi_vec3 pilot = g->pilot[i];
-            g->radius[i] = exi_clamp(RADIUS_SHARE / exi_max(pilot.x, 1e-6f), LEAST_RADIUS, MOST_RADIUS);
+            g->radius[i] =
+                exi_clamp(RADIUS_SHARE / exi_max(pilot.x, 1e-6f), LEAST_RADIUS, MOST_RADIUS);
             const float texels = filter_length(g, i, 1, EXI_LINK_RIGHT) *
                                  filter_length(g, i, g->texels->side, EXI_LINK_DOWN);
             /* texels^0.75 is close enough to texels^CONVERGENCE, and much cheaper. */
@@ -213,7 +214,8 @@ static bool run_main(void *context, exi_range range)
             const size_t i = exi_tile_texel(g->texels, tile, lane);
             if (i == SIZE_MAX)
                 continue;
-            exi_vec3 mean = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F / (float)(side * side));
+            exi_vec3 mean =
+                exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F / (float)(side * side));
             g->page[i] = exi_lerp(mean, g->page[i], cubed / (1 + cubed));
             rays += (uint64_t)side * side;
         }
@@ -246,7 +248,13 @@ exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
                       exi_job *job, exi_vec3 *page)
 {
     const size_t count = (size_t)texels->side * texels->side;
-    gathering g = {tracer, radiosity, texels, settings, key, job, page,
+    gathering g = {tracer,
+                   radiosity,
+                   texels,
+                   settings,
+                   key,
+                   job,
+                   page,
                    .pilot = exi_alloc_zero(count, sizeof *g.pilot),
                    .radius = exi_alloc_zero(count, sizeof *g.radius),
                    .wanted = exi_alloc(texels->tile_count, sizeof *g.wanted),

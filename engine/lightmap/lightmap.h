@@ -6,8 +6,8 @@
 #include "engine/radiosity/radiosity.h"
 
 typedef struct exi_gather_settings {
-    float tolerance;  /* the noise to aim for after filtering, as a share of the irradiance */
-    float mean_rays;  /* the most for a texel, averaged over the page, whatever the noise */
+    float tolerance;     /* the noise to aim for after filtering, as a share of the irradiance */
+    float mean_rays;     /* the most for a texel, averaged over the page, whatever the noise */
     uint32_t pilot_side; /* every texel first takes this many rays, squared */
 } exi_gather_settings;
 

@@ -57,7 +57,8 @@ static void shrink(const exi_vec2 corner[3], candidate *c)
     float pull = exi_min(INSET * perimeter / (fabsf(area) + FLT_MIN), 0.5f);
     exi_vec2 middle = {pull * length[1] / perimeter, pull * length[2] / perimeter};
     for (int i = 0; i < 3; i++) {
-        c->at[i] = (exi_vec2){middle.x + (i == 1 ? 1 - pull : 0), middle.y + (i == 2 ? 1 - pull : 0)};
+        c->at[i] =
+            (exi_vec2){middle.x + (i == 1 ? 1 - pull : 0), middle.y + (i == 2 ? 1 - pull : 0)};
         c->corner[i] = exi_barycentric_2d(corner, c->at[i]);
     }
     area = cross(minus(c->corner[1], c->corner[0]), minus(c->corner[2], c->corner[0]));

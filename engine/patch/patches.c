@@ -61,8 +61,8 @@ static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch
  * rounding does not share out a wall at 45 degrees between two of them. */
 static uint32_t direction_of(exi_vec3 normal)
 {
-    int axis = exi_largest_axis(
-        exi_v3(fabsf(normal.x), 1.02f * fabsf(normal.y), 1.01f * fabsf(normal.z)));
+    int axis =
+        exi_largest_axis(exi_v3(fabsf(normal.x), 1.02f * fabsf(normal.y), 1.01f * fabsf(normal.z)));
     return 2 * (uint32_t)axis + (exi_axis(normal, axis) < 0);
 }
 
@@ -135,7 +135,8 @@ void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits
         all_leaves = EXI_PATCH_LEAF;
         for (int i = 0; i < EXI_LANES; i++) {
             const exi_patch_node *node = &patches->nodes[at[i]];
-            uint32_t link = hits->side[i] == EXI_NONE ? EXI_PATCH_LEAF + patches->count : node->link;
+            uint32_t link =
+                hits->side[i] == EXI_NONE ? EXI_PATCH_LEAF + patches->count : node->link;
             uint32_t stay = 0u - (link >> 31);
             at[i] = (at[i] & stay) | (exi_patch_step(node, hits->u[i], hits->v[i]) & ~stay);
             found[i] = link - EXI_PATCH_LEAF;

@@ -180,11 +180,12 @@ exi_status exi_patches_refine(const exi_tracer *tracer, const exi_patches *coars
                               exi_patches *patches)
 {
     *patches = (exi_patches){0};
-    refinement r = {tracer, coarse, parts, most_groups,
-                    exi_alloc_zero(coarse->count, sizeof *r.works), job};
+    refinement r = {
+        tracer, coarse, parts, most_groups, exi_alloc_zero(coarse->count, sizeof *r.works), job};
     if (!r.works)
         return exi_fail_memory(job->error);
-    exi_status status = exi_parallel(job, coarse->count, coarse->count / 1024 + 1, refine_range, &r);
+    exi_status status =
+        exi_parallel(job, coarse->count, coarse->count / 1024 + 1, refine_range, &r);
     if (status == EXI_OK)
         status = assemble(&r, patches);
     for (uint32_t i = 0; i < coarse->count; i++) {

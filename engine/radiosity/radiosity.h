@@ -51,7 +51,8 @@ exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *light
                                const exi_direct_settings *settings, uint64_t key, exi_job *job,
                                exi_radiosity *radiosity);
 
-/* From `light` and `factors`, sets the rest. Makes the factors reciprocal if the solver needs it. */
+/* From `light` and `factors`, sets the rest. Makes the factors reciprocal if the solver needs it.
+ */
 exi_status exi_radiosity_solve(const exi_scene *scene, const exi_solver *solver, double tolerance,
                                exi_job *job, exi_radiosity *radiosity);
 

@@ -52,8 +52,8 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
         return status;
 
     for (size_t i = 0; i < count; i++)
-        r->radiance[i] = exi_max3(exi_scale(exi_direction(&m[EXI_CHANNELS * i]), 1 / EXI_PI_F),
-                                  exi_v3(0, 0, 0));
+        r->radiance[i] =
+            exi_max3(exi_scale(exi_direction(&m[EXI_CHANNELS * i]), 1 / EXI_PI_F), exi_v3(0, 0, 0));
     r->radiance[count] = scene->sky;
     return exi_parallel_quiet(job, count, ROWS_A_TASK, find_irradiance, r);
 }

@@ -49,9 +49,10 @@ static bool shoot_photons(void *context, exi_range range)
         exi_photon photon = exi_photon_shoot(l->tracer, l->lights, (uint32_t)(i % l->volley),
                                              l->volley, exi_key(~l->key, i / l->volley));
         bool landed = photon.hit.side != EXI_NONE && exi_sum(photon.flux) > 0;
-        l->landings[i] = (landing){
-            landed ? exi_patch_at(&l->radiosity->patches, photon.hit.side, photon.hit.at) : EXI_NONE,
-            photon.flux};
+        l->landings[i] =
+            (landing){landed ? exi_patch_at(&l->radiosity->patches, photon.hit.side, photon.hit.at)
+                             : EXI_NONE,
+                      photon.flux};
     }
     exi_job_count_rays(l->job, range.end - range.begin);
     return true;
