@@ -32,3 +32,9 @@ target_compile_definitions(exitance_dependencies INTERFACE EXI_EMBREE_MAJOR=${em
 exitance_depend(cxsparse cs.h suitesparse)
 exitance_depend(ldl ldl.h suitesparse)
 exitance_depend(amd amd.h suitesparse)
+
+# OpenEXR's C core alone, which needs no C++ runtime. Some systems put the version in its name.
+pkg_check_modules(OPENEXR REQUIRED OpenEXR>=3.1)
+list(FILTER OPENEXR_LINK_LIBRARIES INCLUDE REGEX OpenEXRCore)
+target_include_directories(exitance_dependencies SYSTEM INTERFACE ${OPENEXR_INCLUDE_DIRS})
+target_link_libraries(exitance_dependencies INTERFACE ${OPENEXR_LINK_LIBRARIES})

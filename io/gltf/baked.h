@@ -1,0 +1,62 @@
+/* Making scene.glb: a copy of the scene's document with lightmap coordinates and pages added.
+ *
+ * Whatever stays keeps its index, because extensions that we do not know may refer to it. What is
+ * replaced gives up its slot to something new. */
+#ifndef EXI_IO_GLTF_BAKED_H
+#define EXI_IO_GLTF_BAKED_H
+
+#include "engine/atlas/atlas.h"
+#include "io/gltf/builder.h"
+
+/* A page as scene.glb holds it. */
+typedef struct exi_baked_page {
+    exi_bytes png;
+    float intensity;
+    double clipped; /* the share of its lit texels that are brighter than that */
+} exi_baked_page;
+
+/* What the baked scene uses of a mesh, a material or an accessor of the source. */
+enum {
+    EXI_USE_BAKED = 1, /* by triangles that have a lightmap */
+    EXI_USE_KEPT = 2   /* by something that passes through, such as lines or another scene */
+};
+
+typedef struct exi_baked {
+    exi_builder builder;
+    exi_reader source;
+    const exi_scene *scene;
+    const exi_atlas *atlas;
+    uint8_t *mesh_uses, *material_uses;
+    /* For each material of the source, then the default one: */
+    uint32_t *lightmap_sets; /* the n of its lightmap's TEXCOORD_n */
+    uint32_t *page_copies;   /* for each page, the material that shows it, plus 1; or 0 */
+    uint32_t material_count;
+    uint32_t first_texture; /* that of page 0 */
+} exi_baked;
+
+/* Does everything that does not need the pages' pixels, so that they can be encoded meanwhile.
+ * Free `baked` even after a failure. */
+exi_status exi_baked_begin(exi_baked *baked, const exi_document *document, const exi_scene *scene,
+                           const exi_atlas *atlas, exi_error *error);
+
+/* Adds the pages. The file is then `head`, which starts empty, followed by the builder's buffer. */
+exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_bytes *head,
+                         exi_error *error);
+void exi_baked_free(exi_baked *baked);
+
+/* The steps of those two. */
+
+/* Notes the uses, frees the slots of what will be replaced, and moves the rest into the buffer. */
+void exi_baked_keep_data(exi_baked *baked);
+
+/* Gives each baked node a mesh of its own. */
+void exi_baked_add_meshes(exi_baked *baked);
+
+/* Drops an earlier bake's lightmaps and chooses the UV sets. Comes before the other steps. */
+void exi_baked_prepare_materials(exi_baked *baked);
+
+/* The material that shows `page` on a material of the source, or on the default for EXI_NONE. */
+uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t page);
+void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages);
+
+#endif

@@ -1,0 +1,39 @@
+/* Writing materials and triangles as glTF, for whatever is not glTF to begin with. */
+#ifndef EXI_IO_GLTF_COMPOSE_H
+#define EXI_IO_GLTF_COMPOSE_H
+
+#include "io/gltf/builder.h"
+#include "io/weld.h"
+
+/* The parts of a corner's key. */
+enum {
+    EXI_CORNER_POSITION, /* indexes the colours too */
+    EXI_CORNER_UV,
+    EXI_CORNER_NORMAL
+};
+
+/* The arrays that corners index; all but the positions may be NULL. */
+typedef struct exi_vertex_arrays {
+    const exi_vec3 *positions, *normals, *colors;
+    const exi_vec2 *uvs[2];
+} exi_vertex_arrays;
+
+/* Starts a document with one empty scene. */
+void exi_compose_begin(exi_builder *builder);
+
+/* Moves the JSON and the buffer into the document, whose images the JSON then lists. Returns false
+ * if any call on the builder has failed. */
+bool exi_compose_end(exi_builder *builder, exi_document *document);
+
+/* A rough, non-metallic material. Its textures' images are numbered as in the document. */
+json_t *exi_compose_material(exi_builder *builder, const exi_material *material);
+
+/* Adds a node to the scene. The builder owns it; NULL after a failure. */
+json_t *exi_compose_node(exi_builder *builder, const char *name);
+
+/* Adds a primitive to the node's mesh. A corner whose normal is zero or EXI_NONE is shaded flat,
+ * and one whose UV is EXI_NONE gets (0, 0). The corners are used up. */
+void exi_compose_primitive(exi_builder *builder, json_t *node, const exi_vertex_arrays *arrays,
+                           exi_weld_key *corners, uint32_t triangle_count, uint32_t material);
+
+#endif

@@ -1,0 +1,86 @@
+/* A glTF document in memory: its JSON, and the bytes of its buffers and images.
+ *
+ * Every reader yields one, whatever its format. exi_document_import makes the scene from it, and
+ * the scene keeps it, so that scene.glb can preserve what the engine has no use for. */
+#ifndef EXI_IO_GLTF_DOCUMENT_H
+#define EXI_IO_GLTF_DOCUMENT_H
+
+#include "base/job.h"
+#include "engine/scene/scene.h"
+#include "io/file.h"
+#include "io/json.h"
+
+/* The numbers that glTF takes from OpenGL, and those of its binary container. */
+enum {
+    EXI_GL_TRIANGLES = 4,
+    EXI_GL_TRIANGLE_STRIP = 5,
+    EXI_GL_TRIANGLE_FAN = 6,
+    EXI_GL_BYTE = 5120,
+    EXI_GL_UNSIGNED_BYTE = 5121,
+    EXI_GL_SHORT = 5122,
+    EXI_GL_UNSIGNED_SHORT = 5123,
+    EXI_GL_UNSIGNED_INT = 5125,
+    EXI_GL_FLOAT = 5126,
+    EXI_GL_NEAREST = 9728,
+    EXI_GL_LINEAR = 9729,
+    EXI_GL_REPEAT = 10497,
+    EXI_GL_CLAMP_TO_EDGE = 33071,
+    EXI_GL_MIRRORED_REPEAT = 33648,
+    EXI_GL_ARRAY_BUFFER = 34962,
+    EXI_GL_ELEMENT_ARRAY_BUFFER = 34963,
+    EXI_GLB_MAGIC = 0x46546c67,
+    EXI_GLB_JSON = 0x4e4f534a,
+    EXI_GLB_BIN = 0x004e4942
+};
+
+/* The bytes of a buffer or an image. */
+typedef struct exi_resource {
+    exi_span content; /* empty for an image that could not be read */
+    exi_bytes owned;  /* what `content` lies in, unless that is the GLB file or a buffer */
+    char *path;       /* of its own file, or NULL */
+} exi_resource;
+
+typedef struct exi_resources {
+    exi_resource *items;
+    size_t count, room;
+} exi_resources;
+
+/* Where an object of the scene came from: a primitive of a node's mesh. */
+typedef struct exi_placement {
+    uint32_t node, primitive;
+    bool swapped; /* the scene holds each triangle's corners 1 and 2 the other way round */
+} exi_placement;
+
+typedef struct exi_document {
+    char *path;
+    json_t *json;
+    exi_bytes file;                /* the GLB file, if there is one */
+    exi_resources buffers, images; /* in the order of the JSON's arrays */
+    exi_inputs inputs;
+    uint32_t *faces; /* each triangle's polygon in scene order; NULL if the format has none */
+    exi_placement *placements; /* one an object; those of a node are together, and ascend */
+    size_t placement_room;
+} exi_document;
+
+/* An empty document without JSON, or NULL. */
+exi_document *exi_document_create(const char *path);
+void exi_document_free(exi_document *document);
+
+/* Adds an empty resource, which stays where it is until the next is added; NULL without memory. */
+exi_resource *exi_resources_add(exi_resources *resources);
+
+/* Reads the image file at `image->path`. A file that is missing or is no image gives a warning,
+ * and leaves the content empty. */
+exi_status exi_document_read_image(exi_document *document, exi_resource *image, exi_job *job);
+
+/* Fills the document from the glTF or GLB in `document->file`, and checks its layout. */
+exi_status exi_gltf_read(exi_document *document, exi_job *job);
+
+/* Adds the meshes, lamps and cameras of the default scene, and fills in the placements. */
+exi_status exi_document_import(exi_document *document, exi_job *job, exi_scene *scene);
+
+/* The reverse, for a scene that was built in memory. The caller frees the document, even after a
+ * failure. */
+exi_status exi_document_export(const exi_scene *scene, exi_document **document, exi_error *error);
+
+#endif

@@ -1,0 +1,77 @@
+/* EXR through OpenEXR's C core. Files are not compressed: the low bits of 32-bit light are noise,
+ * so deflate would take a large part of a bake's time and save little. */
+#include "io/image/image.h"
+
+#include "base/memory.h"
+
+#include <openexr.h>
+#include <string.h>
+
+static void stay_silent(exr_const_context_t exr, exr_result_t code, const char *message)
+{
+    (void)exr;
+    (void)code;
+    (void)message;
+}
+
+/* The table of row offsets is written last, into a gap left for it. */
+static int64_t put_bytes(exr_const_context_t exr, void *user, const void *data, uint64_t size,
+                         uint64_t offset, exr_stream_error_func_ptr_t report)
+{
+    (void)exr;
+    (void)report;
+    exi_bytes *file = user;
+    if (offset + size > file->size && !exi_bytes_extend(file, offset + size - file->size))
+        return -1;
+    memcpy(file->data + offset, data, size);
+    return (int64_t)size;
+}
+
+static bool write_header(exr_context_t exr, const exi_image *image)
+{
+    int part;
+    if (exr_add_part(exr, NULL, EXR_STORAGE_SCANLINE, &part) != EXR_ERR_SUCCESS ||
+        exr_initialize_required_attr_simple(exr, part, (int32_t)image->width,
+                                            (int32_t)image->height,
+                                            EXR_COMPRESSION_NONE) != EXR_ERR_SUCCESS)
+        return false;
+    const char *const channels[] = {"B", "G", "R"};
+    for (int c = 0; c < 3; c++)
+        if (exr_add_channel(exr, part, channels[c], EXR_PIXEL_FLOAT, EXR_PERCEPTUALLY_LOGARITHMIC,
+                            1, 1) != EXR_ERR_SUCCESS)
+            return false;
+    return exr_write_header(exr) == EXR_ERR_SUCCESS;
+}
+
+/* A row holds all of one channel and then the next, in alphabetical order. */
+static bool write_rows(exr_context_t exr, const exi_image *image, float *row)
+{
+    const size_t width = image->width, channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
+    const float *pixel = image->pixels;
+    for (int y = 0; y < (int)image->height; y++) {
+        for (size_t x = 0; x < width; x++, pixel += channels)
+            for (size_t c = 0; c < 3; c++)
+                row[c * width + x] = pixel[2 - c];
+        if (exr_write_scanline_chunk(exr, 0, y, row, 3 * width * sizeof *row) != EXR_ERR_SUCCESS)
+            return false;
+    }
+    return true;
+}
+
+bool exi_exr_encode(const exi_image *image, exi_bytes *file)
+{
+    exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
+    setup.error_handler_fn = stay_silent;
+    setup.write_fn = put_bytes;
+    setup.user_data = file;
+    exr_context_t exr = NULL;
+    float *row = exi_alloc(image->width, 3 * sizeof *row);
+    bool done =
+        row &&
+        exr_start_write(&exr, "<memory>", EXR_WRITE_FILE_DIRECTLY, &setup) == EXR_ERR_SUCCESS &&
+        write_header(exr, image) && write_rows(exr, image, row);
+    if (exr && exr_finish(&exr) != EXR_ERR_SUCCESS)
+        done = false;
+    free(row);
+    return done;
+}

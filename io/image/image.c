@@ -1,0 +1,99 @@
+#include "io/image/image.h"
+
+#include "engine/scene/scene.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const char PNG_SIGNATURE[] = "\x89PNG\r\n\x1a\n", JPEG_SIGNATURE[] = "\xff\xd8\xff";
+
+const char *exi_image_media_type(exi_span file)
+{
+    if (exi_span_starts(file, PNG_SIGNATURE))
+        return "image/png";
+    if (exi_span_starts(file, JPEG_SIGNATURE))
+        return "image/jpeg";
+    if (exi_span_starts(file, "RIFF") && file.size >= 12 && memcmp(file.data + 8, "WEBP", 4) == 0)
+        return "image/webp";
+    return exi_span_starts(file, "\xabKTX 20\xbb") ? "image/ktx2" : NULL;
+}
+
+bool exi_decoded_create(exi_decoded *decoded, uint32_t width, uint32_t height, double most_pixels)
+{
+    if (width > EXI_MAX_IMAGE_SIDE || height > EXI_MAX_IMAGE_SIDE) {
+        decoded->status = EXI_ERROR_LIMIT;
+        snprintf(decoded->cause, sizeof decoded->cause, "%u x %u pixels is past the limit of %d",
+                 width, height, EXI_MAX_IMAGE_SIDE);
+    } else if ((double)width * height > most_pixels) {
+        decoded->status = EXI_ERROR_INPUT;
+        snprintf(decoded->cause, sizeof decoded->cause, "the file is too short for %u x %u pixels",
+                 width, height);
+    } else if (!exi_image_create(&decoded->image, width, height, EXI_IMAGE_RGBA8)) {
+        decoded->status = EXI_ERROR_MEMORY;
+    }
+    return decoded->status == EXI_OK;
+}
+
+void exi_image_decode(exi_span file, exi_decoded *decoded)
+{
+    *decoded = (exi_decoded){0};
+    if (exi_span_starts(file, PNG_SIGNATURE))
+        exi_png_decode(file, decoded);
+    else if (exi_span_starts(file, JPEG_SIGNATURE))
+        exi_jpeg_decode(file, decoded);
+    else
+        *decoded = (exi_decoded){.status = EXI_ERROR_UNSUPPORTED, .cause = "not a PNG or a JPEG"};
+    if (decoded->status != EXI_OK)
+        exi_image_free(&decoded->image);
+}
+
+/* White lies at most HEADROOM times above the level that all but the BRIGHT_SHARE stay under.
+ * Evenly lit rooms and sunlit ground peak well inside that, while the hot spot beside a point lamp,
+ * which has no bound, costs the rest of the page no more than two stops. */
+static const double BRIGHT_SHARE = 0.01;
+static const float HEADROOM = 4;
+
+/* Positive floats sort as their bits do; dropping 19 leaves 16 bins to a stop. */
+enum {
+    BIN_SHIFT = 19,
+    BIN_COUNT = 1 << (31 - BIN_SHIFT)
+};
+
+static float level_at(const exi_image *image, size_t pixel)
+{
+    size_t channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
+    return exi_largest(exi_load3((const float *)image->pixels + channels * pixel));
+}
+
+exi_image_range exi_image_measure(const exi_image *image)
+{
+    const size_t pixels = (size_t)image->width * image->height;
+    uint32_t histogram[BIN_COUNT] = {0}, bits;
+    size_t lit = 0;
+    exi_image_range range = {.white = 1};
+    for (size_t i = 0; i < pixels; i++) {
+        float level = level_at(image, i);
+        if (!(level > 0 && isfinite(level)))
+            continue;
+        memcpy(&bits, &level, sizeof bits);
+        histogram[bits >> BIN_SHIFT]++;
+        range.peak = exi_max(level, range.peak);
+        lit++;
+    }
+    if (lit == 0)
+        return range;
+
+    uint32_t bin = BIN_COUNT;
+    for (double above = 0; above <= BRIGHT_SHARE * (double)lit;)
+        above += histogram[--bin];
+    float bright;
+    bits = (bin + 1) << BIN_SHIFT;
+    memcpy(&bright, &bits, sizeof bright);
+    range.white = exi_min(range.peak, HEADROOM * bright);
+
+    size_t clipped = 0;
+    for (size_t i = 0; range.white < range.peak && i < pixels; i++)
+        clipped += level_at(image, i) > range.white;
+    range.clipped = (double)clipped / (double)lit;
+    return range;
+}

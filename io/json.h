@@ -1,0 +1,24 @@
+/* What Jansson lacks. Functions that make a value return NULL if memory ran out. */
+#ifndef EXI_IO_JSON_H
+#define EXI_IO_JSON_H
+
+#include "io/bytes.h"
+
+#include <jansson.h>
+
+/* A string from any bytes: those that are not UTF-8 are taken as Latin-1. NULL is taken as "". */
+json_t *exi_json_text(const char *text);
+
+/* A number, or null for an infinity or NaN, which JSON cannot hold. */
+json_t *exi_json_number(double value);
+
+/* The value at the end of a path of keys, which ends with NULL; NULL if there is none. */
+__attribute__((sentinel)) json_t *exi_json_find(const json_t *object, ...);
+
+/* A whole number below `limit`, or UINT32_MAX for any other value. */
+uint32_t exi_json_index(const json_t *value, size_t limit);
+
+/* Appends the value's text. `flags` are Jansson's. */
+bool exi_json_dump(const json_t *value, size_t flags, exi_bytes *bytes);
+
+#endif

@@ -1,0 +1,79 @@
+/* Loading a scene: a reader for the file's format makes a document, and that makes the scene. */
+#include <exitance/files.h>
+
+#include "base/memory.h"
+#include "io/gltf/document.h"
+
+#include <string.h>
+#include <strings.h>
+
+static const struct {
+    const char *extension;
+    exi_status (*read)(exi_document *document, exi_job *job);
+} READERS[] = {{".gltf", exi_gltf_read}, {".glb", exi_gltf_read}};
+
+void exi_load_options_init(exi_load_options *options, size_t size)
+{
+    const exi_load_options defaults = {0};
+    exi_struct_write(options, size, &defaults, sizeof defaults);
+}
+
+static exi_status read_document(exi_document *document, exi_job *job)
+{
+    const char *path = document->path, *extension = strrchr(exi_path_name(path), '.');
+    exi_status status = exi_file_read(path, &document->inputs, &document->file, job->error);
+    if (status != EXI_OK)
+        return status;
+    if (document->file.size == 0)
+        return exi_fail_at(job->error, EXI_ERROR_INPUT, path, 0, "the file is empty");
+    if (exi_span_starts(exi_bytes_span(&document->file), "glTF"))
+        return exi_gltf_read(document, job);
+    for (size_t i = 0; extension && i < sizeof READERS / sizeof *READERS; i++)
+        if (strcasecmp(extension, READERS[i].extension) == 0)
+            return READERS[i].read(document, job);
+    return exi_fail_at(job->error, EXI_ERROR_UNSUPPORTED, path, 0,
+                       "unknown kind of file; a scene must be .gltf, .glb or .obj");
+}
+
+static void free_source(void *source)
+{
+    exi_document_free(source);
+}
+
+static exi_status fill_scene(exi_scene *scene, exi_job *job)
+{
+    exi_document *document = exi_document_create(scene->name);
+    if (!document)
+        return exi_fail_memory(job->error);
+    scene->source = document;
+    scene->free_source = free_source;
+    exi_status status = exi_job_begin(job, "read");
+    if (status == EXI_OK)
+        status = read_document(document, job);
+    if (status == EXI_OK)
+        status = exi_document_import(document, job, scene);
+    if (status == EXI_OK)
+        status = exi_scene_commit(scene, job->error);
+    return status == EXI_OK ? exi_job_end(job) : status;
+}
+
+exi_status exi_scene_load(const char *path, const exi_load_options *options, exi_scene **scene,
+                          exi_error *error)
+{
+    *scene = NULL;
+    if (!path || !path[0])
+        return exi_fail(error, EXI_ERROR_ARGUMENT, "the scene's file has no name");
+    exi_load_options ours;
+    exi_load_options_init(&ours, sizeof ours);
+    exi_struct_read(&ours, sizeof ours, options);
+    exi_job job;
+    exi_job_init(&job, ours.threads, 0, &ours.monitor, error);
+    exi_status status = exi_scene_create(path, scene, error);
+    if (status == EXI_OK)
+        status = fill_scene(*scene, &job);
+    if (status != EXI_OK) {
+        exi_scene_free(*scene);
+        *scene = NULL;
+    }
+    return status;
+}
