@@ -68,6 +68,15 @@ uint32_t exi_json_index(const json_t *value, size_t limit)
     return fits && number == floor(number) ? (uint32_t)number : UINT32_MAX;
 }
 
+bool exi_json_intern(json_t **table, const char *name, uint32_t *number)
+{
+    if (!*table)
+        *table = json_object();
+    const json_t *known = json_object_get(*table, name);
+    *number = known ? (uint32_t)json_integer_value(known) : (uint32_t)json_object_size(*table);
+    return known || json_object_set_new_nocheck(*table, name, json_integer(*number)) == 0;
+}
+
 typedef struct dump_target {
     exi_bytes *bytes;
     bool failed; /* Jansson overlooks a callback's failure while it writes a key */

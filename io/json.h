@@ -18,6 +18,10 @@ __attribute__((sentinel)) json_t *exi_json_find(const json_t *object, ...);
 /* A whole number below `limit`, or UINT32_MAX for any other value. */
 uint32_t exi_json_index(const json_t *value, size_t limit);
 
+/* Numbers distinct names from 0, in order of first appearance. `*table` starts as NULL, and the
+ * caller releases it. The names may be any bytes. */
+bool exi_json_intern(json_t **table, const char *name, uint32_t *number);
+
 /* Appends the value's text. `flags` are Jansson's. */
 bool exi_json_dump(const json_t *value, size_t flags, exi_bytes *bytes);
 

@@ -2,7 +2,7 @@
 #include <exitance/files.h>
 
 #include "base/memory.h"
-#include "io/gltf/document.h"
+#include "io/obj/obj.h"
 
 #include <string.h>
 #include <strings.h>
@@ -10,7 +10,7 @@
 static const struct {
     const char *extension;
     exi_status (*read)(exi_document *document, exi_job *job);
-} READERS[] = {{".gltf", exi_gltf_read}, {".glb", exi_gltf_read}};
+} READERS[] = {{".gltf", exi_gltf_read}, {".glb", exi_gltf_read}, {".obj", exi_obj_read}};
 
 void exi_load_options_init(exi_load_options *options, size_t size)
 {
