@@ -52,10 +52,8 @@ target_link_options(exitance_shared PRIVATE
 
 # The command sees the public headers and nothing else.
 file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
-if(command_sources)
-  add_executable(exitance ${command_sources})
-  target_link_libraries(exitance PRIVATE exitance_static)
-endif()
+add_executable(exitance ${command_sources})
+target_link_libraries(exitance PRIVATE exitance_static)
 
 if(EXITANCE_TESTS)
   enable_testing()

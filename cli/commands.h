@@ -1,0 +1,9 @@
+/* The commands, one file each. main.c lists them. */
+#ifndef EXI_CLI_COMMANDS_H
+#define EXI_CLI_COMMANDS_H
+
+#include "options.h"
+
+extern const cli_command cli_bake, cli_info;
+
+#endif

@@ -1,0 +1,42 @@
+/* Groups of options that several commands share, each with the struct that it fills. A struct of
+ * zeros holds the defaults. */
+#ifndef EXI_CLI_GROUPS_H
+#define EXI_CLI_GROUPS_H
+
+#include "options.h"
+
+#include <exitance/exitance.h>
+
+typedef struct cli_general {
+    uint32_t threads;
+    bool quiet;
+} cli_general;
+
+extern const cli_option cli_general_options[];
+
+enum {
+    CLI_MAX_SUNS = 16
+};
+
+typedef struct cli_sky {
+    bool given;
+    float radiance[3];
+} cli_sky;
+
+typedef struct cli_suns {
+    uint32_t count;
+    exi_lamp lamps[CLI_MAX_SUNS];
+} cli_suns;
+
+typedef struct cli_lights {
+    cli_sky sky;
+    cli_suns suns;
+} cli_lights;
+
+extern const cli_option cli_light_options[];
+
+/* Loads a scene and adds `lights`, which may be NULL. The caller frees it, even after a failure. */
+exi_status cli_load_scene(const char *path, const cli_general *general, const cli_lights *lights,
+                          exi_monitor monitor, exi_scene **scene, exi_error *error);
+
+#endif

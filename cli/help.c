@@ -1,0 +1,84 @@
+/* A command's --help, made from its tables. */
+#include "options.h"
+
+#include <string.h>
+
+enum {
+    HELP_COLUMN = 24,
+    LINE_WIDTH = 80
+};
+
+bool cli_is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+void cli_list_choices(const cli_option *option, char *text, size_t size)
+{
+    text[0] = '\0';
+    for (uint32_t i = 0; option->choice(i); i++) {
+        const char *before = i == 0 ? "" : option->choice(i + 1) ? ", " : " or ";
+        const size_t used = strlen(text);
+        snprintf(text + used, size - used, "%s%s", before, option->choice(i));
+    }
+}
+
+/* Prints words from column `indent`, where the cursor is, and ends the line. */
+static void print_wrapped(const char *text, int indent)
+{
+    for (int column = indent; *text; text += strspn(text, " ")) {
+        const int length = (int)strcspn(text, " ");
+        if (column > indent && column + 1 + length > LINE_WIDTH) {
+            printf("\n%*s", indent, "");
+            column = indent;
+        }
+        column += printf("%s%.*s", column > indent ? " " : "", length, text);
+        text += length;
+    }
+    putchar('\n');
+}
+
+static void print_option(const cli_option *option)
+{
+    int column = printf("  ");
+    if (option->alias)
+        column += printf("%s, ", option->alias);
+    column += printf("%s", option->name);
+    if (option->value)
+        column += printf(" %s", option->value);
+    if (column + 2 > HELP_COLUMN) {
+        putchar('\n');
+        column = 0;
+    }
+    printf("%*s", HELP_COLUMN - column, "");
+    char choices[256] = "", text[1024];
+    if (option->choice)
+        cli_list_choices(option, choices, sizeof choices);
+    snprintf(text, sizeof text, "%s%s%s", choices, choices[0] ? ". " : "", option->help);
+    print_wrapped(text, HELP_COLUMN);
+}
+
+static void print_usage(const cli_command *command)
+{
+    printf("Usage: exitance %s", command->name);
+    if (command->operand)
+        printf(" %s", command->operand);
+    for (const cli_group *group = command->groups; group->title; group++)
+        for (const cli_option *option = group->options; option->name; option++)
+            if (option->required)
+                printf(" %s %s", option->alias ? option->alias : option->name, option->value);
+    printf(" [options]\n\n");
+}
+
+void cli_print_help(const cli_command *command)
+{
+    print_usage(command);
+    print_wrapped(command->details, 0);
+    for (const cli_group *group = command->groups; group->title; group++) {
+        printf("\n%s:\n", group->title);
+        for (const cli_option *option = group->options; option->name; option++)
+            print_option(option);
+    }
+    print_option(&(cli_option){.name = "--help", .alias = "-h", .help = "Show this help"});
+    printf("\nExample:\n  exitance %s %s\n", command->name, command->example);
+}

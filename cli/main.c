@@ -1,0 +1,96 @@
+#include "commands.h"
+#include "console.h"
+#include "suggest.h"
+
+#include <errno.h>
+#include <string.h>
+
+static const cli_command *const commands[] = {&cli_bake, &cli_info, NULL};
+
+/* Weak, because only some builds of OpenBLAS have them. */
+__attribute__((weak)) void openblas_set_num_threads(int threads);
+__attribute__((weak)) int blas_thread_shutdown_(void);
+
+/* As it loads, OpenBLAS starts a thread for each core, and each spins for a tenth of a second. The
+ * library gives them no work, but only a program may decide to end them. */
+static void stop_blas_threads(void)
+{
+    if (openblas_set_num_threads)
+        openblas_set_num_threads(1);
+    if (blas_thread_shutdown_)
+        blas_thread_shutdown_();
+}
+
+static void print_overview(FILE *stream)
+{
+    fputs("Usage: exitance COMMAND [arguments]\n\n"
+          "Exitance computes global illumination by radiosity.\n\nCommands:\n",
+          stream);
+    for (const cli_command *const *command = commands; *command; command++)
+        fprintf(stream, "  %-12s%s\n", (*command)->name, (*command)->summary);
+    fputs("\nOptions:\n"
+          "  -h, --help  Show this help; after a command, show that command's\n"
+          "  --version   Show the version\n\n"
+          "Exit status: 0 done, 1 bad input or a failed job, 2 bad usage.\n",
+          stream);
+}
+
+/* Says what is wrong if there is no such command. */
+static const cli_command *find_command(const char *name)
+{
+    cli_suggestion nearest = {.typed = name};
+    for (const cli_command *const *command = commands; *command; command++) {
+        if (strcmp((*command)->name, name) == 0)
+            return *command;
+        cli_consider(&nearest, (*command)->name);
+    }
+    cli_consider(&nearest, "--help");
+    cli_consider(&nearest, "--version");
+    if (nearest.name)
+        cli_error("'%s' is not a command; did you mean '%s'?", name, nearest.name);
+    else
+        cli_error("'%s' is not a command; see 'exitance --help'", name);
+    return NULL;
+}
+
+static bool asks_for_help(char **arguments)
+{
+    for (; *arguments && strcmp(*arguments, "--") != 0; arguments++)
+        if (cli_is_help(*arguments))
+            return true;
+    return false;
+}
+
+static int dispatch(char **arguments)
+{
+    if (strcmp(arguments[0], "--version") == 0) {
+        printf("exitance %s\n", exi_version());
+        return CLI_DONE;
+    }
+    const bool help_first = cli_is_help(arguments[0]) || strcmp(arguments[0], "help") == 0;
+    if (help_first && !*++arguments) {
+        print_overview(stdout);
+        return CLI_DONE;
+    }
+    const cli_command *command = find_command(arguments[0]);
+    if (!command)
+        return CLI_BAD_USAGE;
+    if (!help_first && !asks_for_help(arguments))
+        return command->run(arguments + 1);
+    cli_print_help(command);
+    return CLI_DONE;
+}
+
+int main(int argc, char **argv)
+{
+    stop_blas_threads();
+    if (argc < 2) {
+        print_overview(stderr);
+        return CLI_BAD_USAGE;
+    }
+    const int status = dispatch(argv + 1);
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    cli_error("cannot write to standard output: %s", strerror(errno));
+    return CLI_FAILED;
+}
