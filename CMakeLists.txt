@@ -55,6 +55,15 @@ file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(exitance ${command_sources})
 target_link_libraries(exitance PRIVATE exitance_static)
 
+# cli/threads.c can shorten the spinning of GCC's OpenMP only if the runtime is part of the command.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  include(CheckLibraryExists)
+  check_library_exists(:libgomp.a omp_get_max_threads "" EXITANCE_HAVE_STATIC_GOMP)
+  if(EXITANCE_HAVE_STATIC_GOMP)
+    target_link_libraries(exitance PRIVATE -l:libgomp.a ${CMAKE_DL_LIBS})
+  endif()
+endif()
+
 if(EXITANCE_TESTS)
   enable_testing()
   add_subdirectory(tests)

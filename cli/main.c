@@ -7,20 +7,6 @@
 
 static const cli_command *const commands[] = {&cli_bake, &cli_info, NULL};
 
-/* Weak, because only some builds of OpenBLAS have them. */
-__attribute__((weak)) void openblas_set_num_threads(int threads);
-__attribute__((weak)) int blas_thread_shutdown_(void);
-
-/* As it loads, OpenBLAS starts a thread for each core, and each spins for a tenth of a second. The
- * library gives them no work, but only a program may decide to end them. */
-static void stop_blas_threads(void)
-{
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
-    if (blas_thread_shutdown_)
-        blas_thread_shutdown_();
-}
-
 static void print_overview(FILE *stream)
 {
     fputs("Usage: exitance COMMAND [arguments]\n\n"
@@ -83,7 +69,6 @@ static int dispatch(char **arguments)
 
 int main(int argc, char **argv)
 {
-    stop_blas_threads();
     if (argc < 2) {
         print_overview(stderr);
         return CLI_BAD_USAGE;

@@ -187,7 +187,7 @@ static void viewpoint_frames_an_object_and_not_its_ground(void **state)
     const exi_camera camera = find_viewpoint(&s);
     const exi_vec3 to_object = exi_sub(exi_v3(2.5f, 0.5f, 2.5f), exi_direction(camera.position));
     assert_near(exi_length(to_object), 3, 1);
-    assert_near(exi_dot(exi_normalize(to_object), exi_direction(camera.forward)), 1, 1e-4);
+    assert_near(exi_dot(exi_normalize(to_object), exi_direction(camera.forward)), 1, 0.005);
     assert_true(camera.forward[1] < -0.2 && fabs(camera.forward[0]) > 0.2 &&
                 fabs(camera.forward[2]) > 0.2);
     studio_close(&s);

@@ -35,22 +35,28 @@ static float wall_heading(const exi_scene *scene)
     return clear && fabs(heading) > least_heading ? (float)heading : 0;
 }
 
+/* Whatever lies flat at the very bottom is ground, and may reach far beyond the subject. */
+static bool is_subject(const exi_scene *scene, uint32_t triangle)
+{
+    const float ground_share = 0.02f, height = scene->high.y - scene->low.y;
+    for (int c = 0; c < 3; c++)
+        if (exi_scene_corner(scene, triangle, c).y >= scene->low.y + ground_share * height)
+            return scene->facets[triangle].area > 0;
+    return false;
+}
+
 exi_subject exi_find_subject(const exi_scene *scene)
 {
-    /* Whatever lies flat at the very bottom is ground, and may reach far beyond the subject. */
-    const float ground_share = 0.02f, height = scene->high.y - scene->low.y;
-    const float ground = scene->low.y + ground_share * height;
     const float heading = wall_heading(scene), cosine = cosf(heading), sine = sinf(heading);
     exi_vec3 low = exi_v3(INFINITY, INFINITY, INFINITY), high = exi_scale(low, -1);
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        exi_vec3 corner[3];
-        for (int c = 0; c < 3; c++)
-            corner[c] = turn(exi_scene_corner(scene, t, c), cosine, -sine);
-        const exi_vec3 top = exi_max3(corner[0], exi_max3(corner[1], corner[2]));
-        if (scene->facets[t].area == 0 || top.y < ground)
+        if (!is_subject(scene, t))
             continue;
-        low = exi_min3(low, exi_min3(corner[0], exi_min3(corner[1], corner[2])));
-        high = exi_max3(high, top);
+        for (int c = 0; c < 3; c++) {
+            const exi_vec3 corner = turn(exi_scene_corner(scene, t, c), cosine, -sine);
+            low = exi_min3(low, corner);
+            high = exi_max3(high, corner);
+        }
     }
     return (exi_subject){heading, turn(exi_lerp(low, high, 0.5f), cosine, sine),
                          exi_scale(exi_sub(high, low), 0.5f)};
@@ -82,10 +88,10 @@ exi_candidate exi_outside_candidate(const exi_subject *subject, uint32_t index)
     float distance;
     if (round < 2) {
         /* The second round looks down more steeply, into yards and rooms without a roof. */
-        const float swing = 0.6f, pitch = round == 0 ? 0.4f : 0.85f, margin = 1.06f;
+        const float swing = 0.6f, pitch = round == 0 ? 0.4f : 0.85f;
         view.stance = EXI_STANCE_THREE_QUARTER;
         forward = turn_by(exi_v3(0, -sinf(pitch), -cosf(pitch)), square_on + swing);
-        distance = margin * framing_distance(subject, forward, view.aspect);
+        distance = framing_distance(subject, forward, view.aspect);
     } else {
         /* A little is cropped, since the rim of an opening is seldom quite square. */
         const float crop = 0.97f, widest = 16.0f / 9, tallest = 0.75f;
@@ -99,6 +105,35 @@ exi_candidate exi_outside_candidate(const exi_subject *subject, uint32_t index)
     view.forward = turn_by(forward, subject->heading);
     view.eye = exi_add_scaled(subject->centre, view.forward, -distance);
     return view;
+}
+
+void exi_close_in(const exi_scene *scene, exi_candidate *view)
+{
+    const float share_of_frame = 0.86f;
+    const exi_vec3 right = exi_normalize(exi_cross(view->forward, exi_v3(0, 1, 0)));
+    const exi_vec3 axes[2] = {right, exi_cross(right, view->forward)};
+    const float rise = share_of_frame * tanf(view->fov_y / 2);
+    const float slopes[2] = {rise * view->aspect, rise};
+    /* On each axis, how far the subject sticks out of the frame's two sides; negative if inside. */
+    float over[2] = {-INFINITY, -INFINITY}, under[2] = {-INFINITY, -INFINITY};
+    for (uint32_t t = 0; t < scene->triangle_count; t++) {
+        if (!is_subject(scene, t))
+            continue;
+        for (int c = 0; c < 3; c++) {
+            const exi_vec3 corner = exi_sub(exi_scene_corner(scene, t, c), view->eye);
+            for (int a = 0; a < 2; a++) {
+                const float room = slopes[a] * exi_dot(corner, view->forward);
+                over[a] = exi_max(over[a], exi_dot(corner, axes[a]) - room);
+                under[a] = exi_max(under[a], -exi_dot(corner, axes[a]) - room);
+            }
+        }
+    }
+    float advance = INFINITY;
+    for (int a = 0; a < 2; a++) {
+        view->eye = exi_add_scaled(view->eye, axes[a], (over[a] - under[a]) / 2);
+        advance = exi_min(advance, -(over[a] + under[a]) / (2 * slopes[a]));
+    }
+    view->eye = exi_add_scaled(view->eye, view->forward, advance);
 }
 
 /* Moves a point in the open to eye level above the floor below it, if it has a floor and a roof. */

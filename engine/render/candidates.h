@@ -32,6 +32,10 @@ exi_subject exi_find_subject(const exi_scene *scene);
 /* The first is the three-quarter view of the front, which glTF puts at +Z. */
 exi_candidate exi_outside_candidate(const exi_subject *subject, uint32_t index);
 
+/* Moves a view from outside, without turning it, until the subject itself, rather than its box, is
+ * centred and nearly fills the frame. This visits every triangle. */
+void exi_close_in(const exi_scene *scene, exi_candidate *view);
+
 /* Finds a spot to stand on near a triangle's front, and writes EXI_SPOT_CANDIDATES views from
  * round it. Returns false if that front is not indoors. */
 bool exi_inside_candidates(const exi_tracer *tracer, const exi_subject *subject, uint32_t triangle,

@@ -16,9 +16,9 @@ static int compare_floats(const void *a, const void *b)
 float exi_auto_exposure(float *luminances, size_t count)
 {
     /* Where the average and the highlight would each like to land. */
-    const double middle_grey = 0.2, near_white = 0.7;
+    const double middle_grey = 0.18, near_white = 0.65;
     /* The highlight is the luminance that this share of the lit surfaces stay under. */
-    const double highlight_share = 0.95;
+    const double highlight_share = 0.9;
     /* Anything this much darker shows as black, however dark it is. */
     const double deepest_shadow = 0.01;
 

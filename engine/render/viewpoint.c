@@ -151,7 +151,7 @@ static float judge(const search *s, const exi_candidate *candidate)
 static verdict judge_outside(const search *s, uint32_t index)
 {
     /* The front and the lower angle win unless another view is clearly better. */
-    const float other_side = 0.75f, steep = 0.75f, open_side = 1.5f;
+    const float other_side = 0.75f, steep = 0.6f, open_side = 1.5f;
     verdict made = {exi_outside_candidate(&s->subject, index), 0};
     made.score = judge(s, &made.candidate) * (index % 4 ? other_side : 1);
     if (made.candidate.stance == EXI_STANCE_OPEN_SIDE)
@@ -196,10 +196,12 @@ exi_status exi_find_viewpoint(const exi_bake *bake, exi_job *job, exi_camera *ca
     const size_t spots = LEAST_SPOTS + bake->scene->triangle_count / TRIANGLES_A_SPOT;
     const size_t count = EXI_OUTSIDE_CANDIDATES + (spots < MOST_SPOTS ? spots : MOST_SPOTS);
     exi_status status = exi_parallel_quiet(job, count, 1, judge_task, &s);
-    const verdict *best = &s.verdicts[0];
+    verdict *best = &s.verdicts[0];
     for (size_t i = 1; i < count; i++)
         if (s.verdicts[i].score > best->score)
             best = &s.verdicts[i];
+    if (best->candidate.stance == EXI_STANCE_THREE_QUARTER)
+        exi_close_in(bake->scene, &best->candidate);
     *camera = to_camera(bake->scene, &best->candidate);
     return status;
 }

@@ -214,14 +214,14 @@ def main() -> None:
     furnish(room)
     room.append("nodes", name="camera", camera=0,
                 translation=[-0.7, 1.65, 3.9], rotation=rotation(-0.03, 0))
-    room.append("nodes", name="sun", rotation=rotation(-1.3, -0.58),
+    room.append("nodes", name="sun", rotation=rotation(-1.3, -0.5),
                 extensions={"KHR_lights_punctual": {"light": 0}})
     gltf = {
         "asset": {"version": "2.0", "generator": "make_gallery.py"},
         "extensionsUsed": ["KHR_lights_punctual"],
         "extensions": {"KHR_lights_punctual": {"lights": [
             {"type": "directional", "color": [1, 0.92, 0.8],
-             "intensity": 10}]}},
+             "intensity": 7}]}},
         "scene": 0,
         "scenes": [{"nodes": list(range(len(room.parts["nodes"])))}],
         "cameras": [{"type": "perspective", "perspective": {
