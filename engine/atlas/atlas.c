@@ -11,11 +11,17 @@
 
 enum {
     DEFAULT_RESOLUTION = 1024,
+    CUT_ROUNDS = 2,
+    CUT_GROWTH = 4,  /* cutting may multiply the charts by this, at most */
     MERGE_ROUNDS = 3 /* each doubles the size of what counts as detail */
 };
 
 /* The page is crowded if the charts, at their smallest, would take more than this share of it. */
 static const double CROWDED_SHARE = 0.5;
+
+/* Below this load, charts are cut shorter by this factor. The new seams must buy this many times
+ * the texels. */
+static const float POOR_LOAD = 0.75f, CUT_LENGTH = 0.55f, CUT_GAIN = 1.1f;
 
 /* Over all pages. Past this, a texel size is taken for a mistake. */
 static const double MAX_TEXELS = 0x1p31;
@@ -26,6 +32,7 @@ typedef struct build {
     exi_job *job;
     double area; /* square metres x density squared */
     exi_graph graph;
+    exi_chart_settings chart_settings;
     exi_charts charts;
     exi_packing packing;
 } build;
@@ -42,16 +49,17 @@ static float finest_texel(const build *b, uint32_t resolution)
 static exi_status make_charts(build *b, uint32_t resolution, bool merge, bool *crowded)
 {
     const float texel = finest_texel(b, resolution);
-    exi_chart_settings settings = {b->settings->density, texel, texel * (float)(resolution - 1)};
+    b->chart_settings =
+        (exi_chart_settings){b->settings->density, texel, texel * (float)(resolution - 1)};
     for (int round = 0;; round++) {
         exi_charts_free(&b->charts);
-        exi_status status = exi_charts_build(&b->graph, &settings, b->job, &b->charts);
+        exi_status status = exi_charts_build(&b->graph, &b->chart_settings, b->job, &b->charts);
         *crowded =
             b->settings->texel_size == 0 &&
             b->charts.count > CROWDED_SHARE * exi_page_capacity(resolution, b->settings->padding);
         if (status != EXI_OK || !*crowded || !merge || round == MERGE_ROUNDS)
             return status;
-        settings.texel *= 2;
+        b->chart_settings.texel *= 2;
     }
 }
 
@@ -133,20 +141,59 @@ static exi_status pack(build *b)
 {
     exi_layout *layout = &b->packing.layout;
     const float scale = exi_min(1 / finest_texel(b, layout->resolution), FLT_MAX / 2);
-    uint64_t *order = exi_pack_order(&b->charts);
+    uint64_t *orders = exi_pack_orders(&b->charts);
     b->packing.places = exi_alloc(b->charts.count, sizeof *b->packing.places);
     exi_status status;
-    if (!order || !b->packing.places) {
+    if (!orders || !b->packing.places) {
         status = exi_fail_memory(b->job->error);
     } else if (b->settings->texel_size == 0) {
-        status = exi_pack_one_page(&b->charts, order, scale, b->job, &b->packing);
+        status = exi_pack_one_page(&b->charts, orders, scale, b->job, &b->packing);
     } else {
         layout->scale = (exi_vec2){scale, scale};
         status = check_texel_size(b);
-        if (status == EXI_OK && !exi_pack(&b->charts, order, &b->packing))
+        if (status == EXI_OK && !exi_pack(&b->charts, orders, &b->packing))
             status = exi_fail_memory(b->job->error);
     }
-    free(order);
+    free(orders);
+    return status;
+}
+
+static double texels_per_area(const build *b)
+{
+    return (double)b->packing.layout.scale.x * b->packing.layout.scale.y;
+}
+
+static void free_layout(build *b)
+{
+    exi_charts_free(&b->charts);
+    free(b->packing.places);
+}
+
+/* A few large curved charts leave gaps that there are no small ones to fill. */
+static exi_status cut_to_fill(build *b)
+{
+    exi_status status = EXI_OK;
+    float page = b->chart_settings.page;
+    const uint32_t count = b->charts.count;
+    for (int round = 0; status == EXI_OK && round < CUT_ROUNDS && b->packing.load < POOR_LOAD;
+         round++) {
+        build other = *b;
+        other.chart_settings.page = page *= CUT_LENGTH;
+        other.packing.places = NULL;
+        status = exi_charts_build(&b->graph, &other.chart_settings, b->job, &other.charts);
+        const bool worth_packing = status == EXI_OK && other.charts.count > b->charts.count &&
+                                   other.charts.count <= (uint64_t)CUT_GROWTH * count &&
+                                   charts_fit(&other, b->packing.layout.resolution);
+        if (worth_packing)
+            status = pack(&other);
+        if (worth_packing && status == EXI_OK &&
+            texels_per_area(&other) > CUT_GAIN * texels_per_area(b)) {
+            free_layout(b);
+            *b = other;
+        } else {
+            free_layout(&other);
+        }
+    }
     return status;
 }
 
@@ -191,9 +238,8 @@ static exi_status write_atlas(build *b, exi_atlas *atlas)
                          .uvs = b->charts.flat,
                          .chart = exi_alloc(count, sizeof *atlas->chart),
                          .page = exi_alloc(count, sizeof *atlas->page),
-                         .texel_size = layout->one_page
-                                           ? 1 / sqrt((double)layout->scale.x * layout->scale.y)
-                                           : b->settings->texel_size};
+                         .texel_size = layout->one_page ? 1 / sqrt(texels_per_area(b))
+                                                        : b->settings->texel_size};
     b->charts.flat = NULL;
     if (!atlas->chart || !atlas->page)
         return exi_fail_memory(b->job->error);
@@ -220,15 +266,16 @@ exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *set
     }
     exi_status status =
         exi_graph_build(scene, &b.graph) ? choose_charts(&b) : exi_fail_memory(job->error);
-    exi_graph_free(&b.graph);
     if (status == EXI_OK)
         status = pack(&b);
+    if (status == EXI_OK && settings->texel_size == 0)
+        status = cut_to_fill(&b);
+    exi_graph_free(&b.graph);
     if (status == EXI_OK)
         status = write_atlas(&b, atlas);
     if (status != EXI_OK)
         exi_atlas_free(atlas);
-    exi_charts_free(&b.charts);
-    free(b.packing.places);
+    free_layout(&b);
     return status;
 }
 

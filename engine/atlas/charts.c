@@ -23,7 +23,7 @@ static const float MIN_CREASE = 0.5f;
 
 /* A chart is cut if it fills less than this of its rectangle, and the rest is more than that share
  * of a page. Small charts fill smaller holes. */
-static const float SPRAWL_FILL = 0.45f, SPRAWL_WASTE = 1.0f / 32;
+static const float SPRAWL_FILL = 0.45f, SPRAWL_WASTE = 1.0f / 128;
 
 /* A lone triangle this low for its length gains nothing by turning, and may lose its digits. */
 static const float SLENDER = 0.01f;
@@ -47,6 +47,7 @@ typedef struct trial {
 typedef struct builder {
     const exi_chart_settings *settings;
     exi_piece whole;
+    uint8_t *borders;
     trial *trials;
     size_t trial_count, chart_room;
     uint32_t wave;
@@ -146,15 +147,19 @@ static bool cut_across(const exi_piece *piece, float length, float page, bool *c
     if (!sides)
         return false;
     uint32_t marked = 0;
+    float longest = 0;
     for (uint32_t m = 0; m < piece->count; m++) {
         const exi_vec2 *p = piece->flat[piece->triangles[m]];
-        sides[m] = exi_max(fabsf(p[0].x - p[1].x),
-                           exi_max(fabsf(p[1].x - p[2].x), fabsf(p[2].x - p[0].x))) > page;
+        const float span = exi_max(fabsf(p[0].x - p[1].x),
+                                   exi_max(fabsf(p[1].x - p[2].x), fabsf(p[2].x - p[0].x)));
+        longest = exi_max(longest, span);
+        sides[m] = span > page;
         marked += sides[m];
     }
     if (marked == 0) {
-        /* As few equal lengths as will fit, rather than a power of two. */
-        const float parts = exi_max(2, ceilf(length / page));
+        /* As few equal lengths as will fit, rather than a power of two. A cut follows edges, so
+         * it can miss its mark by a triangle. */
+        const float parts = exi_max(2, ceilf(length / exi_max(page - longest, page / 2)));
         const float at = length * floorf(parts / 2) / parts;
         for (uint32_t m = 0; m < piece->count; m++) {
             const exi_vec2 *p = piece->flat[piece->triangles[m]];
@@ -170,13 +175,16 @@ static bool cut_across(const exi_piece *piece, float length, float page, bool *c
     return ok;
 }
 
-static void accept(const exi_piece *piece, const survey *s, exi_vec2 size, trial *t)
+static void accept(const builder *b, const exi_piece *piece, const survey *s, exi_vec2 size,
+                   trial *t)
 {
-    for (uint32_t m = 0; m < piece->count; m++)
+    for (uint32_t m = 0; m < piece->count; m++) {
+        b->borders[piece->triangles[m]] = (uint8_t)exi_piece_border(piece, m);
         for (int corner = 0; corner < 3; corner++) {
             exi_vec2 *p = &piece->flat[piece->triangles[m]][corner];
             *p = (exi_vec2){p->x / size.x, p->y / size.y};
         }
+    }
     t->chart.size = (exi_vec2){size.x * s->density, size.y * s->density};
     t->chart.fill = s->area / exi_max(size.x * size.y, s->area);
     t->accepted = true;
@@ -199,7 +207,7 @@ static bool try_piece(const builder *b, trial *t)
         exi_vec2 size = exi_piece_lay_triangle(&piece);
         if (size.y > SLENDER * size.x && !exi_piece_square_up(&piece, texel, &size))
             return false;
-        accept(&piece, &s, size, t);
+        accept(b, &piece, &s, size, t);
         return true;
     }
 
@@ -212,7 +220,7 @@ static bool try_piece(const builder *b, trial *t)
     exi_vec2 size;
     uint32_t members[2];
     if (!exi_piece_square_up(&piece, texel, &size) ||
-        !exi_piece_find_overlap(&piece, &overlaps, members))
+        !exi_piece_find_overlap(&piece, exi_max(texel / size.y, 1), &overlaps, members))
         return false;
     if (overlaps)
         return members[0] == EXI_NONE ? exi_piece_halve(&piece) : split(b, &piece, members, false);
@@ -223,7 +231,7 @@ static bool try_piece(const builder *b, trial *t)
     if ((size.x > page || sprawls) && !cut_across(&piece, size.x, page, &cut))
         return false;
     if (!cut)
-        accept(&piece, &s, size, t);
+        accept(b, &piece, &s, size, t);
     return true;
 }
 
@@ -296,7 +304,8 @@ exi_status exi_charts_build(const exi_graph *graph, const exi_chart_settings *se
 {
     const uint32_t count = graph->scene->triangle_count;
     *charts = (exi_charts){.triangles = exi_alloc(count, sizeof *charts->triangles),
-                           .flat = exi_alloc_zero(count, sizeof *charts->flat)};
+                           .flat = exi_alloc_zero(count, sizeof *charts->flat),
+                           .borders = exi_alloc(count, sizeof *charts->borders)};
     bool *narrow = exi_alloc(count, sizeof *narrow);
     builder b = {.settings = settings,
                  .whole = {.graph = graph,
@@ -305,9 +314,11 @@ exi_status exi_charts_build(const exi_graph *graph, const exi_chart_settings *se
                            .slots = exi_alloc(count, sizeof *b.whole.slots),
                            .triangles = charts->triangles,
                            .part_sizes = exi_alloc(count, sizeof *b.whole.part_sizes)},
+                 .borders = charts->borders,
                  .trials = exi_alloc(1, sizeof *b.trials)};
-    const bool ready = charts->triangles && charts->flat && narrow && b.whole.slots &&
-                       b.whole.part_sizes && b.trials && exi_find_narrow(graph, settings, narrow);
+    const bool ready = charts->triangles && charts->flat && charts->borders && narrow &&
+                       b.whole.slots && b.whole.part_sizes && b.trials &&
+                       exi_find_narrow(graph, settings, narrow);
     exi_status status = ready ? run_waves(&b, job, charts) : exi_fail_memory(job->error);
     if (status == EXI_OK && !exi_gather_crumbs(graph, settings, charts))
         status = exi_fail_memory(job->error);
@@ -323,5 +334,6 @@ void exi_charts_free(exi_charts *charts)
     free(charts->items);
     free(charts->triangles);
     free(charts->flat);
+    free(charts->borders);
     *charts = (exi_charts){0};
 }

@@ -16,6 +16,7 @@ typedef struct exi_charts {
     uint32_t count;
     uint32_t *triangles; /* those with area, chart by chart */
     exi_vec2 (*flat)[3]; /* for each triangle of the scene, 0..1 in its chart's rectangle */
+    uint8_t *borders;    /* for each triangle of the scene, bit i if edge i is on the outline */
 } exi_charts;
 
 /* Lengths are metres at full density. */

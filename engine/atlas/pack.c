@@ -10,6 +10,7 @@
 enum {
     TURNS = 4,
     SIZE_CLASSES = 64,
+    PROBES_PER_RUN = 64, /* take about as long as drawing and taking it */
     THOROUGH_CHARTS = 64 /* the largest, which search from the top */
 };
 
@@ -23,17 +24,21 @@ typedef struct packer {
     uint32_t (*start_rows)[SIZE_CLASSES][TURNS + 1];
 } packer;
 
-uint64_t *exi_pack_order(const exi_charts *charts)
+/* Long charts are harder to place than their area says. The orders differ in how much. */
+uint64_t *exi_pack_orders(const exi_charts *charts)
 {
-    uint64_t *order = exi_alloc(charts->count, sizeof *order);
-    if (!order)
-        return NULL;
-    for (uint32_t i = 0; i < charts->count; i++) {
-        const exi_vec2 size = charts->items[i].size;
-        order[i] = exi_sort_word(exi_float_key(-size.x * (size.y + size.x / 16)), i);
+    const float length_weights[EXI_PACK_ORDERS] = {0.25f, 0.03f};
+    uint64_t *orders = exi_alloc(charts->count, EXI_PACK_ORDERS * sizeof *orders);
+    for (size_t kind = 0; orders && kind < EXI_PACK_ORDERS; kind++) {
+        uint64_t *order = &orders[kind * charts->count];
+        for (uint32_t i = 0; i < charts->count; i++) {
+            const exi_vec2 size = charts->items[i].size;
+            const float bulk = size.x * (size.y + size.x * length_weights[kind]);
+            order[i] = exi_sort_word(exi_float_key(-bulk), i);
+        }
+        exi_sort_words(order, charts->count);
     }
-    exi_sort_words(order, charts->count);
-    return order;
+    return orders;
 }
 
 /* Exact up to 8, then four classes an octave. */
@@ -74,7 +79,7 @@ static bool find_place(packer *p, const exi_chart *chart, bool thorough, exi_pla
     return true;
 }
 
-bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *packing)
+bool exi_pack(const exi_charts *charts, const uint64_t *orders, exi_packing *packing)
 {
     const exi_layout *layout = &packing->layout;
     /* Padding may hang over the page's edge. */
@@ -83,7 +88,9 @@ bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *pack
                 .sheet = {.side = layout->resolution + layout->padding},
                 .start_rows = exi_alloc_zero(SIZE_CLASSES, sizeof *p.start_rows)};
     bool ok = p.start_rows && exi_sheet_add_page(&p.sheet);
+    const uint64_t *order = &orders[(size_t)layout->order * charts->count];
     uint32_t placed = 0;
+    packing->work = 0;
     while (ok && placed < charts->count) {
         const uint32_t chart = (uint32_t)order[placed];
         exi_place *place = &packing->places[chart];
@@ -92,6 +99,8 @@ bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *pack
             exi_sheet_take(&p.sheet, &p.shapes[place->turns], place->x, place->y);
             place->page = place->y / p.sheet.side;
             place->y %= p.sheet.side;
+            packing->work +=
+                charts->items[chart].count + PROBES_PER_RUN * p.shapes[place->turns].count;
             placed++;
         } else if (layout->one_page) {
             break;
@@ -99,6 +108,7 @@ bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *pack
             ok = ok && exi_sheet_add_page(&p.sheet);
         }
     }
+    packing->work += p.sheet.probes;
     packing->page_count = placed == charts->count ? p.sheet.page_count : 0;
     exi_sheet_free(&p.sheet);
     free(p.canvas.words);

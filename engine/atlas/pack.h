@@ -9,10 +9,15 @@
 #include "engine/atlas/charts.h"
 #include "engine/atlas/sheet.h"
 
+enum {
+    EXI_PACK_ORDERS = 2
+};
+
 typedef struct exi_layout {
     uint32_t resolution, padding;
     exi_vec2 scale; /* texels a metre at full density, across and down the page */
     bool one_page;
+    uint32_t order; /* below EXI_PACK_ORDERS */
 } exi_layout;
 
 typedef struct exi_place {
@@ -25,19 +30,22 @@ typedef struct exi_packing {
     exi_layout layout;
     exi_place *places;   /* for each chart */
     uint32_t page_count; /* 0 if the charts do not fit */
+    float load;          /* share of the page that the shapes take; set by exi_pack_one_page */
+    uint64_t work;       /* a count that follows the time taken */
 } exi_packing;
 
 /* The functions that return bool give false if they ran out of memory. */
 
-/* The order in which to pack the charts, which the caller frees; NULL if out of memory. */
-uint64_t *exi_pack_order(const exi_charts *charts);
+/* The orders in which to pack the charts, one after another, as sort words. The caller frees them;
+ * NULL if out of memory. */
+uint64_t *exi_pack_orders(const exi_charts *charts);
 
 /* Fills in the places and the page count for the packing's layout. */
-bool exi_pack(const exi_charts *charts, const uint64_t *order, exi_packing *packing);
+bool exi_pack(const exi_charts *charts, const uint64_t *orders, exi_packing *packing);
 
 /* fit.c: sets the largest scale, up to `limit`, at which the charts fit one page, and packs them.
  * There must be no more charts than exi_page_capacity. */
-exi_status exi_pack_one_page(const exi_charts *charts, const uint64_t *order, float limit,
+exi_status exi_pack_one_page(const exi_charts *charts, const uint64_t *orders, float limit,
                              exi_job *job, exi_packing *packing);
 
 /* How many of the smallest charts a page holds. */
@@ -59,7 +67,8 @@ exi_vec2 exi_place_point(const exi_place *place, exi_vec2 flat);
 bool exi_is_block(const exi_chart *chart, const exi_place *place);
 
 typedef struct exi_canvas {
-    uint64_t *words;
+    uint64_t *words;     /* texels within reach of the outline */
+    uint64_t *crossings; /* in the same allocation: texels where a row passes in or out */
     size_t room, row_words;
 } exi_canvas;
 

@@ -82,8 +82,10 @@ bool exi_piece_conform(const exi_piece *piece, bool *solved);
 bool exi_piece_is_even(const exi_piece *piece, float limit);
 
 /* Sets `found` if two members overlap, and names them. If a member is turned over, or telling
- * would take too long, it is set all the same, and both members are EXI_NONE. */
-bool exi_piece_find_overlap(const exi_piece *piece, bool *found, uint32_t members[2]);
+ * would take too long, it is set all the same, and both members are EXI_NONE. Rounding is forgiven,
+ * but less so in a thin piece that packing will widen by `widening`. */
+bool exi_piece_find_overlap(const exi_piece *piece, float widening, bool *found,
+                            uint32_t members[2]);
 
 /* rectangle.c: turns and moves the piece into the rectangle from 0 to `size` that costs the fewest
  * texels, with the longer side along x. */

@@ -1,4 +1,5 @@
-/* A chart's size in texels, and the texels that it needs. */
+/* A chart's size in texels, and the texels that it needs: those within reach of its outline, and
+ * those inside it by the even-odd rule. A dense chart so costs no more than its border. */
 #include "engine/atlas/pack.h"
 
 #include "base/memory.h"
@@ -60,14 +61,38 @@ static void paint(void *context, int32_t y, int32_t x0, int32_t x1)
     exi_write_bits(&canvas->words[(size_t)y * canvas->row_words], (uint32_t)x0, (uint32_t)x1, true);
 }
 
+/* The outline covers the texels on either side, so rounding here does no harm. */
+static void mark_crossings(const exi_canvas *canvas, exi_vec2 a, exi_vec2 b)
+{
+    const uint32_t from = (uint32_t)(exi_min(a.y, b.y) + 0.5f);
+    const uint32_t to = (uint32_t)(exi_max(a.y, b.y) + 0.5f);
+    for (uint32_t y = from; y < to; y++) {
+        const float along = exi_clamp(((float)y + 0.5f - a.y) / (b.y - a.y), 0, 1);
+        const uint32_t x = (uint32_t)(a.x + along * (b.x - a.x));
+        canvas->crossings[y * canvas->row_words + x / 64] ^= (uint64_t)1 << x % 64;
+    }
+}
+
+/* Turns crossings into the texels between them. `inside` carries on from word to word. */
+static uint64_t fill_between(uint64_t crossings, bool *inside)
+{
+    for (int shift = 1; shift < 64; shift *= 2)
+        crossings ^= crossings << shift;
+    const uint64_t filled = *inside ? ~crossings : crossings;
+    *inside = filled >> 63;
+    return filled;
+}
+
 /* Each row ends with a clear bit, so every run ends within it. */
 static bool trace_runs(const exi_canvas *canvas, exi_shape *shape)
 {
     for (uint32_t y = 0; y < shape->height; y++) {
         uint64_t carry = 0;
         uint32_t start = 0;
+        bool inside = false;
         for (uint32_t word = 0; word < canvas->row_words; word++) {
-            const uint64_t bits = canvas->words[y * canvas->row_words + word];
+            const size_t at = y * canvas->row_words + word;
+            const uint64_t bits = canvas->words[at] | fill_between(canvas->crossings[at], &inside);
             for (uint64_t changes = bits ^ (bits << 1 | carry); changes; changes &= changes - 1) {
                 const uint32_t bit = (uint32_t)__builtin_ctzll(changes), x = 64 * word + bit;
                 if (bits >> bit & 1)
@@ -96,19 +121,25 @@ bool exi_shape_draw(const exi_charts *charts, const exi_chart *chart, const exi_
 
     canvas->row_words = shape->width / 64 + 1;
     const size_t words = canvas->row_words * shape->height;
-    if (!exi_reserve(&canvas->words, &canvas->room, words, sizeof *canvas->words))
+    if (!exi_reserve(&canvas->words, &canvas->room, 2 * words, sizeof *canvas->words))
         return false;
-    memset(canvas->words, 0, words * sizeof *canvas->words);
+    memset(canvas->words, 0, 2 * words * sizeof *canvas->words);
+    canvas->crossings = canvas->words + words;
     const exi_rect clip = {0, 0, (int32_t)shape->width, (int32_t)shape->height};
     const float shift = (float)padding / 2;
     for (uint32_t m = 0; m < chart->count; m++) {
-        exi_vec2 corners[3];
-        for (int i = 0; i < 3; i++) {
-            exi_vec2 p =
-                exi_place_point(place, charts->flat[charts->triangles[chart->first + m]][i]);
-            corners[i] = (exi_vec2){p.x + shift, p.y + shift};
+        const uint32_t t = charts->triangles[chart->first + m];
+        for (int edge = 0; charts->borders[t] >> edge; edge++) {
+            if (!(charts->borders[t] >> edge & 1))
+                continue;
+            exi_vec2 a = exi_place_point(place, charts->flat[t][edge]);
+            exi_vec2 b = exi_place_point(place, charts->flat[t][(edge + 1) % 3]);
+            a = (exi_vec2){a.x + shift, a.y + shift};
+            b = (exi_vec2){b.x + shift, b.y + shift};
+            exi_raster_triangle((const exi_vec2[]){a, b, b}, 1 + shift + ROUNDING_MARGIN, clip,
+                                paint, canvas);
+            mark_crossings(canvas, a, b);
         }
-        exi_raster_triangle(corners, 1 + shift + ROUNDING_MARGIN, clip, paint, canvas);
     }
     return trace_runs(canvas, shape);
 }

@@ -6,6 +6,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum {
+    EXI_MAX_SHEET_SIDE = 1 << 15
+};
+
 /* Texels x to x + length - 1 of row y. */
 typedef struct exi_stripe {
     uint32_t x, y, length;
@@ -13,7 +17,7 @@ typedef struct exi_stripe {
 
 typedef struct exi_shape {
     uint32_t width, height;
-    exi_stripe *runs; /* at least one */
+    exi_stripe *runs; /* at least one, row by row */
     size_t count, room;
 } exi_shape;
 
@@ -22,6 +26,7 @@ typedef struct exi_sheet {
     uint32_t side, page_count;
     uint64_t *words;
     size_t room;
+    uint64_t probes; /* how often a run was tested */
 } exi_sheet;
 
 /* Returns false if it ran out of memory. */
@@ -29,8 +34,9 @@ bool exi_sheet_add_page(exi_sheet *sheet);
 void exi_sheet_free(exi_sheet *sheet);
 
 /* Finds the first place, by rows from *y up to but not including `end`, where the shape lies on
- * free texels of one page. If there is none, *y becomes the first row not searched. */
-bool exi_sheet_find(const exi_sheet *sheet, const exi_shape *shape, uint32_t end, uint32_t *x,
+ * free texels of one page. If there is none, *y becomes the first row not searched. A large
+ * irregular shape may miss a place that it only just fits. */
+bool exi_sheet_find(exi_sheet *sheet, const exi_shape *shape, uint32_t end, uint32_t *x,
                     uint32_t *y);
 
 void exi_sheet_take(exi_sheet *sheet, const exi_shape *shape, uint32_t x, uint32_t y);

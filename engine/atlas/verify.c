@@ -100,14 +100,15 @@ static uint32_t list_border(const exi_piece *piece, bool *marks, size_t mask, ui
     return count;
 }
 
-static bool sweep(const exi_piece *piece, const box *boxes, uint32_t count, uint32_t members[2])
+static bool sweep(const exi_piece *piece, const box *boxes, uint32_t count, float widening,
+                  uint32_t members[2])
 {
     float reach = 0;
     for (uint32_t i = 0; i < count; i++)
         reach = exi_max(reach, exi_max(exi_max(-boxes[i].low.x, boxes[i].high.x),
                                        exi_max(-boxes[i].low.y, boxes[i].high.y)));
     /* A T-junction is shut only to the welding tolerance, and flattening rounds once more. */
-    const float tolerance = piece->graph->tolerance + 4 * FLT_EPSILON * reach;
+    const float tolerance = (piece->graph->tolerance + 4 * FLT_EPSILON * reach) / widening;
     size_t budget = PAIRS_PER_MEMBER * piece->count;
     for (uint32_t i = 0; i < count; i++) {
         const box a = boxes[i];
@@ -128,7 +129,8 @@ static bool sweep(const exi_piece *piece, const box *boxes, uint32_t count, uint
     return false;
 }
 
-bool exi_piece_find_overlap(const exi_piece *piece, bool *found, uint32_t members[2])
+bool exi_piece_find_overlap(const exi_piece *piece, float widening, bool *found,
+                            uint32_t members[2])
 {
     members[0] = members[1] = EXI_NONE;
     *found = true;
@@ -148,7 +150,7 @@ bool exi_piece_find_overlap(const exi_piece *piece, bool *found, uint32_t member
         const uint32_t count = list_border(piece, marks, size - 1, order);
         for (uint32_t i = 0; i < count; i++)
             boxes[i] = box_of(piece, (uint32_t)order[i]);
-        *found = sweep(piece, boxes, count, members);
+        *found = sweep(piece, boxes, count, widening, members);
     }
     free(marks);
     free(order);

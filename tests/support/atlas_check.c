@@ -3,9 +3,11 @@
 #include "base/memory.h"
 #include "tests/support/testing.h"
 
+#include <float.h>
 #include <string.h>
 
-/* Triangles that meet along a T-junction may overlap by a strip this wide, in texels. */
+/* Triangles that meet along a T-junction may overlap by a strip this wide, in texels, and by
+ * the rounding of their corners in a scene far from the origin. */
 static const double OVERLAP_WIDTH = 0.002;
 
 typedef struct point {
@@ -61,7 +63,7 @@ static polygon intersect(polygon shape, const polygon *triangle)
     return shape;
 }
 
-static bool overlap(const polygon *a, const polygon *b)
+static bool overlap(const polygon *a, const polygon *b, double width)
 {
     const polygon both = intersect(*a, b);
     if (both.count < 3)
@@ -71,7 +73,7 @@ static bool overlap(const polygon *a, const polygon *b)
         area += cross(both.p[0], both.p[i - 1], both.p[i]) / 2;
     point low, high;
     bounds(&both, &low, &high);
-    return area > OVERLAP_WIDTH * hypot(high.x - low.x, high.y - low.y);
+    return area > width * hypot(high.x - low.x, high.y - low.y);
 }
 
 /* Whether the triangle enters the open square of side 2 round a texel's centre, given that its
@@ -125,7 +127,7 @@ static int by_chart_then_x(const void *left, const void *right)
 }
 
 /* Within charts only: two charts that overlap also share texels. */
-static uint32_t count_overlaps(const exi_atlas *atlas, entry *entries, uint32_t count)
+static uint32_t count_overlaps(const exi_atlas *atlas, entry *entries, uint32_t count, double width)
 {
     qsort(entries, count, sizeof *entries, by_chart_then_x);
     uint32_t overlapping = 0;
@@ -136,7 +138,7 @@ static uint32_t count_overlaps(const exi_atlas *atlas, entry *entries, uint32_t 
             if (b->low.y >= a->high.y || a->low.y >= b->high.y)
                 continue;
             const polygon theirs = on_page(atlas, b->triangle);
-            overlapping += overlap(&ours, &theirs);
+            overlapping += overlap(&ours, &theirs, width);
         }
     }
     return overlapping;
@@ -165,7 +167,9 @@ atlas_faults find_atlas_faults(const exi_scene *scene, const exi_atlas *atlas, u
             bounds(&triangle, &e->low, &e->high);
         }
     }
-    faults.overlapping = count_overlaps(atlas, entries, count);
+    const double rounding = 2 * FLT_EPSILON * exi_length(exi_direction(scene->origin));
+    faults.overlapping =
+        count_overlaps(atlas, entries, count, OVERLAP_WIDTH + rounding / atlas->texel_size);
     free(owners);
     free(entries);
     return faults;
@@ -196,4 +200,34 @@ double atlas_texels(const exi_atlas *atlas, uint32_t triangle)
 {
     const polygon flat = on_page(atlas, triangle);
     return cross(flat.p[0], flat.p[1], flat.p[2]) / 2;
+}
+
+exi_atlas build_checked_atlas(const exi_scene *scene, exi_atlas_settings settings)
+{
+    exi_error error;
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, &error);
+    exi_atlas atlas;
+    assert_ok(exi_atlas_build(scene, &settings, &job, &atlas), &error);
+    const atlas_faults faults = find_atlas_faults(scene, &atlas, settings.padding);
+    assert_int_equal(faults.unmapped, 0);
+    assert_int_equal(faults.off_page, 0);
+    assert_int_equal(faults.shared, 0);
+    assert_int_equal(faults.overlapping, 0);
+    if (settings.resolution)
+        assert_int_equal(atlas.resolution, settings.resolution);
+    if (settings.texel_size == 0)
+        assert_int_equal(atlas.page_count, 1);
+    double texels = 0;
+    for (uint32_t t = 0; t < scene->triangle_count; t++)
+        texels += atlas_texels(&atlas, t);
+    assert_near(atlas.coverage, texels / atlas.resolution / atlas.resolution / atlas.page_count,
+                1e-9);
+    return atlas;
+}
+
+void release_atlas_and_scene(exi_scene *scene, exi_atlas *atlas)
+{
+    exi_atlas_free(atlas);
+    exi_scene_free(scene);
 }

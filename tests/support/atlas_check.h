@@ -13,6 +13,11 @@ typedef struct atlas_faults {
 
 atlas_faults find_atlas_faults(const exi_scene *scene, const exi_atlas *atlas, uint32_t padding);
 
+void release_atlas_and_scene(exi_scene *scene, exi_atlas *atlas);
+
+/* Builds an atlas, and fails the test if it has a fault or misstates its pages or coverage. */
+exi_atlas build_checked_atlas(const exi_scene *scene, exi_atlas_settings settings);
+
 /* The most by which any length in a triangle is over or under the atlas's texel size. */
 double atlas_stretch(const exi_scene *scene, const exi_atlas *atlas, uint32_t triangle);
 
