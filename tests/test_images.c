@@ -187,7 +187,8 @@ static void png_holds_the_nearest_srgb_code(void **state)
     exi_image_decode(exi_bytes_span(&file), &decoded);
     for (size_t i = 0; i < 15000; i++) {
         float code = 255 * exi_linear_to_srgb(exi_min(((float *)ramp.pixels)[i] / 2.5f, 1));
-        assert_near(pixel_at(&decoded, i / 3 % 100, i / 300)[i % 3], code, 0.53);
+        const uint8_t *pixel = pixel_at(&decoded, i / 3 % 100, i / 300);
+        assert_near(pixel[i % 3], code, 0.53);
     }
     exi_image_free(&decoded.image);
     exi_image_free(&ramp);

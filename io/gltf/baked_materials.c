@@ -151,9 +151,8 @@ void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages)
             continue;
         const size_t page = i % page_count;
         exi_builder_extend(builder, json_array_get(materials, baked->page_copies[i] - 1), LIGHTMAP,
-                           json_pack("{sI sI sf}", "index",
-                                     (json_int_t)(baked->first_texture + page), "texCoord",
-                                     (json_int_t)baked->lightmap_sets[i / page_count], "intensity",
-                                     pages[page].intensity));
+                           json_pack("{sI sI sf}", "index", baked->first_texture + (json_int_t)page,
+                                     "texCoord", (json_int_t)baked->lightmap_sets[i / page_count],
+                                     "intensity", pages[page].intensity));
     }
 }

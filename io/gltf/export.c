@@ -85,7 +85,7 @@ static json_t *describe_lamp(exi_builder *builder, const exi_lamp *lamp)
     if (lamp->kind == EXI_LAMP_SPOT) {
         /* glTF's cones stop at a right angle, and the inner one must be the narrower. */
         const double outer = fmin(lamp->outer_angle, EXI_PI / 2);
-        const double inner = fmin(lamp->inner_angle, nextafterf((float)outer, 0));
+        const double inner = fminf(lamp->inner_angle, nextafterf((float)outer, 0));
         exi_builder_set(builder, light, "spot",
                         json_pack("{sf sf}", "innerConeAngle", inner, "outerConeAngle", outer));
     }
