@@ -131,17 +131,35 @@ EXI_INLINE int exi_largest_axis(exi_vec3 a)
     return a.x >= a.y && a.x >= a.z ? 0 : a.y >= a.z ? 1 : 2;
 }
 
+/* Which of +X, -X, +Y, -Y, +Z and -Z a normal is closest to. The weights break ties, so that
+ * rounding does not share out a wall at 45 degrees between two of them. */
+EXI_INLINE unsigned exi_nearest_direction(exi_vec3 normal)
+{
+    int axis =
+        exi_largest_axis(exi_v3(fabsf(normal.x), 1.02f * fabsf(normal.y), 1.01f * fabsf(normal.z)));
+    return 2 * (unsigned)axis + (exi_axis(normal, axis) < 0);
+}
+
 /* The point at barycentric (u, v): u is the weight of b, and v the weight of c. */
 EXI_INLINE exi_vec3 exi_barycentric(exi_vec3 a, exi_vec3 b, exi_vec3 c, float u, float v)
 {
     return exi_add(a, exi_add(exi_scale(exi_sub(b, a), u), exi_scale(exi_sub(c, a), v)));
 }
 
-EXI_INLINE exi_vec2 exi_barycentric_2d(const exi_vec2 corner[3], exi_vec2 at)
+EXI_INLINE exi_vec2 exi_barycentric_2d(const exi_vec2 *corner, exi_vec2 at)
 {
     return (exi_vec2){
         corner[0].x + (corner[1].x - corner[0].x) * at.x + (corner[2].x - corner[0].x) * at.y,
         corner[0].y + (corner[1].y - corner[0].y) * at.x + (corner[2].y - corner[0].y) * at.y};
+}
+
+/* The cosine and sine of an angle within pi / 4 of zero, good to 4e-7, in a form that vectorises.
+ */
+EXI_INLINE exi_vec2 exi_small_turn(float angle)
+{
+    float a2 = angle * angle;
+    return (exi_vec2){1 - a2 * (0.5f - a2 * (1.0f / 24 - a2 * (1.0f / 720 - a2 * (1.0f / 40320)))),
+                      angle * (1 - a2 * (1.0f / 6 - a2 * (1.0f / 120 - a2 * (1.0f / 5040))))};
 }
 
 /* Completes a right-handed frame round a unit normal (Duff et al., "Building an Orthonormal

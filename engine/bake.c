@@ -15,6 +15,7 @@ enum {
 /* Keys that set the random numbers of each pass apart. */
 enum {
     KEY_GATHER = 100,
+    KEY_GLOW,
     KEY_DIRECT
 };
 
@@ -100,7 +101,7 @@ static exi_status solve_radiosity(baking *b)
     info->solver = exi_solver_name(b->effort.radiosity.solver);
     info->iterations = radiosity->outcome.iterations;
     info->residual = radiosity->outcome.residual;
-    exi_factors_free(&radiosity->factors);
+
     return EXI_OK;
 }
 
@@ -113,10 +114,12 @@ static exi_status build_atlas(baking *b)
     float *density = exi_texel_density(bake->scene, &bake->radiosity);
     if (!density)
         return exi_fail_memory(b->job.error);
+    exi_factors_free(&bake->radiosity.factors);
+    /* Someone who names a texel size gets it everywhere. */
     const exi_atlas_settings settings = {.resolution = bake->options.resolution,
                                          .texel_size = bake->options.texel_size,
                                          .padding = bake->options.padding,
-                                         .density = density};
+                                         .density = bake->options.texel_size > 0 ? NULL : density};
     status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
     free(density);
     if (status != EXI_OK)
@@ -151,6 +154,9 @@ static exi_status light_page(baking *b, uint32_t page)
     if (status == EXI_OK)
         status = exi_gather(bake->tracer, &bake->radiosity, &texels, &b->effort.gather,
                             exi_key(key, KEY_GATHER), job, pixels);
+    if (status == EXI_OK && bake->radiosity.glows.count > 0)
+        status = exi_add_direct(bake->tracer, &bake->radiosity.glows, &texels, &b->effort.direct,
+                                exi_key(key, KEY_GLOW), job, pixels);
     if (status == EXI_OK)
         status = exi_job_begin(job, "direct light");
     if (status == EXI_OK)

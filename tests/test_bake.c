@@ -126,13 +126,14 @@ static void box_casts_no_halo_on_a_sunlit_floor(void **state)
 
 static void bake_placed(double scale, double angle, double distance, double levels[PROBE_COUNT])
 {
-    studio s = studio_open(96);
+    studio s = studio_open(192);
     const double k[3] = {0.48, 0.6, 0.64}, c = cos(angle), n = sin(angle);
     const double turn[3][3] = {{0, k[2], -k[1]}, {-k[2], 0, k[0]}, {k[1], -k[0], 0}};
     for (int column = 0; column < 3; column++) {
         for (int row = 0; row < 3; row++)
             s.placement[4 * column + row] =
-                scale * (c * (row == column) + (1 - c) * k[row] * k[column] + n * turn[column][row]);
+                scale *
+                (c * (row == column) + (1 - c) * k[row] * k[column] + n * turn[column][row]);
         s.placement[12 + column] = distance;
     }
     add_room(&s);

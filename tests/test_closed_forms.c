@@ -32,7 +32,7 @@ static double under_point(double x, double z)
 static void point_lamp_follows_the_inverse_square(void **state)
 {
     (void)state;
-    studio s = studio_open(128);
+    studio s = studio_open(320);
     studio_lamp(&s, EXI_LAMP_POINT, exi_v3(0.3f, 1, 0), DOWN, 7);
     check_floor(&s, under_point, 0.002, 0);
 }
@@ -106,7 +106,7 @@ static double under_panel(double x, double z)
 static void square_emitter_matches_its_form_factor(void **state)
 {
     (void)state;
-    studio s = studio_open(128);
+    studio s = studio_open(320);
     add_panel(&s, studio_grey(&s, 0, 3), 1);
     check_floor(&s, under_panel, 0.002, 0);
 }
@@ -148,7 +148,7 @@ static void only_a_double_sided_emitter_lights_its_back(void **state)
 {
     (void)state;
     for (int double_sided = 0; double_sided < 2; double_sided++) {
-        studio s = studio_open(128);
+        studio s = studio_open(320);
         uint32_t material = studio_grey(&s, 0, 3);
         s.scene->materials[material].double_sided = double_sided;
         studio_quad(&s, material, exi_v3(-0.5f, 1, -0.5f), exi_v3(0, 0, 1), exi_v3(1, 0, 0));

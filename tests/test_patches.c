@@ -48,7 +48,7 @@ static void count_follows_the_budget_not_the_triangles(void **state)
 {
     (void)state;
     for (uint32_t cells = 1; cells <= 100; cells *= 10) {
-        for (uint32_t target = 50; target <= 2000; target *= 40) {
+        for (uint32_t target = 200; target <= 2000; target *= 10) {
             studio s = studio_open(0);
             uint32_t grey = studio_grey(&s, 0.5f, 0);
             studio_grid(&s, grey, exi_v3(-2, 0, -2), exi_v3(0, 1, 4), exi_v3(4, 0, 1), cells);

@@ -10,16 +10,13 @@ uint32_t exi_bundle_live_count(const exi_bundle *bundle)
     return count;
 }
 
-/* Shirley and Chiu, "A Low Distortion Map Between Disk and Square", 1997, from -1..1 squared.
- * The angle stays within pi / 4, where these Taylor series are good to 4e-7. */
+/* Shirley and Chiu, "A Low Distortion Map Between Disk and Square", 1997, from -1..1 squared. */
 EXI_INLINE exi_vec2 square_to_disc(float x, float y)
 {
     bool wide = fabsf(x) > fabsf(y);
     float radius = wide ? x : y;
-    float a = EXI_PI_F / 4 * (wide ? y : x) / (radius != 0 ? radius : 1), a2 = a * a;
-    float sine = a * (1 - a2 * (1.0f / 6 - a2 * (1.0f / 120 - a2 * (1.0f / 5040))));
-    float cosine = 1 - a2 * (0.5f - a2 * (1.0f / 24 - a2 * (1.0f / 720 - a2 * (1.0f / 40320))));
-    return (exi_vec2){radius * (wide ? cosine : sine), radius * (wide ? sine : cosine)};
+    exi_vec2 turn = exi_small_turn(EXI_PI_F / 4 * (wide ? y : x) / (radius != 0 ? radius : 1));
+    return (exi_vec2){radius * (wide ? turn.x : turn.y), radius * (wide ? turn.y : turn.x)};
 }
 
 EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top, float width,
@@ -51,6 +48,8 @@ EXI_WIDE static void aim(const exi_bundle *restrict bundle, float left, float to
 void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
                     exi_packet *packet)
 {
+    const uint32_t narrow_side = 5;
+    packet->narrow = side >= narrow_side;
     float width = 2 / (float)side;
     uint32_t row = cell / side, column = cell % side;
     aim(bundle, (float)column * width - 1, (float)row * width - 1, width, exi_key(key, cell),

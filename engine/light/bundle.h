@@ -15,10 +15,11 @@ typedef struct exi_bundle {
     uint32_t phase_x[EXI_LANES], phase_y[EXI_LANES];
 } exi_bundle;
 
-/* For a bundle that is a 4 x 4 block of a grid, row by row: the way from each point to its
- * neighbour, or zero where there is none. Hard shadows are averaged over half of each step. */
+/* For points on a grid: the way from each to its neighbour, or zero where there is none. Hard
+ * shadows are averaged over these. */
 typedef struct exi_footprint {
     exi_lanes3 left, right, up, down;
+    bool is_block; /* the lanes are 4 x 4 neighbours, row by row */
 } exi_footprint;
 
 EXI_INLINE exi_vec2 exi_bundle_sample(const exi_bundle *bundle, int lane, uint64_t key)

@@ -9,6 +9,10 @@ static const float SMALLEST_SHARE = 1e-9f;
  * a shadow's edge tends to cross only one of the halves. */
 static const float DOUBT_AFTER_HALVING = 0.87f;
 
+/* One ray says little about a piece that fills much of a point's view, even if only one point of
+ * the bundle is that close. The doubt grows with the share of the view, up to this. */
+static const float DOUBT_WHEN_WIDE = 2;
+
 /* cos(max(a - b, 0)) and its sine, from the cosines and sines of two angles in 0..pi. */
 EXI_INLINE exi_vec2 angle_beyond(exi_vec2 a, exi_vec2 b)
 {
@@ -54,9 +58,9 @@ EXI_WIDE static float node_strength(const exi_light_node *node, const exi_bundle
 EXI_INLINE float piece_reach(const exi_emitter *emitter, const exi_source *source,
                              const exi_bundle *bundle, int i)
 {
-    const exi_vec3 a = exi_piece_corner(emitter, source->piece[0]);
-    const exi_vec3 b = exi_piece_corner(emitter, source->piece[1]);
-    const exi_vec3 c = exi_piece_corner(emitter, source->piece[2]);
+    const exi_vec3 a = exi_emitter_point(emitter, source->piece[0]);
+    const exi_vec3 b = exi_emitter_point(emitter, source->piece[1]);
+    const exi_vec3 c = exi_emitter_point(emitter, source->piece[2]);
     const exi_vec3 centre = exi_barycentric(a, b, c, 1.0f / 3, 1.0f / 3);
     const float area = emitter->area * source->share;
     exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
@@ -70,14 +74,18 @@ EXI_INLINE float piece_reach(const exi_emitter *emitter, const exi_source *sourc
     return bundle->live[i] * exi_min(area * inverse * (height * in_front * inverse), EXI_PI_F);
 }
 
-EXI_WIDE static float piece_strength(const exi_emitter *emitter, const exi_source *source,
-                                     const exi_bundle *bundle)
+EXI_WIDE static void weigh_piece(const exi_emitter *emitter, const exi_bundle *bundle,
+                                 exi_source *source)
 {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < EXI_LANES; i++)
-        sum += piece_reach(emitter, source, bundle, i);
-    return exi_sum(emitter->radiance) * sum / EXI_LANES;
+    float sum = 0, most = 0;
+#pragma omp simd reduction(+ : sum) reduction(max : most)
+    for (int i = 0; i < EXI_LANES; i++) {
+        float reach = piece_reach(emitter, source, bundle, i);
+        sum += reach;
+        most = exi_max(reach, most);
+    }
+    source->strength = exi_sum(emitter->radiance) * sum / EXI_LANES;
+    source->least_error = exi_sum(emitter->radiance) * most * DOUBT_WHEN_WIDE * most / EXI_PI_F;
 }
 
 /* A lamp cannot be split, and one sample of it is exact. */
@@ -85,7 +93,7 @@ static float error_of(const exi_cut *cut, const exi_source *source)
 {
     if (exi_source_is_lamp(cut->lights, source) || source->share < SMALLEST_SHARE)
         return 0;
-    return source->strength * source->doubt;
+    return exi_max(source->strength * source->doubt, source->least_error);
 }
 
 static exi_source node_source(const exi_cut *cut, uint32_t index, float doubt)
@@ -100,9 +108,10 @@ static exi_source node_source(const exi_cut *cut, uint32_t index, float doubt)
 static void weigh(const exi_cut *cut, exi_source *source)
 {
     const exi_light *light = &cut->lights->lights[source->node->first];
-    source->strength = source->node->count > 1 || light->is_beam
-                           ? node_strength(source->node, cut->bundle)
-                           : piece_strength(&light->emitter, source, cut->bundle);
+    if (source->node->count > 1 || light->is_beam)
+        source->strength = node_strength(source->node, cut->bundle);
+    else
+        weigh_piece(&light->emitter, cut->bundle, source);
 }
 
 /* Splits a group into its children, or a piece at the middle of its longest edge. */
@@ -116,7 +125,7 @@ static void split(const exi_cut *cut, const exi_source *source, exi_source halve
     const exi_emitter *emitter = &cut->lights->lights[source->node->first].emitter;
     exi_vec3 corner[3], edge[3];
     for (int i = 0; i < 3; i++)
-        corner[i] = exi_piece_corner(emitter, source->piece[i]);
+        corner[i] = exi_emitter_point(emitter, source->piece[i]);
     for (int i = 0; i < 3; i++)
         edge[i] = exi_sub(corner[(i + 1) % 3], corner[i]);
     int longest = exi_largest_axis(
@@ -156,7 +165,7 @@ EXI_WIDE static uint32_t find_largest(const float *values, uint32_t count)
     return index;
 }
 
-void exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most)
+float exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most)
 {
     float errors[EXI_MAX_CUT];
     double variance = 0, total = 0;
@@ -167,7 +176,7 @@ void exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most)
     }
     most = most < EXI_MAX_CUT ? most : EXI_MAX_CUT;
     while (cut->count > 0 && cut->count < most) {
-        double allowed = absolute + relative * total;
+        double allowed = fmax(absolute, relative * total);
         uint32_t worst = find_largest(errors, cut->count);
         if (variance <= allowed * allowed || !(errors[worst] > 0))
             break;
@@ -187,4 +196,5 @@ void exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most)
             cut->sources[cut->count++] = halves[i];
         }
     }
+    return (float)sqrt(fmax(variance, 0));
 }

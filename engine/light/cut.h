@@ -19,6 +19,7 @@ typedef struct exi_source {
     float share;       /* of the emitter's area */
     float strength;    /* a guess at the unshadowed irradiance; 0 only if there is none */
     float doubt;       /* the expected error of one sample, over the strength */
+    float least_error; /* whatever the doubt */
     uint64_t key;      /* the same in every cut that holds this source */
 } exi_source;
 
@@ -34,16 +35,11 @@ EXI_INLINE bool exi_source_is_lamp(const exi_lights *lights, const exi_source *s
     return source->node->count == 1 && lights->lights[source->node->first].is_beam;
 }
 
-EXI_INLINE exi_vec3 exi_piece_corner(const exi_emitter *emitter, exi_vec2 at)
-{
-    return exi_barycentric(emitter->corner[0], emitter->corner[1], emitter->corner[2], at.x, at.y);
-}
-
 /* Starts from the roots, with a doubt of 1. */
 void exi_cut_start(exi_cut *cut, const exi_lights *lights, const exi_bundle *bundle);
 
-/* Splits until the expected error is below `absolute` + `relative` x the total strength, or the
- * cut has `most` sources. Reorders the sources. */
-void exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most);
+/* Splits until the expected error is below `absolute` or `relative` x the total strength, or the
+ * cut has `most` sources. Reorders the sources, and returns the error that is left. */
+float exi_cut_refine(exi_cut *cut, float absolute, float relative, uint32_t most);
 
 #endif

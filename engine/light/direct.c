@@ -13,8 +13,16 @@ enum {
     PILOT_SOURCES = 24
 };
 
-/* The doubt left in a source when every pilot ray agreed. */
-static const float DOUBT_WHEN_UNANIMOUS = 0.06f;
+/* The doubt left in a source when every pilot ray agreed: little if that holds for all sources,
+ * and more in a penumbra, whose fringe the pilot's few rays easily miss. */
+static const float DOUBT_WHEN_CLEAR = 0.02f, DOUBT_IN_PENUMBRA = 0.12f;
+
+/* Ambient light hides noise less well than the direct light itself, being smooth. */
+static const float AMBIENT_COVER = 0.25f;
+
+/* Hard shadows are averaged over this share of the footprint. Bilinear filtering blurs them again,
+ * so less than all of it is enough to hide the steps. */
+static const float EDGE_WIDTH = 0.75f;
 
 /* What one packet found. Irradiances have their channels added. */
 typedef struct tally {
@@ -63,41 +71,58 @@ static void move_ray(const exi_footprint *footprint, int i, exi_vec2 at, bool to
 {
     exi_vec3 across = exi_lane(at.x < 0 ? &footprint->left : &footprint->right, i);
     exi_vec3 along = exi_lane(at.y < 0 ? &footprint->up : &footprint->down, i);
-    exi_vec3 step = exi_add_scaled(exi_scale(across, fabsf(at.x)), along, fabsf(at.y));
+    exi_vec3 step =
+        exi_scale(exi_add_scaled(exi_scale(across, fabsf(at.x)), along, fabsf(at.y)), EDGE_WIDTH);
     exi_set_lane(&rays->origin, i, exi_add(exi_lane(&rays->origin, i), step));
     if (!to_sun)
         exi_set_lane(&rays->direction, i, exi_sub(exi_lane(&rays->direction, i), step));
 }
 
-/* Adds the light of a lamp or the sun. The first rays are spread out to the rim of the block; if
- * they agree, no shadow's edge crosses it. */
+/* Traces a hard shadow from one place in each footprint. `spread` moves the lanes of a block apart
+ * from there, toward its rim. */
+static tally shadow_from(const exi_direct_query *query, float live, exi_vec2 at, float spread,
+                         bool sun, exi_light_sample *sample, exi_direct *direct)
+{
+    for (int i = 0; query->footprint && i < EXI_LANES; i++) {
+        const int row = i / 4, column = i % 4;
+        move_ray(
+            query->footprint, i,
+            (exi_vec2){at.x + ((float)column - 1.5f) * spread, at.y + ((float)row - 1.5f) * spread},
+            sun, &sample->shadow);
+    }
+    tally found;
+    shadow(query->tracer, live, sample, &found);
+    direct->rays += found.rays;
+    return found;
+}
+
+/* Adds the light of a lamp or the sun. The first rays go from the rim of the footprints; if they
+ * agree, no shadow's edge crosses the bundle. */
 static void add_hard_light(const exi_direct_query *query, float live, const exi_light_sample *light,
                            bool sun, exi_direct *direct)
 {
+    const float to_rim = 0.32f;
     exi_lanes3 *sum = sun ? &direct->sun : &direct->lamps;
     exi_light_sample sample = *light;
-    for (int i = 0; query->footprint && i < EXI_LANES; i++) {
-        int row = i / 4, column = i % 4;
-        exi_vec2 at = {((float)column - 1.5f) * 0.32f, ((float)row - 1.5f) * 0.32f};
-        move_ray(query->footprint, i, at, sun, &sample.shadow);
+    tally found = shadow_from(query, live, (exi_vec2){0, 0}, to_rim, sun, &sample, direct);
+    bool agreed = found.blocked == 0 || found.blocked == found.rays;
+    if (agreed && found.rays > 0 && query->footprint && !query->footprint->is_block) {
+        sample = *light;
+        agreed =
+            shadow_from(query, live, (exi_vec2){0, 0}, -to_rim, sun, &sample, direct).blocked ==
+            found.blocked;
     }
-    tally found;
-    shadow(query->tracer, live, &sample, &found);
-    direct->rays += found.rays;
-    if (!query->footprint || found.blocked == 0 || found.blocked == found.rays) {
+    if (agreed || !query->footprint) {
         accumulate(sum, &sample.irradiance, 1);
         return;
     }
-    const uint32_t count = query->settings->edge_rays;
+    const uint32_t count = query->settings->edge_rays, golden = 0x9e3779b9u;
     for (uint32_t k = 0; k < count; k++) {
-        const uint32_t golden = 0x9e3779b9u;
+        /* A golden lattice, symmetric about the middle. */
         exi_vec2 at = {((float)k + 0.5f) / (float)count - 0.5f,
                        exi_fraction((2 * k + 1 - count) * (golden / 2) + 0x80000000u) - 0.5f};
         sample = *light;
-        for (int i = 0; i < EXI_LANES; i++)
-            move_ray(query->footprint, i, at, sun, &sample.shadow);
-        shadow(query->tracer, live, &sample, &found);
-        direct->rays += found.rays;
+        shadow_from(query, live, at, 0, sun, &sample, direct);
         accumulate(sum, &sample.irradiance, 1 / (float)count);
     }
 }
@@ -116,11 +141,14 @@ static float sample_variance(const tally *found, bool sampled)
     return found->mean_seen * exi_max(found->mean_open - found->mean_seen, 0);
 }
 
-/* Sets each source's doubt from one packet. Returns the mean irradiance that the packets saw. */
-static float run_pilot(const exi_direct_query *query, float live, exi_cut *cut, exi_direct *direct)
+/* Sets each source's doubt from one packet, and adds what the packets saw to `*level`. Returns
+ * whether every ray got through. */
+static bool run_pilot(const exi_direct_query *query, float live, exi_cut *cut, float *level,
+                      exi_direct *direct)
 {
     const exi_scene *scene = exi_tracer_scene(query->tracer);
-    float level = 0;
+    float open[PILOT_SOURCES] = {0};
+    bool penumbra = false, clear = true;
     for (uint32_t s = 0; s < cut->count; s++) {
         exi_source *source = &cut->sources[s];
         exi_light_sample sample;
@@ -129,14 +157,17 @@ static float run_pilot(const exi_direct_query *query, float live, exi_cut *cut, 
                           &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
-        level += found.mean_seen;
+        *level += found.mean_seen;
+        clear &= found.blocked == 0;
         bool sampled = is_sampled(query->lights, source);
-        float error = sqrtf(sample_variance(&found, sampled));
-        float strength = source->strength * EXI_LANES / live;
-        float least = DOUBT_WHEN_UNANIMOUS * (sampled ? strength : found.mean_open);
-        source->doubt = exi_max(error, least) / source->strength;
+        penumbra |= found.blocked > 0 && found.blocked < found.rays;
+        source->doubt = sqrtf(sample_variance(&found, sampled)) / source->strength;
+        open[s] = sampled ? EXI_LANES / live : found.mean_open / source->strength;
     }
-    return level;
+    for (uint32_t s = 0; s < cut->count; s++)
+        cut->sources[s].doubt = exi_max(
+            cut->sources[s].doubt, open[s] * (penumbra ? DOUBT_IN_PENUMBRA : DOUBT_WHEN_CLEAR));
+    return clear;
 }
 
 /* Adds the lamps of the cut, and takes them out of it. */
@@ -156,19 +187,23 @@ static void add_lamps(const exi_direct_query *query, float live, exi_cut *cut, e
     cut->count = kept;
 }
 
-EXI_WIDE static void add_soft_light(const exi_direct_query *query, float live, const exi_cut *cut,
-                                    exi_direct *direct)
+/* Sets `soft` and `noise`. Returns whether every ray got through. */
+EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, const exi_cut *cut,
+                                     uint64_t pass, exi_direct *direct)
 {
     const exi_scene *scene = exi_tracer_scene(query->tracer);
     float open[EXI_LANES] = {0}, seen[EXI_LANES] = {0}, squared[EXI_LANES] = {0};
     float sampling_variance = 0;
+    bool clear = true;
+    memset(&direct->soft, 0, sizeof direct->soft);
     for (uint32_t s = 0; s < cut->count; s++) {
         exi_light_sample sample;
         tally found;
         exi_sample_source(scene, query->lights, &cut->sources[s], query->bundle,
-                          exi_key(query->key, 1), &sample);
+                          exi_key(query->key, pass), &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
+        clear &= found.blocked == 0;
         accumulate(&direct->soft, &sample.irradiance, 1);
         if (is_sampled(query->lights, &cut->sources[s])) {
             sampling_variance += sample_variance(&found, true);
@@ -181,12 +216,15 @@ EXI_WIDE static void add_soft_light(const exi_direct_query *query, float live, c
             }
         }
     }
-    /* Of the sources on which the lanes disagreed, a lane that saw all or none lies beside a sharp
-     * edge, and is sure of its value. */
+    /* Of the sources on which the lanes disagreed, a lane that saw all or none of many lies beside
+     * a sharp edge, and is nearly sure of its value. A quarter of a source is added to each
+     * outcome, so that one of few is not. */
     for (int i = 0; i < EXI_LANES; i++) {
-        float share = open[i] > 0 ? seen[i] / open[i] : 0;
+        float prior = open[i] > 0 ? 0.25f * squared[i] / open[i] : 1;
+        float share = (seen[i] + prior) / (open[i] + 2 * prior);
         direct->noise[i] = sqrtf(sampling_variance + squared[i] * share * exi_max(1 - share, 0));
     }
+    return clear;
 }
 
 static float mean_of(const exi_lanes3 *irradiance, float live)
@@ -212,13 +250,25 @@ void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
 
     exi_cut cut;
     exi_cut_start(&cut, lights, query->bundle);
-    exi_cut_refine(&cut, 0, PILOT_ERROR, PILOT_SOURCES);
+    const float tolerance = query->settings->tolerance;
+    float level = AMBIENT_COVER * query->ambient + mean_of(&direct->sun, live);
+    const float error = exi_cut_refine(&cut, tolerance * level, PILOT_ERROR, PILOT_SOURCES);
     add_lamps(query, live, &cut, direct);
-    if (cut.count == 0)
+    level += mean_of(&direct->lamps, live);
+    /* Lights that are faint beside the rest need no pilot. */
+    bool seemed_clear = false;
+    if (cut.count > 0 && error > tolerance * level) {
+        seemed_clear = run_pilot(query, live, &cut, &level, direct);
+        exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
+        add_lamps(query, live, &cut, direct);
+    }
+    if (find_soft_light(query, live, &cut, 1, direct) || !seemed_clear)
         return;
-    float level = query->ambient + mean_of(&direct->sun, live) + mean_of(&direct->lamps, live) +
-                  run_pilot(query, live, &cut, direct);
-    exi_cut_refine(&cut, query->settings->tolerance * level, 0, query->settings->most_rays);
+    /* The pilot missed the fringe of a shadow, which a few rays would show as specks. Starting
+     * again favours light over shadow, but only where both passes could have missed it. */
+    for (uint32_t s = 0; s < cut.count; s++)
+        cut.sources[s].doubt = exi_max(cut.sources[s].doubt, DOUBT_IN_PENUMBRA);
+    exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
     add_lamps(query, live, &cut, direct);
-    add_soft_light(query, live, &cut, direct);
+    find_soft_light(query, live, &cut, 2, direct);
 }

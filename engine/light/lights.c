@@ -101,23 +101,23 @@ static uint32_t collect(const exi_scene *scene, exi_lights *lights)
     return emitters;
 }
 
-exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights)
+static exi_status allocate(size_t room, size_t suns, exi_job *job, exi_lights *lights)
 {
-    size_t room = scene->lamp_count;
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
-        room += emitting_sides(scene, t);
     *lights = (exi_lights){.lights = exi_alloc(room, sizeof *lights->lights),
                            .intensity_before = exi_alloc_zero(room + 1, sizeof(double)),
                            .flux_before = exi_alloc_zero(room + 1, sizeof(double)),
                            .nodes = exi_alloc(2 * room, sizeof *lights->nodes),
-                           .suns = exi_alloc(scene->lamp_count, sizeof *lights->suns)};
-    if (!lights->lights || !lights->intensity_before || !lights->flux_before || !lights->nodes ||
-        !lights->suns) {
-        exi_lights_free(lights);
-        return exi_fail_memory(job->error);
-    }
+                           .suns = exi_alloc(suns, sizeof *lights->suns)};
+    if (lights->lights && lights->intensity_before && lights->flux_before && lights->nodes &&
+        lights->suns)
+        return EXI_OK;
+    exi_lights_free(lights);
+    return exi_fail_memory(job->error);
+}
 
-    uint32_t emitters = collect(scene, lights), node_count = 0;
+static void arrange(exi_lights *lights, uint32_t emitters)
+{
+    uint32_t node_count = 0;
     if (emitters > 0)
         lights->roots[lights->root_count++] =
             exi_light_tree_build(lights, 0, emitters, &node_count);
@@ -129,6 +129,28 @@ exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *li
         lights->intensity_before[i + 1] = lights->intensity_before[i] + exi_light_intensity(light);
         lights->flux_before[i + 1] = lights->flux_before[i] + light_flux(light);
     }
+}
+
+exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights)
+{
+    size_t room = scene->lamp_count;
+    for (uint32_t t = 0; t < scene->triangle_count; t++)
+        room += emitting_sides(scene, t);
+    exi_status status = allocate(room, scene->lamp_count, job, lights);
+    if (status == EXI_OK)
+        arrange(lights, collect(scene, lights));
+    return status;
+}
+
+exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count, exi_job *job,
+                                    exi_lights *lights)
+{
+    exi_status status = allocate(count, 0, job, lights);
+    if (status != EXI_OK)
+        return status;
+    for (; lights->count < count; lights->count++)
+        lights->lights[lights->count] = (exi_light){.emitter = emitters[lights->count]};
+    arrange(lights, count);
     return EXI_OK;
 }
 

@@ -9,9 +9,9 @@
 #include "base/job.h"
 #include "engine/scene/scene.h"
 
-/* One emitting side of a triangle. */
+/* One emitting side of a triangle, or part of one. */
 typedef struct exi_emitter {
-    exi_vec3 corner[3]; /* in the triangle's order */
+    exi_vec3 corner[3]; /* the triangle's own, in its order, if textured */
     exi_vec3 normal;    /* the way it emits */
     exi_vec3 radiance;  /* the mean, if textured */
     float area, offset;
@@ -58,12 +58,19 @@ typedef struct exi_lights {
 
 /* On failure `lights` is left empty, and safe to free. */
 exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights);
+exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count, exi_job *job,
+                                    exi_lights *lights);
 void exi_lights_free(exi_lights *lights);
 
 /* Picks one of `count` lights from `first`, in proportion to the steps of `before`. `u` is in
  * [0, 1), and comes back stretched to that range again. */
 uint32_t exi_lights_pick(const double *before, uint32_t first, uint32_t count, double *u,
                          float *probability);
+
+EXI_INLINE exi_vec3 exi_emitter_point(const exi_emitter *emitter, exi_vec2 at)
+{
+    return exi_barycentric(emitter->corner[0], emitter->corner[1], emitter->corner[2], at.x, at.y);
+}
 
 /* The share of a local lamp's intensity that arrives, by the cone and range formulas of glTF's
  * KHR_lights_punctual. `cosine` is measured from the lamp's direction. */

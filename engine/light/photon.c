@@ -18,11 +18,12 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     exi_vec2 at = exi_sample_triangle(place);
-    exi_vec3 origin = exi_add_scaled(exi_scene_point(scene, emitter->side / 2, at), emitter->normal,
-                                     emitter->offset);
-    exi_photon photon = {
-        .direction = around(emitter->normal, sqrtf(1 - aim.x), aim.y),
-        .flux = exi_scale(exi_scene_emission(scene, emitter->side, at), EXI_PI_F * emitter->area)};
+    exi_vec3 origin =
+        exi_add_scaled(exi_emitter_point(emitter, at), emitter->normal, emitter->offset);
+    exi_vec3 radiance =
+        emitter->textured ? exi_scene_emission(scene, emitter->side, at) : emitter->radiance;
+    exi_photon photon = {.direction = around(emitter->normal, sqrtf(1 - aim.x), aim.y),
+                         .flux = exi_scale(radiance, EXI_PI_F * emitter->area)};
     photon.hit = exi_trace(tracer, origin, photon.direction, FLT_MAX);
     return photon;
 }

@@ -12,8 +12,8 @@ static const float LAMP_CLEARANCE = 1e-4f;
 typedef struct emitter_lanes {
     exi_lanes3 corner[3], normal, radiance;
     float area[EXI_LANES], offset[EXI_LANES];
-    float x[EXI_LANES],
-        y[EXI_LANES]; /* in: a random pair. Out: where the sample lies, barycentric */
+    float x[EXI_LANES], y[EXI_LANES]; /* a random pair */
+    float t[EXI_LANES];               /* out: where the shadow ray would meet the emitter */
 } emitter_lanes;
 
 typedef struct beam_lanes {
@@ -21,20 +21,16 @@ typedef struct beam_lanes {
     float cone_scale[EXI_LANES], cone_offset[EXI_LANES], inverse_range[EXI_LANES];
 } beam_lanes;
 
-/* Weights on the unit vectors toward three corners, for a direction whose density follows the
- * irradiance to first order. A point that is uniform between vectors of length s has a density of
- * s cubed in solid angle, so each vector is stretched by about the cube root of its cosine. */
-EXI_INLINE exi_vec3 direction_weights(exi_vec3 cosines, exi_vec2 random)
+/* Turns a direction that is under the horizon toward the highest corner, until it is as far above.
+ */
+EXI_INLINE exi_vec3 above_horizon(exi_vec3 direction, exi_vec3 a, exi_vec3 b, exi_vec3 c,
+                                  exi_vec3 normal)
 {
-    exi_vec3 above = exi_max3(cosines, exi_v3(0, 0, 0));
-    exi_vec3 stretch = exi_add_scaled(exi_v3(2, 2, 2), above, 3 / exi_max(exi_sum(above), 1e-20f));
-    exi_vec2 at = exi_sample_triangle(random);
-    exi_vec3 weights = exi_mul(exi_v3(1 - at.x - at.y, at.x, at.y), stretch);
-    /* A direction under the horizon moves toward the corners that are above it. */
-    float rise = exi_dot(weights, above), sink = rise - exi_dot(weights, cosines);
-    float keep = sink > rise ? 0.5f * rise / sink : 1;
-    return exi_mul(weights, exi_v3(cosines.x > 0 ? 1 : keep, cosines.y > 0 ? 1 : keep,
-                                   cosines.z > 0 ? 1 : keep));
+    exi_vec3 top = exi_select(exi_dot(a, normal) > exi_dot(b, normal), a, b);
+    top = exi_select(exi_dot(top, normal) > exi_dot(c, normal), top, c);
+    return exi_add_scaled(direction, top,
+                          -2 * exi_min(exi_dot(direction, normal), 0) /
+                              exi_max(exi_dot(top, normal), FLT_EPSILON));
 }
 
 EXI_INLINE void finish_lane(const exi_bundle *bundle, int i, exi_vec3 light, float amount,
@@ -44,53 +40,58 @@ EXI_INLINE void finish_lane(const exi_bundle *bundle, int i, exi_vec3 light, flo
     exi_set_lane(&sample->irradiance, i, exi_scale(light, lit ? amount : 0));
     exi_set_lane(&sample->shadow.origin, i, exi_lane(&bundle->position, i));
     exi_set_lane(&sample->shadow.direction, i, exi_select(lit, direction, exi_v3(1, 1, 1)));
+
     sample->shadow.reach[i] = lit ? reach : 0;
 }
 
-EXI_INLINE void shade_emitter(emitter_lanes *emitters, const exi_bundle *bundle, int i,
-                              exi_light_sample *sample)
+/* Returns whether the emitter is too large to count as a point, which only `exact` can handle. */
+EXI_INLINE int shade_emitter(emitter_lanes *emitters, const exi_bundle *bundle, int i, bool exact,
+                             exi_light_sample *sample)
 {
     exi_vec3 from = exi_lane(&bundle->position, i), normal = exi_lane(&bundle->normal, i);
     exi_vec3 facing = exi_lane(&emitters->normal, i);
     exi_vec3 a = exi_sub(exi_lane(&emitters->corner[0], i), from);
     exi_vec3 b = exi_sub(exi_lane(&emitters->corner[1], i), from);
     exi_vec3 c = exi_sub(exi_lane(&emitters->corner[2], i), from);
+    exi_vec2 random = {emitters->x[i], emitters->y[i]}, at = exi_sample_triangle(random);
     float in_front = -exi_dot(a, facing);
 
     exi_vec3 centre = exi_scale(exi_add(a, exi_add(b, c)), 1.0f / 3);
     exi_vec3 ab = exi_sub(b, a), ac = exi_sub(c, a);
     float nearness = 1 / exi_max(exi_dot(centre, centre), 1e-20f);
-    bool point_like =
-        exi_max(exi_dot(ab, ab), exi_dot(ac, ac)) * nearness < POINT_LIKE * POINT_LIKE;
-    float as_point = emitters->area[i] * nearness * (in_front * exi_dot(centre, normal) * nearness);
+    bool large = exi_max(exi_dot(ab, ab), exi_dot(ac, ac)) * nearness > POINT_LIKE * POINT_LIKE;
+    float amount = emitters->area[i] * nearness * (in_front * exi_dot(centre, normal) * nearness);
+    exi_vec3 direction = exi_barycentric(a, b, c, at.x, at.y);
+    if (exact) {
+        a = exi_normalize(a);
+        b = exi_normalize(b);
+        c = exi_normalize(c);
+        amount = large ? exi_triangle_irradiance(a, b, c, normal) : amount;
+        direction = exi_select(large, exi_triangle_direction(a, b, c, normal, random), direction);
+    }
+    direction = above_horizon(direction, a, b, c, normal);
+    float slowness = 1 / exi_max(-exi_dot(direction, facing), 1e-20f);
+    emitters->t[i] = in_front * slowness;
+    /* The ray stops the emitter's offset in front of it. */
+    finish_lane(bundle, i, exi_lane(&emitters->radiance, i), amount, direction,
+                (in_front - emitters->offset[i]) * slowness, sample);
 
-    exi_vec3 inverse =
-        exi_v3(1 / exi_max(exi_length(a), 1e-20f), 1 / exi_max(exi_length(b), 1e-20f),
-               1 / exi_max(exi_length(c), 1e-20f));
-    a = exi_scale(a, inverse.x);
-    b = exi_scale(b, inverse.y);
-    c = exi_scale(c, inverse.z);
-    float exact = exi_triangle_irradiance(a, b, c, normal);
-
-    exi_vec3 cosines = exi_v3(exi_dot(a, normal), exi_dot(b, normal), exi_dot(c, normal));
-    exi_vec3 w = direction_weights(cosines, (exi_vec2){emitters->x[i], emitters->y[i]});
-    exi_vec3 direction = exi_add_scaled(exi_add_scaled(exi_scale(a, w.x), b, w.y), c, w.z);
-    /* The ray meets the emitter at t = 1 / (w . inverse), and stops its offset in front. */
-    float t = 1 / exi_max(exi_dot(w, inverse), 1e-20f);
-    float reach = t * (1 - emitters->offset[i] / exi_max(in_front, 1e-20f));
-    emitters->x[i] = w.y * inverse.y * t;
-    emitters->y[i] = w.z * inverse.z * t;
-    finish_lane(bundle, i, exi_lane(&emitters->radiance, i), point_like ? as_point : exact,
-                direction, reach, sample);
+    return large;
 }
 
 EXI_WIDE static void shade_emitters(emitter_lanes *restrict emitters,
                                     const exi_bundle *restrict bundle,
                                     exi_light_sample *restrict sample)
 {
+    int large = 0;
+#pragma omp simd reduction(| : large)
+    for (int i = 0; i < EXI_LANES; i++)
+        large |= shade_emitter(emitters, bundle, i, false, sample);
+    if (!large)
+        return;
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        shade_emitter(emitters, bundle, i, sample);
+        shade_emitter(emitters, bundle, i, true, sample);
 }
 
 EXI_INLINE void shade_beam(const beam_lanes *beams, const exi_bundle *bundle, int i,
@@ -171,15 +172,16 @@ EXI_INLINE void set_emitter(emitter_lanes *lanes, int i, const exi_emitter *emit
 }
 
 static void apply_texture(const exi_scene *scene, const exi_emitter *emitter,
-                          const exi_vec2 piece[3], const emitter_lanes *lanes, int i,
-                          exi_light_sample *sample)
+                          const emitter_lanes *lanes, int i, exi_light_sample *sample)
 {
-    if (!emitter->textured || sample->shadow.reach[i] == 0)
+    const exi_packet *ray = &sample->shadow;
+    if (!emitter->textured || ray->reach[i] == 0)
         return;
-    exi_vec2 at = exi_barycentric_2d(piece, (exi_vec2){lanes->x[i], lanes->y[i]});
-    exi_set_lane(
-        &sample->irradiance, i,
-        exi_mul(exi_lane(&sample->irradiance, i), exi_scene_emission(scene, emitter->side, at)));
+    exi_vec3 point =
+        exi_add_scaled(exi_lane(&ray->origin, i), exi_lane(&ray->direction, i), lanes->t[i]);
+    exi_vec3 radiance =
+        exi_scene_emission(scene, emitter->side, exi_scene_locate(scene, emitter->side / 2, point));
+    exi_set_lane(&sample->irradiance, i, exi_mul(exi_lane(&sample->irradiance, i), radiance));
 }
 
 static void sample_emitter_group(const exi_scene *scene, const exi_lights *lights,
@@ -195,7 +197,7 @@ static void sample_emitter_group(const exi_scene *scene, const exi_lights *light
     }
     shade_emitters(&lanes, bundle, sample);
     for (int i = 0; i < EXI_LANES; i++)
-        apply_texture(scene, &picked[i]->emitter, source->piece, &lanes, i, sample);
+        apply_texture(scene, &picked[i]->emitter, &lanes, i, sample);
 }
 
 EXI_WIDE static void sample_piece(const exi_scene *scene, const exi_emitter *emitter,
@@ -204,7 +206,7 @@ EXI_WIDE static void sample_piece(const exi_scene *scene, const exi_emitter *emi
 {
     exi_emitter piece = *emitter;
     for (int corner = 0; corner < 3; corner++)
-        piece.corner[corner] = exi_piece_corner(emitter, source->piece[corner]);
+        piece.corner[corner] = exi_emitter_point(emitter, source->piece[corner]);
     piece.area *= source->share;
     emitter_lanes lanes;
 #pragma omp simd
@@ -212,7 +214,7 @@ EXI_WIDE static void sample_piece(const exi_scene *scene, const exi_emitter *emi
         set_emitter(&lanes, i, &piece, 1, exi_bundle_sample(bundle, i, key));
     shade_emitters(&lanes, bundle, sample);
     for (int i = 0; emitter->textured && i < EXI_LANES; i++)
-        apply_texture(scene, emitter, source->piece, &lanes, i, sample);
+        apply_texture(scene, emitter, &lanes, i, sample);
 }
 
 void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const exi_source *source,

@@ -1,11 +1,32 @@
-/* Spending few texels on faces that no light reaches. */
+/* Spending few texels on faces whose lightmap would be flat: those that no light reaches, and those
+ * that face nothing but an open sky and an unbroken sun. */
 #include "engine/lightmap/lightmap.h"
 
 #include "base/memory.h"
 
 /* A face counts as unlit below this share of the scene's typical irradiance. */
 static const float UNLIT = 1e-3f;
-static const float UNLIT_DENSITY = 0.125f;
+
+/* Sunlight is unbroken if it varies by less than this share of the irradiance. */
+static const float UNBROKEN = 2e-3f;
+
+/* A face under the open sky needs the full density once other surfaces fill this share of its view.
+ */
+static const float CROWDED = 0.15f;
+
+static const float UNLIT_DENSITY = 0.125f, OPEN_DENSITY = 0.25f;
+
+static float density_for(const exi_radiosity *radiosity, uint32_t patch, float unlit)
+{
+    const exi_patch_light *light = &radiosity->light[patch];
+    const float level = exi_sum(light->irradiance);
+    if (level < unlit)
+        return UNLIT_DENSITY;
+    if (light->local > 0 || light->contrast > UNBROKEN * level)
+        return 1;
+    return exi_min(
+        OPEN_DENSITY + (1 - OPEN_DENSITY) * (1 - radiosity->factors.escape[patch]) / CROWDED, 1);
+}
 
 float *exi_texel_density(const exi_scene *scene, const exi_radiosity *radiosity)
 {
@@ -17,11 +38,13 @@ float *exi_texel_density(const exi_scene *scene, const exi_radiosity *radiosity)
     const exi_patches *patches = &radiosity->patches;
     const float unlit = UNLIT * exi_radiosity_typical(radiosity);
     for (uint32_t patch = 0; patch < patches->count; patch++) {
-        if (exi_sum(radiosity->light[patch].irradiance) < unlit)
-            continue;
-        for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1]; e++)
-            if (patches->elements[e].side % 2 == 0)
-                density[patches->elements[e].side / 2] = 1;
+        const float wanted = density_for(radiosity, patch, unlit);
+        for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1];
+             e++) {
+            const uint32_t side = patches->elements[e].side;
+            if (side % 2 == 0)
+                density[side / 2] = exi_max(density[side / 2], wanted);
+        }
     }
     return density;
 }

@@ -24,12 +24,12 @@ typedef struct lighting {
 } lighting;
 
 /* A harmonic mean, so that the darker texels of a tile decide. */
-static float ambient_level(const lighting *l, exi_tile tile)
+static float ambient_level(const lighting *l, const exi_tile *tile)
 {
     float sum = 0, count = 0;
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t i = exi_tile_texel(l->texels, tile, lane);
-        if (i != SIZE_MAX && exi_sum(l->page[i]) > 0) {
+        const size_t i = tile->texel[lane];
+        if (i != EXI_NONE && exi_sum(l->page[i]) > 0) {
             sum += 1 / exi_sum(l->page[i]);
             count++;
         }
@@ -42,7 +42,7 @@ static bool light_tiles(void *context, exi_range range)
     const lighting *l = context;
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile tile = l->texels->tiles[t];
+        const exi_tile *tile = &l->texels->tiles[t];
         exi_bundle bundle;
         exi_footprint footprint;
         exi_tile_bundle(l->texels, tile, &bundle);
@@ -55,8 +55,8 @@ static bool light_tiles(void *context, exi_range range)
         exi_direct_light(&query, &direct);
         rays += direct.rays;
         for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = exi_tile_texel(l->texels, tile, lane);
-            if (i == SIZE_MAX)
+            const size_t i = tile->texel[lane];
+            if (i == EXI_NONE)
                 continue;
             l->page[i] = exi_add(
                 l->page[i], exi_add(exi_lane(&direct.sun, lane), exi_lane(&direct.lamps, lane)));
@@ -101,7 +101,7 @@ exi_status exi_add_direct(const exi_tracer *tracer, const exi_lights *lights,
                             ? exi_parallel(job, texels->tile_count, TILES_A_TASK, light_tiles, &l)
                             : exi_fail_memory(job->error);
     if (status == EXI_OK)
-        status = exi_filter(texels, l.radius, job, l.filtered);
+        status = exi_filter(texels->side, texels->links, l.radius, job, l.filtered);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, count, TEXELS_A_TASK, add_soft_light, &l);
     free(l.soft);

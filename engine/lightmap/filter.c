@@ -6,11 +6,13 @@ enum {
     LINES_A_TASK = 16
 };
 
-/* Neighbours whose normals differ by more than some 8 degrees are not filtered together. */
-static const float CREASE_COSINE = 0.99f;
+/* A texel of small radius marks a place where the light changes fast. A wider filter stops when it
+ * meets one, unless it is within this many of that texel's radii. */
+static const float TRESPASS = 1.5f;
 
 typedef struct filtering {
-    const exi_texels *texels;
+    size_t side;
+    const uint8_t *links;
     const float *radius;
     exi_vec3 *values;
     uint8_t link; /* the direction of this pass */
@@ -39,54 +41,57 @@ static exi_vec3 fit(const exi_vec3 *run, int first, int last, int at, float radi
     return exi_add(mean, exi_min3(exi_max3(shift, exi_scale(mean, -1)), mean));
 }
 
-static bool joined(const filtering *f, size_t index, size_t next)
+/* How many texels, up to `most`, the filter takes in one direction from radius[0]. */
+static int reach(const float *radius, int direction, int most)
 {
-    const exi_texel *grid = f->texels->grid;
-    return f->texels->links[index] & f->link &&
-           exi_dot(grid[index].normal, grid[next].normal) > CREASE_COSINE;
+    int taken = 0;
+    for (const float *next = radius + direction; taken < most; next += direction, taken++)
+        if ((float)(taken + 1) >= exi_min(radius[0], TRESPASS * exi_max(*next, 1)))
+            break;
+    return taken;
 }
 
-static void filter_line(const filtering *f, size_t start, size_t stride, exi_vec3 *run)
+static void filter_line(const filtering *f, size_t start, size_t stride, exi_vec3 *run,
+                        float *radius)
 {
-    const size_t end = start + f->texels->side * stride;
+    const size_t end = start + f->side * stride;
     for (size_t index = start; index < end;) {
         const size_t first = index;
         int length = 0;
         for (bool more = true; more; index += stride) {
-            run[length++] = f->values[index];
-            more = joined(f, index, index + stride);
+            run[length] = f->values[index];
+            radius[length++] = f->radius[index];
+            more = f->links[index] & f->link;
         }
-        for (int i = 0; length > 2 && i < length; i++) {
-            const size_t at = first + (size_t)i * stride;
-            const float radius = exi_min(f->radius[at], EXI_MAX_FILTER_RADIUS);
-            const int reach = (int)(radius - 1e-3f);
-            if (reach > 0)
-                f->values[at] = fit(run, i > reach ? i - reach : 0,
-                                    i + reach < length ? i + reach : length - 1, i, radius);
-        }
+        for (int i = 0; length > 2 && i < length; i++)
+            if (radius[i] > 1)
+                f->values[first + (size_t)i * stride] =
+                    fit(run, i - reach(&radius[i], -1, i), i + reach(&radius[i], 1, length - 1 - i),
+                        i, radius[i]);
     }
 }
 
 static bool filter_lines(void *context, exi_range lines)
 {
     const filtering *f = context;
-    const size_t side = f->texels->side;
-    exi_vec3 *run = exi_alloc(side, sizeof *run);
+    exi_vec3 *run = exi_alloc(f->side, sizeof *run + sizeof(float));
     if (!run)
         return false;
     const bool rows = f->link == EXI_LINK_RIGHT;
     for (size_t line = lines.begin; line < lines.end; line++)
-        filter_line(f, rows ? line * side : line, rows ? 1 : side, run);
+        filter_line(f, rows ? line * f->side : line, rows ? 1 : f->side, run,
+                    (float *)(run + f->side));
     free(run);
     return true;
 }
 
-exi_status exi_filter(const exi_texels *texels, const float *radius, exi_job *job, exi_vec3 *values)
+exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
+                      exi_vec3 *values)
 {
-    filtering f = {texels, radius, values, EXI_LINK_RIGHT};
-    exi_status status = exi_parallel_quiet(job, texels->side, LINES_A_TASK, filter_lines, &f);
+    filtering f = {side, links, radius, values, EXI_LINK_RIGHT};
+    exi_status status = exi_parallel_quiet(job, side, LINES_A_TASK, filter_lines, &f);
     f.link = EXI_LINK_DOWN;
     if (status == EXI_OK)
-        status = exi_parallel_quiet(job, texels->side, LINES_A_TASK, filter_lines, &f);
+        status = exi_parallel_quiet(job, side, LINES_A_TASK, filter_lines, &f);
     return status;
 }

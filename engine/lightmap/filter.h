@@ -1,18 +1,14 @@
 /* The edge-aware filter. It runs along the rows and then the columns, and only between linked
- * texels, so it never crosses a wall, a gutter or a crease. At each texel it fits a line instead
+ * texels, so it never crosses a wall or a gutter. At each texel it fits a line instead
  * of taking a mean, which keeps gradients true up to the edges. */
 #ifndef EXI_ENGINE_FILTER_H
 #define EXI_ENGINE_FILTER_H
 
 #include "engine/lightmap/texels.h"
 
-enum {
-    EXI_MAX_FILTER_RADIUS = 16
-};
-
 /* `radius` gives each texel the distance, in texels, at which its weights reach zero; at 1 or less
  * the texel is left alone. */
-exi_status exi_filter(const exi_texels *texels, const float *radius, exi_job *job,
+exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
                       exi_vec3 *values);
 
 /* Gives texels that are not in use the mean of their neighbours, ring by ring, so that mipmaps and

@@ -12,12 +12,17 @@
 
 enum {
     TILES_A_TASK = 16,
+    ROWS_A_TASK = 32,
     WIDEST_SIDE = 48
 };
 
 /* The filter's radius as a share of the harmonic mean distance to other surfaces. */
-static const float RADIUS_SHARE = 0.45f;
+static const float RADIUS_SHARE = 0.15f;
 static const float LEAST_RADIUS = 1.7f, MOST_RADIUS = 10;
+
+/* Neighbours are not filtered together across a crease of more than some 8 degrees, nor where one
+ * lies under something and the other does not, which shows as a jump in their nearness. */
+static const float CREASE_COSINE = 0.99f, NEARNESS_JUMP = 0.5f;
 
 /* The pilot's own estimates are smoothed over this radius. */
 static const float PILOT_RADIUS = 3;
@@ -36,9 +41,10 @@ typedef struct gathering {
     uint64_t key;
     exi_job *job;
     exi_vec3 *page;
-    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: mean squared
-     * irradiance of one ray. z: irradiance from everything. Channels are added. */
+    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: the variance of
+     * one ray. z: irradiance from everything. Channels are added. */
     exi_vec3 *pilot;
+    uint8_t *links; /* those of the texels, less the edges that the pilot found */
     float *radius;
     float *wanted; /* rays a texel, for each tile */
     float dark;
@@ -75,14 +81,14 @@ EXI_WIDE static void cast(const gathering *g, const exi_bundle *bundle, uint32_t
 }
 
 /* Each texel's width in the scene, and how fast its normal turns, in radians a texel. */
-static void measure_tile(const exi_texels *texels, exi_tile tile, float *width, float *turn)
+static void measure_tile(const exi_texels *texels, const exi_tile *tile, float *width, float *turn)
 {
     const size_t side = texels->side;
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t i = exi_tile_texel(texels, tile, lane);
+        const size_t i = tile->texel[lane];
         width[lane] = 1e-20f;
         turn[lane] = 0;
-        for (int way = 0; way < 4 && i != SIZE_MAX; way++) {
+        for (int way = 0; way < 4 && i != EXI_NONE; way++) {
             const size_t step = way % 2 ? side : 1, owner = way < 2 ? i : i - step;
             if (owner > i || !(texels->links[owner] & (way % 2 ? EXI_LINK_DOWN : EXI_LINK_RIGHT)))
                 continue;
@@ -111,7 +117,7 @@ static bool run_pilot(void *context, exi_range range)
     const float share = 1 / (float)(side * side);
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile tile = g->texels->tiles[t];
+        const exi_tile *tile = &g->texels->tiles[t];
         exi_bundle bundle;
         ray_sums sums;
         float width[EXI_LANES], turn[EXI_LANES];
@@ -119,8 +125,8 @@ static bool run_pilot(void *context, exi_range range)
         measure_tile(g->texels, tile, width, turn);
         cast(g, &bundle, side, exi_key(g->key, 0), width, &sums);
         for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = exi_tile_texel(g->texels, tile, lane);
-            if (i == SIZE_MAX)
+            const size_t i = tile->texel[lane];
+            if (i == EXI_NONE)
                 continue;
             g->page[i] = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F * share);
             const float mean = exi_sum(g->page[i]);
@@ -135,10 +141,26 @@ static bool run_pilot(void *context, exi_range range)
     return true;
 }
 
+static bool find_edges(void *context, exi_range rows)
+{
+    const gathering *g = context;
+    const exi_texels *texels = g->texels;
+    for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
+        for (uint8_t link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
+            const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
+            if (texels->links[i] & link &&
+                exi_dot(texels->grid[i].normal, texels->grid[next].normal) > CREASE_COSINE &&
+                fabsf(g->pilot[i].x - g->pilot[next].x) < NEARNESS_JUMP)
+                g->links[i] |= link;
+        }
+    }
+    return true;
+}
+
 /* About how many texels the filter averages along one direction, by its effect on noise. */
 static float filter_length(const gathering *g, size_t index, size_t step, uint8_t link)
 {
-    const uint8_t *links = g->texels->links;
+    const uint8_t *links = g->links;
     const int reach = (int)(g->radius[index] - 1e-3f);
     int before = 0, after = 0;
     for (size_t i = index; after < reach && links[i] & link; i += step)
@@ -156,8 +178,8 @@ static bool plan_tiles(void *context, exi_range range)
     for (size_t t = range.begin; t < range.end; t++) {
         float noise = 0, live = 0;
         for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = exi_tile_texel(g->texels, g->texels->tiles[t], lane);
-            if (i == SIZE_MAX)
+            const size_t i = g->texels->tiles[t].texel[lane];
+            if (i == EXI_NONE)
                 continue;
             const exi_vec3 pilot = g->pilot[i];
             g->radius[i] =
@@ -200,7 +222,7 @@ static bool run_main(void *context, exi_range range)
     const uint32_t pilot_side = g->settings->pilot_side;
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile tile = g->texels->tiles[t];
+        const exi_tile *tile = &g->texels->tiles[t];
         const uint32_t side = (uint32_t)lroundf(sqrtf(rays_for(g->wanted[t], g->afford)));
         if (side < pilot_side)
             continue;
@@ -211,8 +233,8 @@ static bool run_main(void *context, exi_range range)
         /* The variance of a stratified set falls with the cube of its side. */
         const float ratio = (float)pilot_side / (float)side, cubed = ratio * ratio * ratio;
         for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = exi_tile_texel(g->texels, tile, lane);
-            if (i == SIZE_MAX)
+            const size_t i = tile->texel[lane];
+            if (i == EXI_NONE)
                 continue;
             exi_vec3 mean =
                 exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F / (float)(side * side));
@@ -228,11 +250,14 @@ static exi_status gather(gathering *g)
 {
     exi_job *job = g->job;
     const size_t tiles = g->texels->tile_count;
+    const uint32_t side = g->texels->side;
     const double from = job->span_from, to = job->span_to, split = from + 0.25 * (to - from);
     exi_job_span(job, from, split);
     exi_status status = exi_parallel(job, tiles, TILES_A_TASK, run_pilot, g);
     if (status == EXI_OK)
-        status = exi_filter(g->texels, g->radius, job, g->pilot);
+        status = exi_parallel_quiet(job, side, ROWS_A_TASK, find_edges, g);
+    if (status == EXI_OK)
+        status = exi_filter(side, g->links, g->radius, job, g->pilot);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, tiles, TILES_A_TASK, plan_tiles, g);
     if (status != EXI_OK)
@@ -240,7 +265,7 @@ static exi_status gather(gathering *g)
     g->afford = find_affordable(g);
     exi_job_span(job, split, to);
     status = exi_parallel(job, tiles, TILES_A_TASK, run_main, g);
-    return status == EXI_OK ? exi_filter(g->texels, g->radius, job, g->page) : status;
+    return status == EXI_OK ? exi_filter(side, g->links, g->radius, job, g->page) : status;
 }
 
 exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
@@ -256,11 +281,14 @@ exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
                    job,
                    page,
                    .pilot = exi_alloc_zero(count, sizeof *g.pilot),
+                   .links = exi_alloc_zero(count, sizeof *g.links),
                    .radius = exi_alloc_zero(count, sizeof *g.radius),
                    .wanted = exi_alloc(texels->tile_count, sizeof *g.wanted),
                    .dark = DARK * exi_radiosity_typical(radiosity) + 1e-30f};
-    exi_status status = g.pilot && g.radius && g.wanted ? gather(&g) : exi_fail_memory(job->error);
+    exi_status status =
+        g.pilot && g.links && g.radius && g.wanted ? gather(&g) : exi_fail_memory(job->error);
     free(g.pilot);
+    free(g.links);
     free(g.radius);
     free(g.wanted);
     return status;

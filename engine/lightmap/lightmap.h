@@ -22,8 +22,8 @@ exi_status exi_add_direct(const exi_tracer *tracer, const exi_lights *lights,
                           const exi_texels *texels, const exi_direct_settings *settings,
                           uint64_t key, exi_job *job, exi_vec3 *page);
 
-/* For each triangle, the share of the full texel density that it deserves: less if no light
- * reaches its front. The caller frees the array; NULL if memory ran out. */
+/* For each triangle, the share of the full texel density that it deserves: less if the light on
+ * its front is flat. Needs the form factors. The caller frees the array; NULL if memory ran out. */
 float *exi_texel_density(const exi_scene *scene, const exi_radiosity *radiosity);
 
 #endif

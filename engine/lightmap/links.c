@@ -15,9 +15,12 @@ static const float COVERED = 0.25f;
 /* A texel that is dug out stops this share of the way short of the face. */
 static const float SHORT_OF_FACE = 0.05f;
 
+/* What is known of a texel. The two that `probe_tiles` reads of its neighbours are kept in one
+ * array, and the one that it writes in another. */
 enum {
     BESIDE_WALL = 1, /* a link to the right or down is blocked */
-    BURIED = 2
+    UNDER_COVER = 2,
+    BURIED = 4
 };
 
 typedef struct linking {
@@ -25,48 +28,65 @@ typedef struct linking {
     const exi_atlas *atlas;
     exi_texels *texels;
     exi_job *job;
-    uint8_t *walls, *marks; /* BESIDE_WALL; BURIED */
+    uint8_t *walls, *marks;
     bool again;
 } linking;
 
-/* The texel (dx, dy) from `index` if it is in the same chart, or SIZE_MAX. */
+/* The texel (dx, dy) from `index` if it is in the same chart, or EXI_NONE. */
 static size_t neighbour(const linking *l, size_t index, int dx, int dy)
 {
     const exi_texels *texels = l->texels;
     const uint32_t x = (uint32_t)index % texels->side + (uint32_t)dx;
     const uint32_t y = (uint32_t)index / texels->side + (uint32_t)dy;
     if (x >= texels->side || y >= texels->side)
-        return SIZE_MAX;
+        return EXI_NONE;
     const size_t other = (size_t)y * texels->side + x;
     const uint32_t triangle = texels->grid[other].triangle;
     return triangle != EXI_NONE &&
                    l->atlas->chart[triangle] == l->atlas->chart[texels->grid[index].triangle]
                ? other
-               : SIZE_MAX;
+               : EXI_NONE;
 }
 
-/* Whether any texel in the tile, or within `margin` of it, has a mark. */
-static bool marked_near(const exi_texels *texels, const uint8_t *marks, uint8_t mark, exi_tile tile,
-                        uint32_t margin)
+/* Whether a texel has a mark, or any from `before` above and left of it to one below and right. */
+static bool marked_near(const exi_texels *texels, const uint8_t *marks, uint8_t mark,
+                        uint32_t index, uint32_t before)
 {
-    for (uint32_t y = tile.y - margin; y != tile.y + EXI_TILE + margin; y++)
-        for (uint32_t x = tile.x - margin; x != tile.x + EXI_TILE + margin; x++)
-            if (x < texels->side && y < texels->side && marks[(size_t)y * texels->side + x] & mark)
-                return true;
-    return false;
+    if (index == EXI_NONE)
+        return false;
+    const uint32_t column = index % texels->side, row = index / texels->side;
+    uint8_t found = 0;
+    for (uint32_t y = row > before ? row - before : 0; y <= row + 1 && y < texels->side; y++)
+        for (uint32_t x = column > before ? column - before : 0;
+             x <= column + 1 && x < texels->side; x++)
+            found |= marks[(size_t)y * texels->side + x];
+    return found & mark;
 }
 
-static void link_tile(const linking *l, exi_tile tile, uint8_t link)
+static void find_cover(const linking *l, const exi_tile *tile)
+{
+    exi_bundle bundle;
+    exi_tile_bundle(l->texels, tile, &bundle);
+    exi_packet packet = {.origin = bundle.position, .direction = bundle.plane};
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        packet.reach[lane] = bundle.live[lane] * COVERED * (float)l->atlas->texel_size;
+    const uint32_t blocked = exi_occluded_packet(l->tracer, &packet);
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        if (blocked >> lane & 1)
+            l->walls[tile->texel[lane]] |= UNDER_COVER;
+}
+
+static void link_tile(const linking *l, const exi_tile *tile, uint8_t link)
 {
     exi_texels *texels = l->texels;
     exi_packet packet = {0};
     size_t from[EXI_LANES];
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        size_t index = exi_tile_texel(texels, tile, lane), to = SIZE_MAX;
-        if (index != SIZE_MAX)
+        size_t index = tile->texel[lane], to = EXI_NONE;
+        if (index != EXI_NONE)
             to = neighbour(l, index, link == EXI_LINK_RIGHT, link == EXI_LINK_DOWN);
-        from[lane] = to == SIZE_MAX ? SIZE_MAX : index;
-        if (to == SIZE_MAX)
+        from[lane] = to == EXI_NONE ? EXI_NONE : index;
+        if (to == EXI_NONE)
             continue;
         exi_set_lane(&packet.origin, lane, texels->grid[index].position);
         exi_set_lane(&packet.direction, lane, exi_texel_step(texels, index, to));
@@ -74,11 +94,11 @@ static void link_tile(const linking *l, exi_tile tile, uint8_t link)
     }
     const uint32_t blocked = exi_occluded_packet(l->tracer, &packet);
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        if (from[lane] == SIZE_MAX)
+        if (from[lane] == EXI_NONE)
             continue;
         texels->links[from[lane]] &= (uint8_t)~link;
         if (blocked >> lane & 1)
-            l->walls[from[lane]] = BESIDE_WALL;
+            l->walls[from[lane]] |= BESIDE_WALL;
         else
             texels->links[from[lane]] |= link;
     }
@@ -89,22 +109,39 @@ static bool link_tiles(void *context, exi_range range)
     const linking *l = context;
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile tile = l->texels->tiles[t];
-        if (l->again && !marked_near(l->texels, l->marks, BURIED, tile, 1))
+        const exi_tile *tile = &l->texels->tiles[t];
+        bool wanted = !l->again;
+        for (int lane = 0; lane < EXI_LANES && !wanted; lane++)
+            wanted = marked_near(l->texels, l->marks, BURIED, tile->texel[lane], 0);
+        if (!wanted)
             continue;
+        if (!l->again)
+            find_cover(l, tile);
         link_tile(l, tile, EXI_LINK_RIGHT);
         link_tile(l, tile, EXI_LINK_DOWN);
-        rays += 2 * (uint64_t)EXI_LANES;
+        rays += (l->again ? 2 : 3) * (uint64_t)EXI_LANES;
     }
     exi_job_count_rays(l->job, rays);
     return true;
 }
 
+static bool finds_open_space(const exi_scene *scene, uint32_t side, bool near)
+{
+    if (side == EXI_NONE)
+        return true;
+    const exi_material *material = exi_scene_material(scene, side / 2);
+    return side % 2 == 0 && (!near || exi_sum(exi_load3(material->emission)) > 0);
+}
+
 /* Returns the number of rays. */
-static uint32_t probe_tile(const linking *l, exi_tile tile)
+static uint32_t probe_tile(const linking *l, const exi_tile *tile)
 {
     exi_bundle bundle;
     exi_tile_bundle(l->texels, tile, &bundle);
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        if (bundle.live[lane] > 0 && !(l->walls[tile->texel[lane]] & UNDER_COVER) &&
+            !marked_near(l->texels, l->walls, BESIDE_WALL, tile->texel[lane], 2))
+            bundle.live[lane] = 0;
     const float covered = COVERED * (float)l->atlas->texel_size;
     uint32_t open[EXI_LANES] = {0}, rays = 0;
     for (uint32_t cell = 0; cell < PROBE_SIDE * PROBE_SIDE; cell++) {
@@ -117,13 +154,13 @@ static uint32_t probe_tile(const linking *l, exi_tile tile)
         exi_trace_packet(l->tracer, &packet, &hits);
         rays += live;
         for (int i = 0; i < EXI_LANES; i++) {
-            open[i] += hits.side[i] == EXI_NONE || (hits.side[i] % 2 == 0 && hits.t[i] > covered);
+            open[i] += finds_open_space(l->texels->scene, hits.side[i], hits.t[i] <= covered);
             bundle.live[i] = open[i] > MOST_OPEN_RAYS ? 0 : bundle.live[i];
         }
     }
     for (int lane = 0; lane < EXI_LANES; lane++)
         if (bundle.live[lane] > 0)
-            l->marks[exi_tile_texel(l->texels, tile, lane)] = BURIED;
+            l->marks[tile->texel[lane]] = BURIED;
     return rays;
 }
 
@@ -132,13 +169,13 @@ static bool probe_tiles(void *context, exi_range range)
     const linking *l = context;
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++)
-        if (marked_near(l->texels, l->walls, BESIDE_WALL, l->texels->tiles[t], 2))
-            rays += probe_tile(l, l->texels->tiles[t]);
+        rays += probe_tile(l, &l->texels->tiles[t]);
     exi_job_count_rays(l->job, rays);
     return true;
 }
 
-/* Walks from each open neighbour up to the face in the way, and takes the closest place reached. */
+/* Walks from each open neighbour up to the face in the way, and takes the closest place reached.
+ * Under a cover that has no sides, such as a poster, the neighbour itself has to do. */
 static void dig_out(const linking *l, size_t index)
 {
     exi_texels *texels = l->texels;
@@ -147,13 +184,16 @@ static void dig_out(const linking *l, size_t index)
     float nearest = INFINITY;
     for (int around = 0; around < 9; around++) {
         const size_t other = neighbour(l, index, around % 3 - 1, around / 3 - 1);
-        if (other == SIZE_MAX || l->marks[other] & BURIED)
+        if (other == EXI_NONE || l->marks[other] & BURIED)
             continue;
         exi_texel moved = texels->grid[other];
         const exi_vec3 step = exi_texel_step(texels, other, index);
         const exi_hit hit = exi_trace(l->tracer, moved.position, step, 1);
-        moved.position = exi_add_scaled(moved.position, step, hit.t * (1 - SHORT_OF_FACE));
-        if (hit.side != EXI_NONE && exi_distance(moved.position, buried) < nearest) {
+        if (hit.side != EXI_NONE)
+            moved.position = exi_add_scaled(moved.position, step, hit.t * (1 - SHORT_OF_FACE));
+        else if (!(l->walls[index] & UNDER_COVER) || l->walls[other] & UNDER_COVER)
+            continue;
+        if (exi_distance(moved.position, buried) < nearest) {
             nearest = exi_distance(moved.position, buried);
             best = moved;
         }
@@ -168,8 +208,8 @@ static bool dig_tiles(void *context, exi_range range)
     const linking *l = context;
     for (size_t t = range.begin; t < range.end; t++) {
         for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t index = exi_tile_texel(l->texels, l->texels->tiles[t], lane);
-            if (index != SIZE_MAX && l->marks[index] & BURIED)
+            const size_t index = l->texels->tiles[t].texel[lane];
+            if (index != EXI_NONE && l->marks[index] & BURIED)
                 dig_out(l, index);
         }
     }

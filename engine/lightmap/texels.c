@@ -4,7 +4,6 @@
 #include "engine/raster/raster.h"
 
 #include <float.h>
-#include <string.h>
 
 /* Points stay this many texels inside their triangle, and so off the walls that meet its edges. */
 static const float INSET = 0.03f;
@@ -162,38 +161,23 @@ static bool place_band(void *context, exi_range rows)
     return true;
 }
 
-static void list_tiles(exi_texels *texels)
-{
-    for (uint32_t y = 0; y < texels->side; y += EXI_TILE) {
-        for (uint32_t x = 0; x < texels->side; x += EXI_TILE) {
-            const exi_tile tile = {(uint16_t)x, (uint16_t)y};
-            const uint64_t before = texels->used;
-            for (int lane = 0; lane < EXI_LANES; lane++)
-                texels->used += exi_tile_texel(texels, tile, lane) != SIZE_MAX;
-            if (texels->used > before)
-                texels->tiles[texels->tile_count++] = tile;
-        }
-    }
-}
-
 exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, uint32_t page,
                             exi_job *job, exi_texels *texels)
 {
-    const size_t side = atlas->resolution, tiles = exi_range_count(side, EXI_TILE);
+    const size_t side = atlas->resolution;
     *texels = (exi_texels){.scene = exi_tracer_scene(tracer),
                            .side = atlas->resolution,
                            .grid = exi_alloc(side * side, sizeof *texels->grid),
-                           .links = exi_alloc_zero(side * side, sizeof *texels->links),
-                           .tiles = exi_alloc(tiles * tiles, sizeof *texels->tiles)};
+                           .links = exi_alloc_zero(side * side, sizeof *texels->links)};
     /* Each band reads every triangle, so there are few. They do not affect the result. */
     const size_t band = exi_range_count(side, (size_t)BANDS_A_THREAD * job->threads);
     placing p = {tracer, atlas, page, texels};
-    exi_status status = texels->grid && texels->links && texels->tiles
+    exi_status status = texels->grid && texels->links
                             ? exi_parallel(job, side, band, place_band, &p)
                             : exi_fail_memory(job->error);
     if (status == EXI_OK)
-        list_tiles(texels);
-    else
+        status = exi_texels_tile(atlas, job, texels);
+    if (status != EXI_OK)
         exi_texels_free(texels);
     return status;
 }
@@ -204,38 +188,4 @@ void exi_texels_free(exi_texels *texels)
     free(texels->links);
     free(texels->tiles);
     *texels = (exi_texels){0};
-}
-
-void exi_tile_bundle(const exi_texels *texels, exi_tile tile, exi_bundle *bundle)
-{
-    const exi_texel idle = {.normal = {0, 1, 0}};
-    for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t index = exi_tile_texel(texels, tile, lane);
-        const exi_texel *texel = index == SIZE_MAX ? &idle : &texels->grid[index];
-        exi_set_lane(&bundle->position, lane, texel->position);
-        exi_set_lane(&bundle->normal, lane, texel->normal);
-        exi_set_lane(&bundle->plane, lane, texels->scene->facets[texel->triangle].normal);
-        bundle->live[lane] = index == SIZE_MAX ? 0 : 1;
-        exi_bundle_set_grid_phase(bundle, lane, tile.x + (uint32_t)lane % EXI_TILE,
-                                  tile.y + (uint32_t)lane / EXI_TILE);
-    }
-}
-
-void exi_tile_footprint(const exi_texels *texels, exi_tile tile, exi_footprint *footprint)
-{
-    memset(footprint, 0, sizeof *footprint);
-    const size_t side = texels->side;
-    for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t i = exi_tile_texel(texels, tile, lane);
-        if (i == SIZE_MAX)
-            continue;
-        if (i >= 1 && texels->links[i - 1] & EXI_LINK_RIGHT)
-            exi_set_lane(&footprint->left, lane, exi_texel_step(texels, i, i - 1));
-        if (texels->links[i] & EXI_LINK_RIGHT)
-            exi_set_lane(&footprint->right, lane, exi_texel_step(texels, i, i + 1));
-        if (i >= side && texels->links[i - side] & EXI_LINK_DOWN)
-            exi_set_lane(&footprint->up, lane, exi_texel_step(texels, i, i - side));
-        if (texels->links[i] & EXI_LINK_DOWN)
-            exi_set_lane(&footprint->down, lane, exi_texel_step(texels, i, i + side));
-    }
 }

@@ -57,15 +57,6 @@ static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch
     return EXI_OK;
 }
 
-/* Which of +X, -X, +Y, -Y, +Z and -Z a normal is closest to. The weights break ties, so that
- * rounding does not share out a wall at 45 degrees between two of them. */
-static uint32_t direction_of(exi_vec3 normal)
-{
-    int axis =
-        exi_largest_axis(exi_v3(fabsf(normal.x), 1.02f * fabsf(normal.y), 1.01f * fabsf(normal.z)));
-    return 2 * (uint32_t)axis + (exi_axis(normal, axis) < 0);
-}
-
 exi_status exi_patches_uniform(const exi_tracer *tracer, uint32_t target, exi_job *job,
                                exi_patches *patches)
 {
@@ -75,7 +66,7 @@ exi_status exi_patches_uniform(const exi_tracer *tracer, uint32_t target, exi_jo
     if (!directions)
         return exi_fail_memory(job->error);
     for (uint32_t side = 0; side < 2 * scene->triangle_count; side++)
-        directions[side] = direction_of(exi_side_normal(scene, side));
+        directions[side] = exi_nearest_direction(exi_side_normal(scene, side));
     exi_patches seeds;
     exi_status status = from_whole_sides(scene, directions, DIRECTIONS, job, &seeds);
     free(directions);

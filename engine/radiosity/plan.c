@@ -15,6 +15,10 @@ static const float DARK = 0.02f;
 /* Indirect light varies over any coarse patch by about this share. */
 static const float BASE_CONTRAST = 0.3f;
 
+/* A patch is a hot spot if it is this many times brighter than what it lights. It can then fill no
+ * more than one part in as many of their view. */
+static const float HOT = 12;
+
 /* Importance is followed back through this many bounces. */
 enum {
     BOUNCES = 3
@@ -70,6 +74,18 @@ static void find_importance(const exi_radiosity *r, float dark, double *importan
     }
 }
 
+/* HOT times the mean irradiance of the surfaces that a patch shines on. */
+static float find_ceiling(const exi_radiosity *r, uint32_t patch)
+{
+    const exi_sparse *f = &r->factors.f;
+    float seen = 0, level = 0;
+    for (size_t at = f->start[patch]; at < f->start[patch + 1]; at++) {
+        seen += f->value[at];
+        level += f->value[at] * exi_sum(r->light[f->column[at]].irradiance);
+    }
+    return level > 0 ? HOT * level / seen : INFINITY;
+}
+
 /* Shares out the parts beyond the first in proportion to `need`, carrying the remainders on. */
 static void share_out(const double *need, uint32_t count, uint32_t budget, uint32_t *parts)
 {
@@ -85,7 +101,7 @@ static void share_out(const double *need, uint32_t count, uint32_t budget, uint3
 }
 
 exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_job *job,
-                              uint32_t *parts, float *weight)
+                              uint32_t *parts, exi_patch_guide *guides)
 {
     const uint32_t count = coarse->patches.count;
     double *importance = exi_alloc_zero(count, 3 * sizeof *importance);
@@ -108,8 +124,13 @@ exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_
         total_effect += scratch[i];
     }
     share_out(need, count, budget, parts);
-    for (uint32_t i = 0; i < count; i++)
-        weight[i] = total_effect > 0 ? (float)(scratch[i] / parts[i] * budget / total_effect) : 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const exi_patch_light *light = &coarse->light[i];
+        guides[i] = (exi_patch_guide){
+            .weight = total_effect > 0 ? (float)(scratch[i] / parts[i] * budget / total_effect) : 0,
+            .ambient = exi_max(exi_sum(exi_sub(light->irradiance, light->direct)), 0),
+            .ceiling = find_ceiling(coarse, i)};
+    }
     free(importance);
     return EXI_OK;
 }

@@ -16,7 +16,7 @@ static void store(double *vector, size_t row, exi_vec3 value)
         vector[EXI_CHANNELS * row + (size_t)c] = exi_axis(value, c);
 }
 
-/* E = direct + pi (F L + escape x sky) */
+/* E = direct + relayed + pi (F L + escape x sky) */
 static bool find_irradiance(void *context, exi_range range)
 {
     const exi_radiosity *r = context;
@@ -25,8 +25,9 @@ static bool find_irradiance(void *context, exi_range range)
         exi_vec3 seen = exi_scale(r->radiance[f->rows], r->factors.escape[row]);
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             seen = exi_add_scaled(seen, r->radiance[f->column[at]], f->value[at]);
-        r->light[row].irradiance =
-            exi_max3(exi_add_scaled(r->light[row].direct, seen, EXI_PI_F), exi_v3(0, 0, 0));
+        r->light[row].irradiance = exi_max3(
+            exi_add_scaled(exi_add(r->light[row].direct, r->light[row].relayed), seen, EXI_PI_F),
+            exi_v3(0, 0, 0));
     }
     return true;
 }
@@ -38,9 +39,10 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
     double *p = vectors, *e = p + EXI_CHANNELS * count, *m = e + EXI_CHANNELS * count;
     for (size_t i = 0; i < count; i++) {
         const exi_patch_light *light = &r->light[i];
-        exi_vec3 first = exi_add_scaled(light->direct, scene->sky, EXI_PI_F * r->factors.escape[i]);
+        exi_vec3 first = exi_add_scaled(exi_add(light->direct, light->relayed), scene->sky,
+                                        EXI_PI_F * r->factors.escape[i]);
         store(p, i, light->albedo);
-        store(e, i, exi_mul(light->albedo, first));
+        store(e, i, exi_add_scaled(exi_mul(light->albedo, first), light->glow, -EXI_PI_F));
     }
     const exi_system system = {&r->factors.f, p, e,
                                exi_solver_needs_weights(solver) ? r->patches.area : NULL};

@@ -33,10 +33,12 @@ typedef struct catch_record {
 typedef struct lighting {
     const exi_tracer *tracer;
     const exi_lights *lights;
+    const exi_patches *patches;
+    const exi_patch_guide *guides;
     const exi_direct_settings *settings;
     uint64_t key;
     exi_job *job;
-    exi_radiosity *radiosity;
+    exi_patch_light *light;
     uint32_t volley; /* photons in each */
     landing *landings;
     catch_record *caught;
@@ -50,8 +52,7 @@ static bool shoot_photons(void *context, exi_range range)
                                              l->volley, exi_key(~l->key, i / l->volley));
         bool landed = photon.hit.side != EXI_NONE && exi_sum(photon.flux) > 0;
         l->landings[i] =
-            (landing){landed ? exi_patch_at(&l->radiosity->patches, photon.hit.side, photon.hit.at)
-                             : EXI_NONE,
+            (landing){landed ? exi_patch_at(l->patches, photon.hit.side, photon.hit.at) : EXI_NONE,
                       photon.flux};
     }
     exi_job_count_rays(l->job, range.end - range.begin);
@@ -60,7 +61,7 @@ static bool shoot_photons(void *context, exi_range range)
 
 static exi_status catch_photons(lighting *l)
 {
-    const uint32_t patches = l->radiosity->patches.count;
+    const uint32_t patches = l->patches->count;
     l->volley = l->lights->count ? FEWEST_PHOTONS + PHOTONS_A_PATCH * patches / 2 : 0;
     const size_t count = 2 * (size_t)l->volley;
     l->caught = exi_alloc_zero(patches, sizeof *l->caught);
@@ -96,14 +97,16 @@ static exi_vec3 blend_with_photons(exi_vec3 sampled, const catch_record *caught,
 static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint64_t *rays)
 {
     const exi_scene *scene = exi_tracer_scene(l->tracer);
-    const exi_patches *patches = &l->radiosity->patches;
+    const exi_patches *patches = l->patches;
     const uint64_t key = exi_key(l->key, patch);
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
     exi_patch_sample(scene, patches, patch, key, &bundle, points);
     exi_direct direct;
-    exi_direct_light(&(exi_direct_query){l->tracer, l->lights, l->settings, &bundle, .key = key},
-                     &direct);
+    const float ambient = l->guides ? l->guides[patches->parent[patch]].ambient : 0;
+    exi_direct_light(
+        &(exi_direct_query){l->tracer, l->lights, l->settings, &bundle, NULL, ambient, key},
+        &direct);
     *rays += direct.rays;
 
     const float share = 1.0f / EXI_LANES;
@@ -121,7 +124,9 @@ static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint64_t *
         light.front += points[i].side % 2 ? 0 : share;
     }
     const float sampled = exi_sum(sun) + exi_sum(local);
-    light.direct = exi_add(sun, blend_with_photons(local, &l->caught[patch], patches->area[patch]));
+    local = blend_with_photons(local, &l->caught[patch], patches->area[patch]);
+    light.local = exi_sum(local);
+    light.direct = exi_add(sun, local);
     /* Light that the points missed is concentrated somewhere between them. */
     light.contrast = sqrtf(exi_max(squared - sampled * sampled, 0)) +
                      exi_max(exi_sum(light.direct) - sampled, 0);
@@ -133,24 +138,24 @@ static bool light_patches(void *context, exi_range range)
     const lighting *l = context;
     uint64_t rays = 0;
     for (size_t patch = range.begin; patch < range.end; patch++)
-        if (l->radiosity->patches.area[patch] > 0)
-            l->radiosity->light[patch] = light_patch(l, (uint32_t)patch, &rays);
+        if (l->patches->area[patch] > 0)
+            l->light[patch] = light_patch(l, (uint32_t)patch, &rays);
     exi_job_count_rays(l->job, rays);
     return true;
 }
 
 exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
+                               const exi_patches *patches, const exi_patch_guide *guides,
                                const exi_direct_settings *settings, uint64_t key, exi_job *job,
-                               exi_radiosity *radiosity)
+                               exi_patch_light **light)
 {
-    const uint32_t count = radiosity->patches.count;
-    radiosity->light = exi_alloc_zero(count, sizeof *radiosity->light);
-    if (!radiosity->light)
+    *light = exi_alloc_zero(patches->count, sizeof **light);
+    if (!*light)
         return exi_fail_memory(job->error);
-    lighting l = {tracer, lights, settings, key, job, .radiosity = radiosity};
+    lighting l = {tracer, lights, patches, guides, settings, key, job, .light = *light};
     exi_status status = catch_photons(&l);
     if (status == EXI_OK)
-        status = exi_parallel(job, count, PATCHES_A_TASK, light_patches, &l);
+        status = exi_parallel(job, patches->count, PATCHES_A_TASK, light_patches, &l);
     free(l.caught);
     return status;
 }

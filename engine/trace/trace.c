@@ -29,9 +29,13 @@ static void occluded_1(RTCScene handle, struct RTCRay *ray)
     rtcOccluded1(handle, ray, NULL);
 }
 
-static void intersect_16(RTCScene handle, const int *valid, struct RTCRayHit16 *query)
+static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
 {
-    rtcIntersect16(valid, handle, query, NULL);
+    struct RTCIntersectArguments arguments;
+    rtcInitIntersectArguments(&arguments);
+    if (narrow)
+        arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+    rtcIntersect16(valid, handle, query, &arguments);
 }
 
 static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays)
@@ -60,9 +64,11 @@ static void occluded_1(RTCScene handle, struct RTCRay *ray)
     rtcOccluded1(handle, &context, ray);
 }
 
-static void intersect_16(RTCScene handle, const int *valid, struct RTCRayHit16 *query)
+static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
 {
     struct RTCIntersectContext context = plain_context();
+    if (narrow)
+        context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
     rtcIntersect16(valid, handle, &context, query);
 }
 
@@ -210,7 +216,7 @@ EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict pa
         hit->geomID[i] = hit->primID[i] = RTC_INVALID_GEOMETRY_ID;
         hit->Ng_x[i] = hit->Ng_y[i] = hit->Ng_z[i] = hit->u[i] = hit->v[i] = 0;
     }
-    intersect_16(handle, valid, &query);
+    intersect_16(handle, valid, packet->narrow, &query);
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++) {
         float facing = exi_dot(exi_v3(hit->Ng_x[i], hit->Ng_y[i], hit->Ng_z[i]),

@@ -27,6 +27,7 @@ typedef struct exi_lanes3 {
 typedef struct exi_packet {
     exi_lanes3 origin, direction;
     float reach[EXI_LANES]; /* in lengths of the direction */
+    bool narrow; /* a hint for exi_trace_packet: the rays stay close enough to go as one beam */
 } exi_packet;
 
 typedef struct exi_packet_hits {

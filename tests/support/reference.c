@@ -27,7 +27,8 @@ static exi_vec3 from_lamps(const exi_tracer *tracer, exi_vec3 point, exi_vec3 no
         if (lamp->kind == EXI_LAMP_SPOT) {
             float cosine = -exi_dot(exi_normalize(to), exi_direction(lamp->direction));
             float outer = cosf(lamp->outer_angle);
-            amount *= powf(exi_clamp((cosine - outer) / (cosf(lamp->inner_angle) - outer), 0, 1), 2);
+            amount *=
+                powf(exi_clamp((cosine - outer) / (cosf(lamp->inner_angle) - outer), 0, 1), 2);
         }
         if (amount > 0 && !exi_occluded(tracer, point, to, sun ? 1e30f : 1))
             sum = exi_add_scaled(sum, exi_load3(lamp->intensity), amount);

@@ -178,7 +178,8 @@ void studio_lamp(studio *s, exi_lamp_kind kind, exi_vec3 position, exi_vec3 dire
 void studio_sky(studio *s, float radiance)
 {
     exi_error error;
-    assert_ok(exi_scene_set_sky(s->scene, (float[3]){radiance, radiance, radiance}, &error), &error);
+    assert_ok(exi_scene_set_sky(s->scene, (float[3]){radiance, radiance, radiance}, &error),
+              &error);
 }
 
 void studio_commit(studio *s)
