@@ -20,9 +20,12 @@ enum {
 static const float RADIUS_SHARE = 0.15f;
 static const float LEAST_RADIUS = 1.7f, MOST_RADIUS = 10;
 
-/* Neighbours are not filtered together across a crease of more than some 8 degrees, nor where one
+/* Light changes gently with the normal: the radius may span half a radian of its turning. */
+static const float TURN_AS_NEARNESS = 0.3f;
+
+/* Neighbours are not filtered together across a crease of more than some 15 degrees, nor where one
  * lies under something and the other does not, which shows as a jump in their nearness. */
-static const float CREASE_COSINE = 0.99f, NEARNESS_JUMP = 0.5f;
+static const float CREASE_COSINE = 0.965f, NEARNESS_JUMP = 0.5f;
 
 /* The pilot's own estimates are smoothed over this radius. */
 static const float PILOT_RADIUS = 3;
@@ -131,8 +134,8 @@ static bool run_pilot(void *context, exi_range range)
             g->page[i] = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F * share);
             const float mean = exi_sum(g->page[i]);
             const float variance = EXI_PI_F * EXI_PI_F * share * sums.squared[lane] - mean * mean;
-            g->pilot[i] = exi_v3(sums.nearness[lane] * share + turn[lane], exi_max(variance, 0),
-                                 mean + direct_level(g, i));
+            g->pilot[i] = exi_v3(sums.nearness[lane] * share + TURN_AS_NEARNESS * turn[lane],
+                                 exi_max(variance, 0), mean + direct_level(g, i));
             g->radius[i] = PILOT_RADIUS;
             rays += (uint64_t)side * side;
         }
