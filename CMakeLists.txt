@@ -3,6 +3,7 @@ project(Exitance VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Radiosity and multipass global illumination")
 
 option(EXITANCE_TESTS "Build the tests, if cmocka is installed" ON)
+option(EXITANCE_BENCHMARKS "Build the programs in bench/" ON)
 option(EXITANCE_WERROR "Treat compiler warnings as errors" OFF)
 option(EXITANCE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -62,6 +63,10 @@ if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   if(EXITANCE_HAVE_STATIC_GOMP)
     target_link_libraries(exitance PRIVATE -l:libgomp.a ${CMAKE_DL_LIBS})
   endif()
+endif()
+
+if(EXITANCE_BENCHMARKS)
+  add_subdirectory(bench)
 endif()
 
 if(EXITANCE_TESTS)

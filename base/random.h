@@ -38,4 +38,31 @@ EXI_INLINE exi_vec2 exi_sample_triangle(exi_vec2 square)
     return (exi_vec2){square.x - half, square.y - half};
 }
 
+/* The unit vector at a given cosine from a unit axis, and `turn` (0..1) of the way round it. */
+EXI_INLINE exi_vec3 exi_around(exi_vec3 axis, float cosine, float turn)
+{
+    exi_vec3 tangent, bitangent;
+    exi_frame(axis, &tangent, &bitangent);
+    float sine = sqrtf(exi_max((1 - cosine) * (1 + cosine), 0)), angle = 2 * EXI_PI_F * turn;
+    return exi_add_scaled(exi_add_scaled(exi_scale(axis, cosine), tangent, sine * cosf(angle)),
+                          bitangent, sine * sinf(angle));
+}
+
+/* Picks one of `count` items from `first`, in proportion to the steps of the running sums `before`.
+ * `u` is in [0, 1), and comes back stretched to that range again. */
+EXI_INLINE uint32_t exi_pick(const double *before, uint32_t first, uint32_t count, double *u,
+                             float *probability)
+{
+    double total = before[first + count] - before[first], target = before[first] + *u * total;
+    uint32_t pick = first;
+    for (uint32_t left = count; left > 1; left -= left / 2)
+        pick += before[pick + left / 2] <= target ? left / 2 : 0;
+    double step = before[pick + 1] - before[pick];
+    /* An item can be too small beside those before it to show in the sums. */
+    *probability = step > 0 ? (float)(step / total) : 1;
+    *u = step > 0 ? (target - before[pick]) / step : *u;
+    *u = *u < 1 ? *u : 0;
+    return pick;
+}
+
 #endif

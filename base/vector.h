@@ -43,6 +43,11 @@ EXI_INLINE exi_vec3 exi_load3(const float *values)
     return exi_v3(values[0], values[1], values[2]);
 }
 
+EXI_INLINE exi_vec3 exi_direction(const double direction[3])
+{
+    return exi_v3((float)direction[0], (float)direction[1], (float)direction[2]);
+}
+
 EXI_INLINE float exi_axis(exi_vec3 a, int axis)
 {
     return axis == 0 ? a.x : axis == 1 ? a.y : a.z;

@@ -4,6 +4,6 @@
 
 #include "options.h"
 
-extern const cli_command cli_bake, cli_info;
+extern const cli_command cli_bake, cli_render, cli_solve, cli_validate, cli_info, cli_view, cli_mix;
 
 #endif

@@ -5,7 +5,8 @@
 #include <errno.h>
 #include <string.h>
 
-static const cli_command *const commands[] = {&cli_bake, &cli_info, NULL};
+static const cli_command *const commands[] = {&cli_bake, &cli_render, &cli_solve, &cli_validate,
+                                              &cli_info, &cli_view,   &cli_mix,   NULL};
 
 static void print_overview(FILE *stream)
 {

@@ -129,17 +129,16 @@ static exi_status build_atlas(baking *b)
     bake->info.charts = bake->atlas.chart_count;
     bake->info.coverage = bake->atlas.coverage;
     bake->info.texel_size = bake->atlas.texel_size;
-    bake->pages = exi_alloc_zero(bake->atlas.page_count, sizeof *bake->pages);
-    return bake->pages ? EXI_OK : exi_fail_memory(b->job.error);
+    if (!exi_bake_add_layer(bake, EXI_LAYER_IRRADIANCE, NULL) ||
+        !exi_bake_add_layer(bake, EXI_LAYER_AMBIENT, NULL))
+        return exi_fail_memory(b->job.error);
+    return EXI_OK;
 }
 
 static exi_status light_page(baking *b, uint32_t page)
 {
     exi_bake *bake = b->bake;
     exi_job *job = &b->job;
-    const uint32_t side = bake->atlas.resolution;
-    if (!exi_image_create(&bake->pages[page], side, side, EXI_IMAGE_RGB32F))
-        return exi_fail_memory(job->error);
     exi_vec3 *pixels = bake->pages[page].pixels;
     const uint64_t key = exi_key(job->seed, page);
 
@@ -157,6 +156,8 @@ static exi_status light_page(baking *b, uint32_t page)
     if (status == EXI_OK && bake->radiosity.glows.count > 0)
         status = exi_add_direct(bake->tracer, &bake->radiosity.glows, &texels, &b->effort.direct,
                                 exi_key(key, KEY_GLOW), job, pixels);
+    exi_image *ambient = &exi_bake_find_layer(bake, EXI_LAYER_AMBIENT, 0)[page];
+    memcpy(ambient->pixels, pixels, exi_image_bytes(ambient));
     if (status == EXI_OK)
         status = exi_job_begin(job, "direct light");
     if (status == EXI_OK)
@@ -218,48 +219,4 @@ exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *option
     else
         exi_bake_free(b.bake);
     return status;
-}
-
-void exi_bake_free(exi_bake *bake)
-{
-    if (!bake)
-        return;
-    for (uint32_t page = 0; bake->pages && page < bake->atlas.page_count; page++)
-        exi_image_free(&bake->pages[page]);
-    free(bake->pages);
-    exi_atlas_free(&bake->atlas);
-    exi_radiosity_free(&bake->radiosity);
-    exi_tracer_free(bake->tracer);
-    free(bake);
-}
-
-void exi_bake_get_info(const exi_bake *bake, exi_bake_info *info, size_t size)
-{
-    exi_struct_write(info, size, &bake->info, sizeof bake->info);
-}
-
-const float *exi_bake_page(const exi_bake *bake, uint32_t page)
-{
-    return page < bake->atlas.page_count ? bake->pages[page].pixels : NULL;
-}
-
-uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uvs[6])
-{
-    const exi_scene *scene = bake->scene;
-    if (triangle >= scene->triangle_count)
-        return EXI_NONE;
-    const bool mirrored = scene->objects[scene->triangles[triangle].object].mirrored;
-    for (size_t corner = 0; corner < 3; corner++) {
-        const exi_vec2 uv = bake->atlas.uvs[triangle][mirrored ? (3 - corner) % 3 : corner];
-        uvs[2 * corner] = uv.x;
-        uvs[2 * corner + 1] = uv.y;
-    }
-    return bake->atlas.page[triangle];
-}
-
-exi_vec3 exi_bake_back_irradiance(const exi_bake *bake, uint32_t triangle, exi_vec2 at)
-{
-    const exi_radiosity *radiosity = &bake->radiosity;
-    return radiosity->light[exi_patch_at(&radiosity->patches, exi_side(triangle, true), at)]
-        .irradiance;
 }

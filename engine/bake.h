@@ -7,17 +7,32 @@
 
 #include <exitance/bake.h>
 
+typedef struct exi_layer {
+    exi_layer_kind kind;
+    uint32_t part;
+    char *name;       /* never NULL */
+    exi_image *pages; /* atlas.page_count images, RGB32F */
+} exi_layer;
+
 struct exi_bake {
     const exi_scene *scene;
     exi_tracer *tracer;
     exi_radiosity radiosity; /* without its form factors */
     exi_atlas atlas;
-    exi_image *pages;         /* atlas.page_count images of irradiance, RGB32F */
+    exi_layer *layers; /* info.layers of them */
+    exi_image *pages;  /* those of layer 0 */
+    exi_probe_grid probes;
     exi_bake_options options; /* as given; `solver` points to static storage */
     exi_bake_info info;
     exi_stage stages[EXI_MAX_STAGES];
     uint32_t stage_count;
 };
+
+/* Appends a layer with black pages, once the atlas is there. NULL if memory ran out. */
+exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name);
+
+/* The pages of a layer, or NULL if the bake has no such layer. */
+exi_image *exi_bake_find_layer(const exi_bake *bake, exi_layer_kind kind, uint32_t part);
 
 /* Irradiance on a triangle's back, from the radiosity solution: lightmaps hold only fronts. */
 exi_vec3 exi_bake_back_irradiance(const exi_bake *bake, uint32_t triangle, exi_vec2 at);

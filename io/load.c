@@ -1,5 +1,5 @@
 /* Loading a scene: a reader for the file's format makes a document, and that makes the scene. */
-#include <exitance/files.h>
+#include <exitance/exitance.h>
 
 #include "base/memory.h"
 #include "io/obj/obj.h"

@@ -1,5 +1,5 @@
 /* Writing a bake's folder. */
-#include <exitance/files.h>
+#include <exitance/exitance.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -39,7 +39,8 @@ EXI_WIDE static void shadow(const exi_tracer *tracer, float live, exi_light_samp
 #pragma omp simd reduction(+ : rays)
     for (int i = 0; i < EXI_LANES; i++)
         rays += sample->shadow.reach[i] > 0 ? 1u : 0u;
-    const uint32_t blocked = rays ? exi_occluded_packet(tracer, &sample->shadow) : 0;
+    const uint32_t blocked =
+        rays ? exi_shadow_packet(tracer, &sample->shadow, &sample->irradiance) : 0;
     float open = 0, seen = 0, squared = 0;
 #pragma omp simd reduction(+ : open, seen, squared)
     for (int i = 0; i < EXI_LANES; i++) {

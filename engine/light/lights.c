@@ -163,18 +163,3 @@ void exi_lights_free(exi_lights *lights)
     free(lights->suns);
     *lights = (exi_lights){0};
 }
-
-uint32_t exi_lights_pick(const double *before, uint32_t first, uint32_t count, double *u,
-                         float *probability)
-{
-    double total = before[first + count] - before[first], target = before[first] + *u * total;
-    uint32_t pick = first;
-    for (uint32_t left = count; left > 1; left -= left / 2)
-        pick += before[pick + left / 2] <= target ? left / 2 : 0;
-    double step = before[pick + 1] - before[pick];
-    /* A light can be too faint beside those before it to show in the sums. */
-    *probability = step > 0 ? (float)(step / total) : 1;
-    *u = step > 0 ? (target - before[pick]) / step : *u;
-    *u = *u < 1 ? *u : 0;
-    return pick;
-}

@@ -62,11 +62,6 @@ exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count,
                                     exi_lights *lights);
 void exi_lights_free(exi_lights *lights);
 
-/* Picks one of `count` lights from `first`, in proportion to the steps of `before`. `u` is in
- * [0, 1), and comes back stretched to that range again. */
-uint32_t exi_lights_pick(const double *before, uint32_t first, uint32_t count, double *u,
-                         float *probability);
-
 EXI_INLINE exi_vec3 exi_emitter_point(const exi_emitter *emitter, exi_vec2 at)
 {
     return exi_barycentric(emitter->corner[0], emitter->corner[1], emitter->corner[2], at.x, at.y);

@@ -4,15 +4,6 @@
 
 #include <float.h>
 
-static exi_vec3 around(exi_vec3 axis, float cosine, float turn)
-{
-    exi_vec3 tangent, bitangent;
-    exi_frame(axis, &tangent, &bitangent);
-    float sine = sqrtf(exi_max((1 - cosine) * (1 + cosine), 0)), angle = 2 * EXI_PI_F * turn;
-    return exi_add_scaled(exi_add_scaled(exi_scale(axis, cosine), tangent, sine * cosf(angle)),
-                          bitangent, sine * sinf(angle));
-}
-
 static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emitter, exi_vec2 aim,
                                exi_vec2 place)
 {
@@ -22,7 +13,7 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
         exi_add_scaled(exi_emitter_point(emitter, at), emitter->normal, emitter->offset);
     exi_vec3 radiance =
         emitter->textured ? exi_scene_emission(scene, emitter->side, at) : emitter->radiance;
-    exi_photon photon = {.direction = around(emitter->normal, sqrtf(1 - aim.x), aim.y),
+    exi_photon photon = {.direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y),
                          .flux = exi_scale(radiance, EXI_PI_F * emitter->area)};
     photon.hit = exi_trace(tracer, origin, photon.direction, FLT_MAX);
     return photon;
@@ -32,7 +23,7 @@ static exi_photon from_beam(const exi_tracer *tracer, const exi_beam *beam, exi_
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     float cosine = 1 - aim.x * (1 - beam->cos_outer);
-    exi_photon photon = {.direction = around(beam->direction, cosine, aim.y)};
+    exi_photon photon = {.direction = exi_around(beam->direction, cosine, aim.y)};
     photon.hit = exi_trace(tracer, beam->position, photon.direction, FLT_MAX);
     if (photon.hit.side == EXI_NONE)
         return photon;
@@ -57,7 +48,7 @@ exi_photon exi_photon_shoot(const exi_tracer *tracer, const exi_lights *lights, 
     double u = (index + (double)exi_fraction((uint32_t)exi_key(key, index))) / count;
     float probability;
     const exi_light *light =
-        &lights->lights[exi_lights_pick(lights->flux_before, 0, lights->count, &u, &probability)];
+        &lights->lights[exi_pick(lights->flux_before, 0, lights->count, &u, &probability)];
     const uint32_t golden = 0x9e3779b9u;
     exi_vec2 aim = {(float)u, exi_fraction((uint32_t)key + index * golden)};
     exi_photon photon = light->is_beam ? from_beam(tracer, &light->beam, aim)

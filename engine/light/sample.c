@@ -130,8 +130,8 @@ static float pick(const exi_lights *lights, const exi_light_node *node, float *r
 {
     double u = *random;
     float probability;
-    *light = &lights->lights[exi_lights_pick(lights->intensity_before, node->first, node->count, &u,
-                                             &probability)];
+    *light = &lights->lights[exi_pick(lights->intensity_before, node->first, node->count, &u,
+                                      &probability)];
     *random = (float)u;
     return 1 / probability;
 }

@@ -12,6 +12,7 @@ static const double MAX_COORDINATE = 1e9;
 void exi_mesh_init(exi_mesh *mesh, size_t size)
 {
     const exi_mesh defaults = {.material = EXI_NONE,
+                               .texel_scale = 1,
                                .transform = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
     exi_struct_write(mesh, size, &defaults, sizeof defaults);
 }

@@ -12,8 +12,23 @@ static const float MAX_LIGHT = 1e15f;
 void exi_material_init(exi_material *material, size_t size)
 {
     const exi_texture none = {.image = EXI_NONE, .transform = {1, 0, 0, 0, 1, 0}};
-    const exi_material defaults = {
-        .base_color = {0.8f, 0.8f, 0.8f}, .base_color_texture = none, .emission_texture = none};
+    const exi_material defaults = {.base_color = {0.8f, 0.8f, 0.8f},
+                                   .base_color_texture = none,
+                                   .emission_texture = none,
+                                   .alpha = 1,
+                                   .alpha_cutoff = 0.5f,
+                                   .roughness = 1,
+                                   .metallic_roughness_texture = none,
+                                   .ior = 1.5f,
+                                   .specular = {1, 1, 1},
+                                   .transmission_texture = none,
+                                   .diffuse_transmission_color = {1, 1, 1},
+                                   .normal_texture = none,
+                                   .normal_scale = 1,
+                                   .bump_texture = none,
+                                   .bump_height = 0.01f,
+                                   .pattern_color = {0.2f, 0.2f, 0.2f},
+                                   .pattern_size = 0.1f};
     exi_struct_write(material, size, &defaults, sizeof defaults);
 }
 
@@ -52,14 +67,19 @@ void exi_scene_free(exi_scene *scene)
         scene->free_source(scene->source);
     for (uint32_t i = 0; i < scene->object_count; i++)
         free(scene->objects[i].name);
-    for (uint32_t i = 0; i < scene->material_count; i++)
+    for (uint32_t i = 0; i < scene->material_count; i++) {
         free((void *)scene->materials[i].name);
-    for (uint32_t i = 0; i < scene->lamp_count; i++)
+        free((void *)scene->materials[i].group);
+    }
+    for (uint32_t i = 0; i < scene->lamp_count; i++) {
         free((void *)scene->lamps[i].name);
+        free((void *)scene->lamps[i].group);
+    }
     for (uint32_t i = 0; i < scene->camera_count; i++)
         free((void *)scene->cameras[i].name);
     for (uint32_t i = 0; i < scene->image_count; i++)
         exi_image_free(&scene->images[i]);
+    exi_sky_free(scene->sky_image);
     void *arrays[] = {scene->name,   scene->positions, scene->normals,
                       scene->uvs[0], scene->uvs[1],    scene->colors,
                       scene->faces,  scene->triangles, scene->facets,
@@ -136,6 +156,29 @@ exi_status exi_scene_add_image(exi_scene *scene, uint32_t width, uint32_t height
     return exi_scene_adopt_image(scene, &image, index, error);
 }
 
+/* Replaces both with copies; a missing group takes the name. */
+static bool copy_names(const char **name, const char **group)
+{
+    char *group_copy = exi_duplicate_text(*group ? *group : *name);
+    char *name_copy = group_copy ? exi_duplicate_text(*name) : NULL;
+    if (!name_copy) {
+        free(group_copy);
+        return false;
+    }
+    *name = name_copy;
+    *group = group_copy;
+    return true;
+}
+
+static bool has_finite_settings(const exi_material *m)
+{
+    return isfinite(exi_sum(exi_load3(m->specular)) + exi_sum(exi_load3(m->absorption)) +
+                    exi_sum(exi_load3(m->diffuse_transmission_color)) +
+                    exi_sum(exi_load3(m->pattern_color)) + m->alpha + m->alpha_cutoff +
+                    m->metallic + m->roughness + m->ior + m->transmission +
+                    m->diffuse_transmission + m->normal_scale + m->bump_height + m->pattern_size);
+}
+
 static bool is_texture(const exi_scene *scene, const exi_texture *texture)
 {
     return texture->image == EXI_NONE ||
@@ -151,10 +194,17 @@ exi_status exi_scene_add_material(exi_scene *scene, const exi_material *material
     const char *fault = NULL;
     if (!isfinite(exi_sum(exi_load3(ours.base_color))))
         fault = "the base colour is not a finite number";
+    else if (!has_finite_settings(&ours))
+        fault = "a setting is not a finite number";
+    else if (ours.pattern != EXI_PATTERN_NONE && !(ours.pattern_size > 0))
+        fault = "the pattern has no size";
     else if (!is_light(ours.emission))
         fault = "the emission must lie between 0 and 1e15";
     else if (!is_texture(scene, &ours.base_color_texture) ||
-             !is_texture(scene, &ours.emission_texture))
+             !is_texture(scene, &ours.emission_texture) ||
+             !is_texture(scene, &ours.metallic_roughness_texture) ||
+             !is_texture(scene, &ours.transmission_texture) ||
+             !is_texture(scene, &ours.normal_texture) || !is_texture(scene, &ours.bump_texture))
         fault = "a texture names an image or a UV set that does not exist";
     if (fault)
         return refuse(scene, "material", ours.name, fault, error);
@@ -162,8 +212,7 @@ exi_status exi_scene_add_material(exi_scene *scene, const exi_material *material
     if (!exi_reserve(&scene->materials, &scene->building.material_room, scene->material_count + 1,
                      sizeof ours))
         return exi_fail_memory(error);
-    ours.name = exi_duplicate_text(ours.name);
-    if (!ours.name)
+    if (!copy_names(&ours.name, &ours.group))
         return exi_fail_memory(error);
     if (index)
         *index = scene->material_count;
@@ -196,8 +245,7 @@ exi_status exi_scene_add_lamp(exi_scene *scene, const exi_lamp *lamp, exi_error 
 
     if (!exi_reserve(&scene->lamps, &scene->building.lamp_room, scene->lamp_count + 1, sizeof ours))
         return exi_fail_memory(error);
-    ours.name = exi_duplicate_text(ours.name);
-    if (!ours.name)
+    if (!copy_names(&ours.name, &ours.group))
         return exi_fail_memory(error);
     scene->lamps[scene->lamp_count++] = ours;
     return EXI_OK;
@@ -229,6 +277,8 @@ exi_status exi_scene_add_camera(exi_scene *scene, const exi_camera *camera, exi_
         fault = "the field of view must lie between 0 and pi";
     else if (ours.orthographic && !(ours.height > 0 && isfinite(ours.height)))
         fault = "the view has no height";
+    else if (!(ours.aperture >= 0 && ours.focus >= 0 && isfinite(ours.aperture + ours.focus)))
+        fault = "the aperture and the focus must be finite lengths";
     else if (!(ours.aspect >= 0 && isfinite(ours.aspect)))
         fault = "the aspect ratio is negative or not a finite number";
     if (fault)
@@ -249,7 +299,31 @@ exi_status exi_scene_set_sky(exi_scene *scene, const float radiance[3], exi_erro
     if (!is_light(radiance))
         return exi_fail(error, EXI_ERROR_ARGUMENT,
                         "the sky's radiance must lie between 0 and 1e15");
+    exi_sky_free(scene->sky_image);
+    scene->sky_image = NULL;
     scene->sky = exi_load3(radiance);
+    return EXI_OK;
+}
+
+exi_status exi_scene_set_sky_image(exi_scene *scene, uint32_t width, uint32_t height,
+                                   const float *pixels, float turn, exi_error *error)
+{
+    if (!pixels || !width || !height || width > EXI_MAX_IMAGE_SIDE || height > EXI_MAX_IMAGE_SIDE ||
+        !isfinite(turn))
+        return exi_fail(error, EXI_ERROR_ARGUMENT,
+                        "a sky needs pixels, sides of 1 to %d, and a finite turn",
+                        EXI_MAX_IMAGE_SIDE);
+    for (size_t i = 0; i < (size_t)width * height; i++)
+        if (!is_light(&pixels[3 * i]))
+            return exi_fail(error, EXI_ERROR_INPUT,
+                            "pixel (%zu, %zu) of the sky does not lie between 0 and 1e15",
+                            i % width, i / width);
+    exi_sky *sky = exi_sky_create(width, height, pixels, turn);
+    if (!sky)
+        return exi_fail_memory(error);
+    exi_sky_free(scene->sky_image);
+    scene->sky_image = sky;
+    scene->sky = sky->mean;
     return EXI_OK;
 }
 

@@ -6,7 +6,7 @@
 #define EXI_ENGINE_SCENE_H
 
 #include "base/vector.h"
-#include "engine/texture/texture.h"
+#include "engine/texture/sky.h"
 
 #include <exitance/scene.h>
 
@@ -55,7 +55,8 @@ struct exi_scene {
     exi_camera *cameras; /* forward and up are unit and at right angles */
     uint32_t vertex_count, triangle_count, object_count, material_count, image_count, lamp_count,
         camera_count;
-    exi_vec3 sky;
+    exi_vec3 sky;       /* the mean, if there is an image */
+    exi_sky *sky_image; /* or NULL */
 
     double origin[3];
     exi_vec3 low, high; /* bounds of the triangles that have area, relative to origin */
@@ -108,22 +109,26 @@ EXI_INLINE exi_vec3 exi_scene_local(const exi_scene *scene, const double world[3
                   (float)(world[2] - scene->origin[2]));
 }
 
-EXI_INLINE exi_vec3 exi_direction(const double direction[3])
-{
-    return exi_v3((float)direction[0], (float)direction[1], (float)direction[2]);
-}
-
 /* The point of a triangle's plane that is nearest to `point`. The triangle must have area. */
 exi_vec2 exi_scene_locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point);
 
 /* The interpolated unit normal, on the front's side of the triangle. */
 exi_vec3 exi_scene_normal(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
 
-/* Diffuse reflectance, 0..1, of either side. */
+/* Where a texture reads its image, before its own transform. */
+exi_vec2 exi_scene_uv(const exi_scene *scene, uint32_t uv_set, uint32_t triangle, exi_vec2 at);
+
+/* The base colour, 0..1, with its texture and the vertex colours. */
 exi_vec3 exi_scene_albedo(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
 
 /* Radiance emitted by one side. */
 exi_vec3 exi_scene_emission(const exi_scene *scene, uint32_t side, exi_vec2 at);
+
+/* The sky's radiance from a unit direction. */
+EXI_INLINE exi_vec3 exi_scene_sky(const exi_scene *scene, exi_vec3 direction)
+{
+    return scene->sky_image ? exi_sky_radiance(scene->sky_image, direction) : scene->sky;
+}
 
 /* Like exi_scene_add_image, but takes over the image, even on failure, instead of copying it. */
 exi_status exi_scene_adopt_image(exi_scene *scene, exi_image *image, uint32_t *index,

@@ -7,19 +7,22 @@ static exi_vec3 interpolate(const exi_vec3 *values, const exi_triangle *triangle
     return exi_barycentric(values[v[0]], values[v[1]], values[v[2]], at.x, at.y);
 }
 
+exi_vec2 exi_scene_uv(const exi_scene *scene, uint32_t uv_set, uint32_t triangle, exi_vec2 at)
+{
+    const exi_vec2 *uvs = scene->uvs[uv_set];
+    const uint32_t *v = scene->triangles[triangle].vertex;
+    return uvs ? exi_barycentric_2d((exi_vec2[3]){uvs[v[0]], uvs[v[1]], uvs[v[2]]}, at)
+               : (exi_vec2){0, 0};
+}
+
 static exi_vec3 textured(const exi_scene *scene, const float color[3], const exi_texture *texture,
                          uint32_t triangle, exi_vec2 at)
 {
     if (texture->image == EXI_NONE)
         return exi_load3(color);
-    const exi_vec2 *uvs = scene->uvs[texture->uv_set];
-    exi_vec2 uv = {0, 0};
-    if (uvs) {
-        const uint32_t *v = scene->triangles[triangle].vertex;
-        uv = exi_barycentric_2d((exi_vec2[3]){uvs[v[0]], uvs[v[1]], uvs[v[2]]}, at);
-    }
     return exi_mul(exi_load3(color),
-                   exi_texture_color(texture, &scene->images[texture->image], uv));
+                   exi_texture_color(texture, &scene->images[texture->image],
+                                     exi_scene_uv(scene, texture->uv_set, triangle, at)));
 }
 
 exi_vec2 exi_scene_locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point)

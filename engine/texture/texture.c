@@ -106,3 +106,16 @@ exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, e
     return exi_image_pixel(image, nearest_pixel(uv.x, image->width, texture->wrap_u),
                            nearest_pixel(uv.y, image->height, texture->wrap_v));
 }
+
+void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
+                      float data[4])
+{
+    const float *t = texture->transform;
+    uv = (exi_vec2){t[0] * uv.x + t[1] * uv.y + t[2], t[3] * uv.x + t[4] * uv.y + t[5]};
+    const size_t at = (size_t)nearest_pixel(uv.y, image->height, texture->wrap_v) * image->width +
+                      nearest_pixel(uv.x, image->width, texture->wrap_u);
+    for (size_t c = 0; c < 4; c++)
+        data[c] = image->format == EXI_IMAGE_RGBA8
+                      ? (float)((const uint8_t *)image->pixels)[4 * at + c] / 255
+                      : ((const float *)image->pixels)[4 * at + c];
+}

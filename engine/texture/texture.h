@@ -34,6 +34,10 @@ exi_vec3 exi_image_bilinear(const exi_image *image, exi_vec2 uv, exi_wrap wrap_u
 /* Applies the texture's transform, wrapping and filter to its image. */
 exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, exi_vec2 uv);
 
+/* The same for channels that hold data, which are not decoded: red, green, blue and alpha. */
+void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
+                      float data[4]);
+
 /* The sRGB transfer function and its inverse, on 0..1. */
 float exi_srgb_to_linear(float encoded);
 float exi_linear_to_srgb(float linear);

@@ -1,6 +1,7 @@
 #include "engine/trace/trace.h"
 
 #include "base/memory.h"
+#include "engine/material/bsdf.h"
 
 #if EXI_EMBREE_MAJOR >= 4
 #include <embree4/rtcore.h>
@@ -9,12 +10,25 @@
 #endif
 
 #include <stdio.h>
+#include <string.h>
 
 struct exi_tracer {
     const exi_scene *scene;
     RTCDevice device;
     RTCScene handle;
+    uint8_t *lobes;
+    bool see_through; /* whether any triangle lets shadow rays pass */
 };
+
+/* What an occlusion query hands to the filter. Embree passes on the address of the first field. */
+typedef struct shadow_context {
+#if EXI_EMBREE_MAJOR >= 4
+    struct RTCRayQueryContext embree;
+#else
+    struct RTCIntersectContext embree;
+#endif
+    exi_lanes3 *light; /* by ray id; NULL if every triangle is solid */
+} shadow_context;
 
 /* Embree 3 takes a context before the rays, and Embree 4 takes arguments after them. */
 #if EXI_EMBREE_MAJOR >= 4
@@ -24,9 +38,20 @@ static void intersect_1(RTCScene handle, struct RTCRayHit *query)
     rtcIntersect1(handle, query, NULL);
 }
 
-static void occluded_1(RTCScene handle, struct RTCRay *ray)
+static struct RTCOccludedArguments shadow_arguments(shadow_context *context)
 {
-    rtcOccluded1(handle, ray, NULL);
+    struct RTCOccludedArguments arguments;
+    rtcInitOccludedArguments(&arguments);
+    rtcInitRayQueryContext(&context->embree);
+    arguments.context = &context->embree;
+    return arguments;
+}
+
+static void occluded_1(RTCScene handle, struct RTCRay *ray, exi_lanes3 *light)
+{
+    shadow_context context = {.light = light};
+    struct RTCOccludedArguments arguments = shadow_arguments(&context);
+    rtcOccluded1(handle, ray, &arguments);
 }
 
 static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
@@ -38,9 +63,11 @@ static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct 
     rtcIntersect16(valid, handle, query, &arguments);
 }
 
-static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays)
+static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays, exi_lanes3 *light)
 {
-    rtcOccluded16(valid, handle, rays, NULL);
+    shadow_context context = {.light = light};
+    struct RTCOccludedArguments arguments = shadow_arguments(&context);
+    rtcOccluded16(valid, handle, rays, &arguments);
 }
 
 #else
@@ -58,10 +85,10 @@ static void intersect_1(RTCScene handle, struct RTCRayHit *query)
     rtcIntersect1(handle, &context, query);
 }
 
-static void occluded_1(RTCScene handle, struct RTCRay *ray)
+static void occluded_1(RTCScene handle, struct RTCRay *ray, exi_lanes3 *light)
 {
-    struct RTCIntersectContext context = plain_context();
-    rtcOccluded1(handle, &context, ray);
+    shadow_context context = {plain_context(), light};
+    rtcOccluded1(handle, &context.embree, ray);
 }
 
 static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
@@ -72,10 +99,10 @@ static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct 
     rtcIntersect16(valid, handle, &context, query);
 }
 
-static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays)
+static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays, exi_lanes3 *light)
 {
-    struct RTCIntersectContext context = plain_context();
-    rtcOccluded16(valid, handle, &context, rays);
+    shadow_context context = {plain_context(), light};
+    rtcOccluded16(valid, handle, &context.embree, rays);
 }
 
 #endif
@@ -91,7 +118,65 @@ static exi_status embree_status(RTCDevice device, exi_error *error)
                     code == RTC_ERROR_UNSUPPORTED_CPU ? ": it does not support this CPU" : "");
 }
 
-static void attach_triangles(const exi_tracer *tracer)
+typedef union word {
+    float real;
+    uint32_t number;
+} word;
+
+/* Embree's accessors for a packet of any width are C++ only. A packet of n has the fields of one
+ * ray or hit in the same order, each n times over. */
+static word word_of(const void *packet, size_t offset, unsigned n, unsigned lane)
+{
+    word value;
+    memcpy(&value, (const char *)packet + offset * n + lane * sizeof value, sizeof value);
+    return value;
+}
+
+/* Lets a shadow ray carry on past a triangle that some of its light gets through. */
+static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
+{
+    const exi_tracer *tracer = found->geometryUserPtr;
+    exi_lanes3 *light = ((const shadow_context *)found->context)->light;
+    const unsigned n = found->N;
+    for (unsigned i = 0; light && i < n; i++) {
+        if (!found->valid[i])
+            continue;
+        const uint32_t triangle = word_of(found->hit, offsetof(struct RTCHit, primID), n, i).number;
+        if (!(tracer->lobes[triangle] & EXI_LOBE_STRAIGHT))
+            continue;
+        const exi_vec2 at = {word_of(found->hit, offsetof(struct RTCHit, u), n, i).real,
+                             word_of(found->hit, offsetof(struct RTCHit, v), n, i).real};
+        const exi_vec3 ray = {word_of(found->ray, offsetof(struct RTCRay, dir_x), n, i).real,
+                              word_of(found->ray, offsetof(struct RTCRay, dir_y), n, i).real,
+                              word_of(found->ray, offsetof(struct RTCRay, dir_z), n, i).real};
+        const exi_bsdf bsdf = exi_bsdf_at(tracer->scene, exi_side(triangle, false), at);
+        const exi_vec3 through = exi_bsdf_straight(&bsdf, exi_normalize(ray));
+        const int lane = (int)word_of(found->ray, offsetof(struct RTCRay, id), n, i).number;
+        exi_set_lane(light, lane, exi_mul(exi_lane(light, lane), through));
+        if (exi_sum(through) > 0)
+            found->valid[i] = 0;
+    }
+}
+
+static bool find_lobes(exi_tracer *tracer)
+{
+    const exi_scene *scene = tracer->scene;
+    for (uint32_t i = 0; i < scene->object_count; i++) {
+        const exi_object *object = &scene->objects[i];
+        const unsigned lobes = exi_transport_lobes(&scene->materials[object->material]);
+        if (!lobes)
+            continue;
+        if (!tracer->lobes)
+            tracer->lobes = exi_alloc_zero(scene->triangle_count, sizeof *tracer->lobes);
+        if (!tracer->lobes)
+            return false;
+        memset(&tracer->lobes[object->first_triangle], (int)lobes, object->triangle_count);
+        tracer->see_through |= (lobes & EXI_LOBE_STRAIGHT) != 0;
+    }
+    return true;
+}
+
+static void attach_triangles(exi_tracer *tracer)
 {
     const exi_scene *scene = tracer->scene;
     RTCGeometry geometry = rtcNewGeometry(tracer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
@@ -107,6 +192,10 @@ static void attach_triangles(const exi_tracer *tracer)
         for (size_t corner = 0; corner < 3; corner++)
             indices[3 * t + corner] =
                 scene->triangles[t].vertex[scene->facets[t].area > 0 ? corner : 0];
+    if (tracer->see_through) {
+        rtcSetGeometryUserData(geometry, tracer);
+        rtcSetGeometryOccludedFilterFunction(geometry, filter_shadow);
+    }
     rtcCommitGeometry(geometry);
     rtcAttachGeometry(tracer->handle, geometry);
     rtcReleaseGeometry(geometry);
@@ -119,6 +208,10 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
     if (!made)
         return exi_fail_memory(job->error);
     made->scene = scene;
+    if (!find_lobes(made)) {
+        exi_tracer_free(made);
+        return exi_fail_memory(job->error);
+    }
     char settings[64];
     snprintf(settings, sizeof settings, "threads=%u,frequency_level=simd512", job->threads);
     made->device = rtcNewDevice(settings);
@@ -146,7 +239,13 @@ void exi_tracer_free(exi_tracer *tracer)
         rtcReleaseScene(tracer->handle);
     if (tracer->device)
         rtcReleaseDevice(tracer->device);
+    free(tracer->lobes);
     free(tracer);
+}
+
+const uint8_t *exi_tracer_lobes(const exi_tracer *tracer)
+{
+    return tracer->lobes;
 }
 
 const exi_scene *exi_tracer_scene(const exi_tracer *tracer)
@@ -181,8 +280,18 @@ exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
 bool exi_occluded(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach)
 {
     struct RTCRay ray = make_ray(origin, direction, reach);
-    occluded_1(tracer->handle, &ray);
+    occluded_1(tracer->handle, &ray, NULL);
     return ray.tfar < 0;
+}
+
+exi_vec3 exi_shadow(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach,
+                    exi_vec3 light)
+{
+    struct RTCRay ray = make_ray(origin, direction, reach);
+    exi_lanes3 lanes;
+    exi_set_lane(&lanes, 0, light);
+    occluded_1(tracer->handle, &ray, &lanes);
+    return ray.tfar < 0 ? exi_v3(0, 0, 0) : exi_lane(&lanes, 0);
 }
 
 EXI_INLINE void make_rays(const exi_packet *restrict packet, struct RTCRay16 *restrict rays,
@@ -200,7 +309,8 @@ EXI_INLINE void make_rays(const exi_packet *restrict packet, struct RTCRay16 *re
         rays->tnear[i] = rays->time[i] = 0;
         rays->tfar[i] = exi_max(packet->reach[i], 0);
         rays->mask[i] = UINT32_MAX;
-        rays->id[i] = rays->flags[i] = 0;
+        rays->id[i] = (unsigned)i;
+        rays->flags[i] = 0;
     }
 }
 
@@ -234,12 +344,13 @@ void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_pa
     trace_packet(tracer->handle, packet, hits);
 }
 
-EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *packet)
+EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *packet,
+                                         exi_lanes3 *light)
 {
     _Alignas(64) int valid[EXI_LANES];
     struct RTCRay16 rays;
     make_rays(packet, &rays, valid);
-    occluded_16(handle, valid, &rays);
+    occluded_16(handle, valid, &rays, light);
     uint32_t blocked = 0;
 #pragma omp simd reduction(| : blocked)
     for (int i = 0; i < EXI_LANES; i++)
@@ -249,5 +360,10 @@ EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *pack
 
 uint32_t exi_occluded_packet(const exi_tracer *tracer, const exi_packet *packet)
 {
-    return occluded_packet(tracer->handle, packet);
+    return occluded_packet(tracer->handle, packet, NULL);
+}
+
+uint32_t exi_shadow_packet(const exi_tracer *tracer, const exi_packet *packet, exi_lanes3 *light)
+{
+    return occluded_packet(tracer->handle, packet, light);
 }

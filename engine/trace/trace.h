@@ -60,4 +60,14 @@ void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_pa
 bool exi_occluded(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach);
 uint32_t exi_occluded_packet(const exi_tracer *tracer, const exi_packet *packet);
 
+/* The calls above treat every triangle as solid. Shadow rays pass through cut-outs and thin panes:
+ * these two multiply `light` by what gets through. The packet form returns a bit for each lane that
+ * is blocked outright, and leaves those lanes' light for the caller to discard. */
+exi_vec3 exi_shadow(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach,
+                    exi_vec3 light);
+uint32_t exi_shadow_packet(const exi_tracer *tracer, const exi_packet *packet, exi_lanes3 *light);
+
+/* For each triangle, exi_transport_lobes of its material; NULL if they are all 0. */
+const uint8_t *exi_tracer_lobes(const exi_tracer *tracer);
+
 #endif

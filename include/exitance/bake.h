@@ -17,6 +17,13 @@ typedef struct exi_bake exi_bake;
 #define EXI_MIN_RESOLUTION 4
 #define EXI_MAX_RESOLUTION 16384
 
+/* Which light goes into the lightmaps. The last two add up to the first. */
+typedef enum exi_light_paths {
+    EXI_LIGHT_ALL,
+    EXI_LIGHT_DIRECT,  /* straight from lamps, emitters and the sky, through any thin panes */
+    EXI_LIGHT_INDIRECT /* reflected or refracted on the way, caustics included */
+} exi_light_paths;
+
 typedef struct exi_bake_options {
     size_t size;
     exi_quality quality; /* default standard; each step up costs about four times the rays */
@@ -30,6 +37,23 @@ typedef struct exi_bake_options {
     uint32_t threads;   /* default 0: every core. The result does not depend on it */
     uint64_t seed;      /* picks the noise; default 0 */
     exi_monitor monitor;
+
+    exi_factor_method form_factors; /* default rays */
+    bool
+        keep_uv; /* bake into each mesh's `lightmap_uvs`, on one page, instead of making an atlas */
+    exi_light_paths light;
+    /* Refine until exi_bake_info.error is at most this, as far as more rays can bring it there.
+     * Halving it costs about three times the time. Default 0: spend what the quality says. */
+    float target_error;
+
+    /* Further layers; see exi_layer_kind. */
+    bool occlusion;
+    float occlusion_distance; /* metres beyond which nothing occludes; default 0: a tenth of the
+                                 scene's diagonal */
+    bool shadow_mask;
+    bool directional;
+    bool groups;         /* each group costs most of a bake */
+    float probe_spacing; /* metres between light probes; default 0 for none */
 } exi_bake_options;
 
 typedef struct exi_bake_info {
@@ -46,7 +70,48 @@ typedef struct exi_bake_info {
     uint32_t threads;
     uint64_t rays;
     double seconds;
+    uint32_t layers;
+    /* The mean over the lit texels of the estimated standard error, as a share of the texel's
+     * irradiance plus a tenth of the median. It measures noise, not the blur of finite texels. */
+    double error;
+    uint64_t overlapping_texels; /* with keep_uv: centres that lie in more than one triangle */
 } exi_bake_info;
+
+/* Every layer has the lightmap's pages and coordinates, and three floats a texel. */
+typedef enum exi_layer_kind {
+    EXI_LAYER_IRRADIANCE, /* the lightmap itself; always layer 0 */
+    /* Irradiance from other diffuse surfaces and from the sky, but for the sun in a sky image. With
+     * the caustics, it is what a renderer adds to its own direct light. Only with EXI_LIGHT_ALL. */
+    EXI_LAYER_AMBIENT,
+    EXI_LAYER_CAUSTICS, /* irradiance from lights by way of mirrors, glass or gloss, if there is any
+                         */
+    EXI_LAYER_ERROR,    /* the estimated standard error of the irradiance; always there */
+    EXI_LAYER_OCCLUSION,   /* the cosine-weighted share of the view that is open, in each channel */
+    EXI_LAYER_SHADOW_MASK, /* channel c of part p: the share of lamp 3 p + c that is not shadowed */
+    /* First-order spherical harmonics. Parts 0, 1 and 2 hold the x, y and z of a vector D for each
+     * channel, so that a surface normal n bent to m gets the irradiance E + D . (m - n). */
+    EXI_LAYER_DIRECTION,
+    EXI_LAYER_GROUP /* irradiance from one light group; the groups add up to the lightmap */
+} exi_layer_kind;
+
+typedef struct exi_layer_info {
+    size_t size;
+    exi_layer_kind kind;
+    uint32_t part;    /* counts the layers of one kind from 0 */
+    const char *name; /* of a light group, or ""; the bake owns it */
+} exi_layer_info;
+
+/* A box of light probes for moving objects. Probe (i, j, k) lies at origin + spacing x (i, j, k),
+ * and is number i + counts[0] x (j + counts[1] x k). The bake owns the arrays. */
+typedef struct exi_probe_grid {
+    size_t size;
+    uint32_t counts[3]; /* all 0 if there are no probes */
+    double origin[3], spacing;
+    /* For each probe, nine RGB triples: radiance in real spherical harmonics, in the order 1, y, z,
+     * x, xy, yz, 3 z^2 - 1, xz, x^2 - y^2, all with positive signs, as three.js has them. */
+    const float *coefficients;
+    const uint8_t *buried; /* 1 for a probe inside a solid, which should not be blended */
+} exi_probe_grid;
 
 EXI_API void exi_bake_options_init(exi_bake_options *options, size_t size);
 
@@ -66,8 +131,18 @@ EXI_API void exi_bake_get_info(const exi_bake *bake, exi_bake_info *info, size_t
  * bake owns them. NULL if there is no such page. */
 EXI_API const float *exi_bake_page(const exi_bake *bake, uint32_t page);
 
+/* Returns false if there is no such layer. `size` is `sizeof *info`. */
+EXI_API bool exi_bake_get_layer(const exi_bake *bake, uint32_t layer, exi_layer_info *info,
+                                size_t size);
+
+/* Like exi_bake_page, for any layer. */
+EXI_API const float *exi_bake_layer_page(const exi_bake *bake, uint32_t layer, uint32_t page);
+
+/* `size` is `sizeof *grid`. */
+EXI_API void exi_bake_get_probes(const exi_bake *bake, exi_probe_grid *grid, size_t size);
+
 /* Writes the lightmap (u, v) of a triangle's three corners, in the order that its mesh gave them,
- * and returns its page; EXI_NONE if there is no such triangle. */
+ * and returns its page; EXI_NONE if there is no such triangle, or its mesh only casts shadows. */
 EXI_API uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uvs[6]);
 
 #ifdef __cplusplus

@@ -61,6 +61,11 @@ typedef enum exi_quality {
     EXI_QUALITY_HIGH
 } exi_quality;
 
+typedef enum exi_factor_method {
+    EXI_FACTORS_RAYS,
+    EXI_FACTORS_HEMICUBE
+} exi_factor_method;
+
 /* The library's version as "major.minor.patch", in static storage. */
 EXI_API const char *exi_version(void);
 

@@ -4,7 +4,11 @@
 
 #include <exitance/bake.h>
 #include <exitance/common.h>
-#include <exitance/files.h>
+#include <exitance/load.h>
+#include <exitance/render.h>
 #include <exitance/scene.h>
+#include <exitance/solve.h>
+#include <exitance/validate.h>
+#include <exitance/write.h>
 
 #endif

@@ -1,6 +1,6 @@
-/* Reading scenes from files, and writing bakes to folders. */
-#ifndef EXITANCE_FILES_H
-#define EXITANCE_FILES_H
+/* Writing bakes to folders. */
+#ifndef EXITANCE_WRITE_H
+#define EXITANCE_WRITE_H
 
 #include <exitance/bake.h>
 
@@ -8,25 +8,13 @@
 extern "C" {
 #endif
 
-typedef struct exi_load_options {
-    size_t size;
-    uint32_t threads; /* default 0: every core */
-    exi_monitor monitor;
-} exi_load_options;
-
 typedef struct exi_write_options {
     size_t size;
     uint32_t threads; /* default 0: every core */
     exi_monitor monitor;
 } exi_write_options;
 
-EXI_API void exi_load_options_init(exi_load_options *options, size_t size);
 EXI_API void exi_write_options_init(exi_write_options *options, size_t size);
-
-/* Reads a glTF, GLB or OBJ file into a committed scene, which the caller frees. `options` may be
- * NULL. */
-EXI_API exi_status exi_scene_load(const char *path, const exi_load_options *options,
-                                  exi_scene **scene, exi_error *error);
 
 /* Writes scene.glb, lightmap_N.exr and .png, preview.png and report.json into `folder`, which is
  * made if need be. `options` may be NULL. */

@@ -1,0 +1,106 @@
+/* What a finished bake holds. */
+#include "engine/bake.h"
+
+#include "base/memory.h"
+
+void exi_bake_free(exi_bake *bake)
+{
+    if (!bake)
+        return;
+    for (uint32_t i = 0; i < bake->info.layers; i++) {
+        exi_layer *layer = &bake->layers[i];
+        for (uint32_t page = 0; layer->pages && page < bake->atlas.page_count; page++)
+            exi_image_free(&layer->pages[page]);
+        free(layer->pages);
+        free(layer->name);
+    }
+    free(bake->layers);
+    free((void *)bake->probes.coefficients);
+    free((void *)bake->probes.buried);
+    exi_atlas_free(&bake->atlas);
+    exi_radiosity_free(&bake->radiosity);
+    exi_tracer_free(bake->tracer);
+    free(bake);
+}
+
+void exi_bake_get_info(const exi_bake *bake, exi_bake_info *info, size_t size)
+{
+    exi_struct_write(info, size, &bake->info, sizeof bake->info);
+}
+
+const float *exi_bake_page(const exi_bake *bake, uint32_t page)
+{
+    return page < bake->atlas.page_count ? bake->pages[page].pixels : NULL;
+}
+
+uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uvs[6])
+{
+    const exi_scene *scene = bake->scene;
+    if (triangle >= scene->triangle_count)
+        return EXI_NONE;
+    const bool mirrored = scene->objects[scene->triangles[triangle].object].mirrored;
+    for (size_t corner = 0; corner < 3; corner++) {
+        const exi_vec2 uv = bake->atlas.uvs[triangle][mirrored ? (3 - corner) % 3 : corner];
+        uvs[2 * corner] = uv.x;
+        uvs[2 * corner + 1] = uv.y;
+    }
+    return bake->atlas.page[triangle];
+}
+
+exi_vec3 exi_bake_back_irradiance(const exi_bake *bake, uint32_t triangle, exi_vec2 at)
+{
+    const exi_radiosity *radiosity = &bake->radiosity;
+    return radiosity->light[exi_patch_at(&radiosity->patches, exi_side(triangle, true), at)]
+        .irradiance;
+}
+
+exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name)
+{
+    size_t room = bake->info.layers;
+    if (!exi_reserve(&bake->layers, &room, room + 1, sizeof *bake->layers))
+        return NULL;
+    uint32_t part = 0;
+    while (exi_bake_find_layer(bake, kind, part))
+        part++;
+    const uint32_t side = bake->atlas.resolution;
+    exi_layer *layer = &bake->layers[bake->info.layers++];
+    *layer = (exi_layer){kind, part, exi_duplicate_text(name),
+                         exi_alloc_zero(bake->atlas.page_count, sizeof *layer->pages)};
+    if (!layer->name || !layer->pages)
+        return NULL;
+    for (uint32_t page = 0; page < bake->atlas.page_count; page++)
+        if (!exi_image_create(&layer->pages[page], side, side, EXI_IMAGE_RGB32F))
+            return NULL;
+    bake->pages = bake->layers[0].pages;
+    return layer->pages;
+}
+
+exi_image *exi_bake_find_layer(const exi_bake *bake, exi_layer_kind kind, uint32_t part)
+{
+    for (uint32_t i = 0; i < bake->info.layers; i++)
+        if (bake->layers[i].kind == kind && bake->layers[i].part == part)
+            return bake->layers[i].pages;
+    return NULL;
+}
+
+bool exi_bake_get_layer(const exi_bake *bake, uint32_t layer, exi_layer_info *info, size_t size)
+{
+    if (layer >= bake->info.layers)
+        return false;
+    const exi_layer *found = &bake->layers[layer];
+    const exi_layer_info ours = {.kind = found->kind, .part = found->part, .name = found->name};
+    exi_struct_write(info, size, &ours, sizeof ours);
+    return true;
+}
+
+const float *exi_bake_layer_page(const exi_bake *bake, uint32_t layer, uint32_t page)
+{
+    return layer < bake->info.layers && page < bake->atlas.page_count
+               ? bake->layers[layer].pages[page].pixels
+               : NULL;
+}
+
+void exi_bake_get_probes(const exi_bake *bake, exi_probe_grid *grid, size_t size)
+{
+    exi_struct_write(grid, size, &bake->probes, sizeof bake->probes);
+}
