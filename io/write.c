@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 #include "engine/render/preview.h"
 #include "io/folder.h"
-#include "io/image/image.h"
+#include "io/image/encode.h"
 #include "io/report.h"
 
 static const char SCENE_FILE[] = "scene.glb", PREVIEW_FILE[] = "preview.png",

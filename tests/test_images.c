@@ -1,4 +1,5 @@
 /* Decoding what libpng and libjpeg write, and encoding PNG and EXR. */
+#include "io/image/encode.h"
 #include "io/image/image.h"
 #include "tests/support/scene_files.h"
 

@@ -3,6 +3,7 @@
 #include "io/gltf/baked.h"
 
 #include "base/memory.h"
+#include "io/image/encode.h"
 #include "io/image/image.h"
 
 /* Further uses of an accessor, which decide how it is laid out. */

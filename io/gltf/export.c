@@ -2,6 +2,7 @@
  * origin, with its transform already applied to the vertices. */
 #include "base/memory.h"
 #include "io/gltf/compose.h"
+#include "io/image/encode.h"
 #include "io/image/image.h"
 
 /* `whites` gets the value that each image's white stands for. */

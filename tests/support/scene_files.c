@@ -1,6 +1,7 @@
 #include "tests/support/scene_files.h"
 
 #include "io/file.h"
+#include "io/image/encode.h"
 #include "io/image/image.h"
 
 #include <ftw.h>

@@ -1,6 +1,6 @@
 /* EXR through OpenEXR's C core. Files are not compressed: the low bits of 32-bit light are noise,
  * so deflate would take a large part of a bake's time and save little. */
-#include "io/image/image.h"
+#include "io/image/encode.h"
 
 #include "base/memory.h"
 

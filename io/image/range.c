@@ -1,0 +1,55 @@
+/* Choosing the level that 8 bits show as white. */
+#include "io/image/encode.h"
+
+#include <string.h>
+
+/* White lies at most HEADROOM times above the level that all but the BRIGHT_SHARE stay under.
+ * Evenly lit rooms and sunlit ground peak well inside that, while the hot spot beside a point lamp,
+ * which has no bound, costs the rest of the page no more than two stops. */
+static const double BRIGHT_SHARE = 0.01;
+static const float HEADROOM = 4;
+
+/* Positive floats sort as their bits do; dropping 19 leaves 16 bins to a stop. */
+enum {
+    BIN_SHIFT = 19,
+    BIN_COUNT = 1 << (31 - BIN_SHIFT)
+};
+
+static float level_at(const exi_image *image, size_t pixel)
+{
+    size_t channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
+    return exi_largest(exi_load3((const float *)image->pixels + channels * pixel));
+}
+
+exi_image_range exi_image_measure(const exi_image *image)
+{
+    const size_t pixels = (size_t)image->width * image->height;
+    uint32_t histogram[BIN_COUNT] = {0}, bits;
+    size_t lit = 0;
+    exi_image_range range = {.white = 1};
+    for (size_t i = 0; i < pixels; i++) {
+        float level = level_at(image, i);
+        if (!(level > 0 && isfinite(level)))
+            continue;
+        memcpy(&bits, &level, sizeof bits);
+        histogram[bits >> BIN_SHIFT]++;
+        range.peak = exi_max(level, range.peak);
+        lit++;
+    }
+    if (lit == 0)
+        return range;
+
+    uint32_t bin = BIN_COUNT;
+    for (double above = 0; above <= BRIGHT_SHARE * (double)lit;)
+        above += histogram[--bin];
+    float bright;
+    bits = (bin + 1) << BIN_SHIFT;
+    memcpy(&bright, &bits, sizeof bright);
+    range.white = exi_min(range.peak, HEADROOM * bright);
+
+    size_t clipped = 0;
+    for (size_t i = 0; range.white < range.peak && i < pixels; i++)
+        clipped += level_at(image, i) > range.white;
+    range.clipped = (double)clipped / (double)lit;
+    return range;
+}
