@@ -30,6 +30,7 @@ target_compile_definitions(exitance_dependencies INTERFACE EXI_EMBREE_MAJOR=${em
 
 # Only the LGPL and BSD parts of SuiteSparse, so that closed-source tools can link the library.
 exitance_depend(cxsparse cs.h suitesparse)
+exitance_depend(klu klu.h suitesparse)
 
 # OpenEXR's C core alone, which needs no C++ runtime. Some systems put the version in its name.
 pkg_check_modules(OPENEXR REQUIRED OpenEXR>=3.1)
