@@ -2,6 +2,7 @@
 #include "engine/bake.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/faults.h"
 #include "engine/lightmap/filter.h"
 #include "engine/quality.h"
 
@@ -119,6 +120,7 @@ static exi_status build_atlas(baking *b)
     const exi_atlas_settings settings = {.resolution = bake->options.resolution,
                                          .texel_size = bake->options.texel_size,
                                          .padding = bake->options.padding,
+                                         .keep_uv = bake->options.keep_uv,
                                          .density = bake->options.texel_size > 0 ? NULL : density};
     status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
     free(density);
@@ -126,6 +128,7 @@ static exi_status build_atlas(baking *b)
         return status;
     bake->info.pages = bake->atlas.page_count;
     bake->info.resolution = bake->atlas.resolution;
+    bake->info.overlapping_texels = bake->atlas.overlapping_texels;
     bake->info.charts = bake->atlas.chart_count;
     bake->info.coverage = bake->atlas.coverage;
     bake->info.texel_size = bake->atlas.texel_size;
@@ -177,6 +180,8 @@ static exi_status run(baking *b)
     exi_status status = prepare(b);
     if (status == EXI_OK)
         status = solve_radiosity(b);
+    if (status == EXI_OK)
+        status = exi_warn_of_faults(bake->scene, &bake->radiosity, &b->job);
     if (status == EXI_OK)
         status = build_atlas(b);
     for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)

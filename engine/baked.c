@@ -36,7 +36,8 @@ const float *exi_bake_page(const exi_bake *bake, uint32_t page)
 uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uvs[6])
 {
     const exi_scene *scene = bake->scene;
-    if (triangle >= scene->triangle_count)
+    if (triangle >= scene->triangle_count ||
+        scene->objects[scene->triangles[triangle].object].shadows_only)
         return EXI_NONE;
     const bool mirrored = scene->objects[scene->triangles[triangle].object].mirrored;
     for (size_t corner = 0; corner < 3; corner++) {

@@ -77,7 +77,7 @@ static void the_gutter_is_one_texel_and_the_padding(void **state)
     exi_scene *scene = scattered_squares(64);
     for (uint32_t padding = 0; padding < 3; padding++) {
         /* Exactly 8 x 8 charts of 10 texels fit. */
-        const exi_atlas_settings settings = {8 * 11 + 7 * padding, 0.1f, padding, NULL};
+        const exi_atlas_settings settings = {8 * 11 + 7 * padding, 0.1f, padding, NULL, false};
         exi_atlas atlas = build_checked_atlas(scene, settings);
         assert_int_equal(atlas.page_count, 1);
         assert_near(2 * atlas_texels(&atlas, 0), 100, 1);
@@ -133,7 +133,8 @@ static void a_chart_gets_the_density_of_its_neediest_triangle(void **state)
     (void)state;
     exi_scene *scene = scattered_squares(3);
     const float density[] = {1, 1, 0.125f, 0.5f, 0.125f, 0.125f};
-    exi_atlas atlas = build_checked_atlas(scene, (exi_atlas_settings){256, 1.0f / 160, 0, density});
+    exi_atlas atlas =
+        build_checked_atlas(scene, (exi_atlas_settings){256, 1.0f / 160, 0, density, false});
     assert_near(sqrt(2 * atlas_texels(&atlas, 0)), 160, 0.1);
     assert_near(sqrt(2 * atlas_texels(&atlas, 2)), 80, 0.1);
     assert_near(sqrt(2 * atlas_texels(&atlas, 4)), 20, 0.1);

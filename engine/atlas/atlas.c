@@ -30,7 +30,8 @@ typedef struct build {
     const exi_scene *scene;
     const exi_atlas_settings *settings;
     exi_job *job;
-    double area; /* square metres x density squared */
+    float *density; /* for each triangle, with its object's texel scale */
+    double area;    /* square metres x density squared */
     exi_graph graph;
     exi_chart_settings chart_settings;
     exi_charts charts;
@@ -49,8 +50,7 @@ static float finest_texel(const build *b, uint32_t resolution)
 static exi_status make_charts(build *b, uint32_t resolution, bool merge, bool *crowded)
 {
     const float texel = finest_texel(b, resolution);
-    b->chart_settings =
-        (exi_chart_settings){b->settings->density, texel, texel * (float)(resolution - 1)};
+    b->chart_settings = (exi_chart_settings){b->density, texel, texel * (float)(resolution - 1)};
     for (int round = 0;; round++) {
         exi_charts_free(&b->charts);
         exi_status status = exi_charts_build(&b->graph, &b->chart_settings, b->job, &b->charts);
@@ -236,36 +236,54 @@ static exi_status write_atlas(build *b, exi_atlas *atlas)
                          .page_count = b->packing.page_count,
                          .chart_count = b->charts.count,
                          .uvs = b->charts.flat,
+                         .borders = b->charts.borders,
                          .chart = exi_alloc(count, sizeof *atlas->chart),
                          .page = exi_alloc(count, sizeof *atlas->page),
                          .texel_size = layout->one_page ? 1 / sqrt(texels_per_area(b))
                                                         : b->settings->texel_size};
     b->charts.flat = NULL;
+    b->charts.borders = NULL;
     if (!atlas->chart || !atlas->page)
         return exi_fail_memory(b->job->error);
     for (uint32_t t = 0; t < count; t++)
         atlas->chart[t] = atlas->page[t] = EXI_NONE;
     for (uint32_t i = 0; i < b->charts.count; i++)
         write_chart(b, i, atlas);
-    /* A degenerate triangle follows the one before it, so that it does not divide its mesh. */
+    /* A triangle without a chart follows the one before it, so that it does not divide its mesh. */
     for (uint32_t t = 0; t < count; t++)
         if (atlas->page[t] == EXI_NONE)
             atlas->page[t] = t > 0 ? atlas->page[t - 1] : 0;
     return EXI_OK;
 }
 
+static exi_status find_density(build *b)
+{
+    const exi_scene *scene = b->scene;
+    b->density = exi_alloc(scene->triangle_count, sizeof *b->density);
+    if (!b->density)
+        return exi_fail_memory(b->job->error);
+    for (uint32_t t = 0; t < scene->triangle_count; t++) {
+        b->density[t] = scene->objects[scene->triangles[t].object].texel_scale *
+                        (b->settings->density ? b->settings->density[t] : 1);
+        if (exi_scene_is_mapped(scene, t))
+            b->area += (double)scene->facets[t].area * b->density[t] * b->density[t];
+    }
+    return b->area > 0 ? EXI_OK
+                       : exi_fail_at(b->job->error, EXI_ERROR_INPUT, scene->name, 0,
+                                     "every mesh only casts shadows, so there is nothing to bake");
+}
+
 exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
                            exi_atlas *atlas)
 {
+    if (settings->keep_uv)
+        return exi_atlas_keep(
+            scene, settings->resolution ? settings->resolution : DEFAULT_RESOLUTION, job, atlas);
     *atlas = (exi_atlas){0};
     build b = {.scene = scene, .settings = settings, .job = job};
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        const double density = settings->density ? settings->density[t] : 1;
-        if (scene->facets[t].area > 0)
-            b.area += scene->facets[t].area * density * density;
-    }
-    exi_status status =
-        exi_graph_build(scene, &b.graph) ? choose_charts(&b) : exi_fail_memory(job->error);
+    exi_status status = find_density(&b);
+    if (status == EXI_OK)
+        status = exi_graph_build(scene, &b.graph) ? choose_charts(&b) : exi_fail_memory(job->error);
     if (status == EXI_OK)
         status = pack(&b);
     if (status == EXI_OK && settings->texel_size == 0)
@@ -276,6 +294,7 @@ exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *set
     if (status != EXI_OK)
         exi_atlas_free(atlas);
     free_layout(&b);
+    free(b.density);
     return status;
 }
 
@@ -284,5 +303,6 @@ void exi_atlas_free(exi_atlas *atlas)
     free(atlas->uvs);
     free(atlas->chart);
     free(atlas->page);
+    free(atlas->borders);
     *atlas = (exi_atlas){0};
 }

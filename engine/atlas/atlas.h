@@ -12,17 +12,21 @@ typedef struct exi_atlas_settings {
     float texel_size;    /* metres; 0 to fill exactly one page */
     uint32_t padding;    /* further texels between charts */
     /* For each triangle, the share (above 0, up to 1) of the full texels a metre that it needs;
-     * NULL for all 1. A chart gets what its neediest triangle asks for. */
+     * NULL for all 1. Its object's texel scale multiplies it. A chart gets what its neediest
+     * triangle asks for. */
     const float *density;
+    bool keep_uv; /* take the meshes' own coordinates; then only the resolution counts */
 } exi_atlas_settings;
 
 typedef struct exi_atlas {
     uint32_t resolution, page_count, chart_count;
     exi_vec2 (*uvs)[3]; /* for each triangle's corners, 0..1 on its page */
-    uint32_t *chart;    /* for each triangle; EXI_NONE if it is degenerate */
-    uint32_t *page;     /* for each triangle, degenerate ones included */
+    uint32_t *chart;    /* for each triangle; EXI_NONE unless exi_scene_is_mapped */
+    uint32_t *page;     /* for each triangle, even one without a chart */
+    uint8_t *borders;   /* for each triangle in a chart, bit i if edge i may be on the outline */
     double coverage;    /* share of the pages inside triangles */
     double texel_size;  /* metres, at full density */
+    uint64_t overlapping_texels; /* with keep_uv */
 } exi_atlas;
 
 /* The caller checks the settings against the bounds in <exitance/bake.h>. A triangle with area
@@ -31,5 +35,18 @@ typedef struct exi_atlas {
 exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
                            exi_atlas *atlas);
 void exi_atlas_free(exi_atlas *atlas);
+
+/* What exi_atlas_build does for keep_uv. Nothing is promised of the coordinates but that they lie
+ * on the page. */
+exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, exi_job *job,
+                          exi_atlas *atlas);
+
+/* A triangle's corners on its page, in texels. */
+EXI_INLINE void exi_atlas_corners(const exi_atlas *atlas, uint32_t triangle, exi_vec2 corner[3])
+{
+    const float side = (float)atlas->resolution;
+    for (int i = 0; i < 3; i++)
+        corner[i] = (exi_vec2){atlas->uvs[triangle][i].x * side, atlas->uvs[triangle][i].y * side};
+}
 
 #endif

@@ -275,7 +275,7 @@ static exi_status run_waves(builder *b, exi_job *job, exi_charts *charts)
 {
     const exi_scene *scene = b->whole.graph->scene;
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        const bool used = scene->facets[t].area > 0;
+        const bool used = exi_scene_is_mapped(scene, t);
         atomic_init(&b->whole.slots[t], used ? b->whole.count : EXI_NONE);
         if (used)
             b->whole.triangles[b->whole.count++] = t;

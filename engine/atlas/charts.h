@@ -14,14 +14,14 @@ typedef struct exi_chart {
 typedef struct exi_charts {
     exi_chart *items;
     uint32_t count;
-    uint32_t *triangles; /* those with area, chart by chart */
+    uint32_t *triangles; /* those that are mapped, chart by chart */
     exi_vec2 (*flat)[3]; /* for each triangle of the scene, 0..1 in its chart's rectangle */
     uint8_t *borders;    /* for each triangle of the scene, bit i if edge i is on the outline */
 } exi_charts;
 
 /* Lengths are metres at full density. */
 typedef struct exi_chart_settings {
-    const float *density; /* for each triangle, or NULL */
+    const float *density; /* for each triangle */
     float texel;          /* what detail is measured against: a larger one merges harder */
     float page;           /* a chart is cut to be no longer than this, if its triangles allow */
 } exi_chart_settings;
@@ -42,7 +42,7 @@ bool exi_gather_crumbs(const exi_graph *graph, const exi_chart_settings *setting
 
 static inline float exi_density_of(const exi_chart_settings *settings, uint32_t triangle)
 {
-    return settings->density ? settings->density[triangle] : 1;
+    return settings->density[triangle];
 }
 
 #endif

@@ -77,6 +77,9 @@ static bool add_pair(matcher *m, pair p)
 {
     if (!exi_reserve(&m->pairs, &m->pair_room, m->pair_count + 1, sizeof *m->pairs))
         return false;
+    const exi_scene *scene = m->graph->scene;
+    p.hard |= scene->objects[scene->triangles[p.a / 3].object].texel_scale !=
+              scene->objects[scene->triangles[p.b / 3].object].texel_scale;
     m->pairs[m->pair_count++] = p;
     return true;
 }
@@ -218,7 +221,7 @@ bool exi_graph_build(const exi_scene *scene, exi_graph *graph)
                  .buckets = exi_alloc(edges, sizeof *m.buckets)};
     bool ok = m.states && m.first && m.buckets;
     for (uint32_t edge = 0; ok && edge < edges; edge++)
-        if (scene->facets[edge / 3].area == 0 || graph->hairline[edge / 3])
+        if (!exi_scene_is_mapped(scene, edge / 3) || graph->hairline[edge / 3])
             m.states[edge] = EDGE_CLOSED;
     ok = ok && pair_whole_edges(&m) && pair_t_junctions(&m) && list_links(&m);
     free(m.states);

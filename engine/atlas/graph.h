@@ -11,7 +11,7 @@
 typedef struct exi_link {
     uint32_t triangle; /* the neighbour */
     uint8_t edge, neighbour_edge;
-    bool hard;    /* light may jump here */
+    bool hard;    /* light, or the texel scale, may jump here */
     bool partial; /* a T-junction: the edges lie along one line, but share only one end */
 } exi_link;
 
@@ -21,7 +21,7 @@ typedef struct exi_graph {
     uint32_t (*vertices)[3]; /* for each triangle's corners, the vertex that stands for them */
     bool *hairline;          /* the triangle has area, but too little to trust its plane */
     uint32_t *first_link;    /* for each triangle, and one more */
-    exi_link *links;         /* none for hairlines and degenerate triangles */
+    exi_link *links;         /* none for hairlines and triangles that are not mapped */
 } exi_graph;
 
 /* Returns false if it ran out of memory. The graph must be freed either way. */

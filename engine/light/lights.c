@@ -77,7 +77,8 @@ static double light_flux(const exi_light *light)
 static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle)
 {
     const exi_material *material = exi_scene_material(scene, triangle);
-    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0))
+    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0) ||
+        scene->facets[triangle].doubled)
         return 0;
     return material->double_sided ? 2 : 1;
 }

@@ -149,8 +149,7 @@ static bool place_band(void *context, exi_range rows)
             exi_min(uv[0].y, exi_min(uv[1].y, uv[2].y)) * side - 1 > (float)rows.end)
             continue;
         exi_vec2 corner[3];
-        for (int i = 0; i < 3; i++)
-            corner[i] = (exi_vec2){uv[i].x * side, uv[i].y * side};
+        exi_atlas_corners(p->atlas, t, corner);
         candidate c = {.texels = texels, .triangle = t};
         shrink(corner, &c);
         exi_raster_triangle(corner, 1, band, offer_span, &c);

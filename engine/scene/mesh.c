@@ -9,6 +9,9 @@
 /* Squared areas of anything larger would overflow a float. */
 static const double MAX_COORDINATE = 1e9;
 
+/* A page is at most 2^14 texels wide, so a scale further from 1 than this can have no use. */
+static const float MAX_TEXEL_SCALE = 16384;
+
 void exi_mesh_init(exi_mesh *mesh, size_t size)
 {
     const exi_mesh defaults = {.material = EXI_NONE,
@@ -31,6 +34,10 @@ static exi_status check_mesh(const exi_scene *scene, const exi_mesh *mesh, exi_e
     if (mesh->material != EXI_NONE && mesh->material >= scene->material_count)
         return exi_fail_at(error, EXI_ERROR_INPUT, file, 0,
                            "mesh \"%s\": material %u does not exist", name, mesh->material);
+    if (!(mesh->texel_scale >= 1 / MAX_TEXEL_SCALE && mesh->texel_scale <= MAX_TEXEL_SCALE))
+        return exi_fail_at(error, EXI_ERROR_INPUT, file, 0,
+                           "mesh \"%s\": the texel scale must lie between 1/%g and %g", name,
+                           MAX_TEXEL_SCALE, MAX_TEXEL_SCALE);
     if (mesh->vertex_count && !mesh->positions)
         return exi_fail_at(error, EXI_ERROR_ARGUMENT, file, 0, "mesh \"%s\": no positions", name);
     for (uint32_t i = 0; i < 3 * mesh->triangle_count; i++) {
@@ -115,7 +122,7 @@ static exi_status place_vertices(exi_scene *scene, const exi_mesh *mesh, bool *m
 {
     const double *m = mesh->transform;
     double cofactor[3][3];
-    *mirrored = cofactors(m, cofactor) < 0;
+    *mirrored = (cofactors(m, cofactor) < 0) != mesh->flipped;
     for (size_t i = 0; i < mesh->vertex_count; i++) {
         const float *p = &mesh->positions[3 * i];
         double *world = scene->building.positions[scene->vertex_count + i];
@@ -149,6 +156,20 @@ static void place_triangles(exi_scene *scene, const exi_mesh *mesh, bool mirrore
     }
 }
 
+static bool copy_name_and_uvs(const exi_mesh *mesh, exi_object *object)
+{
+    const size_t bytes = strlen(mesh->name) + 1, name_slots = bytes / sizeof(exi_vec2) + 1;
+    const size_t count = mesh->lightmap_uvs ? mesh->vertex_count : 0;
+    exi_vec2 *block = exi_alloc(name_slots + count, sizeof *block);
+    if (!block)
+        return false;
+    object->name = memcpy(block, mesh->name, bytes);
+    if (mesh->lightmap_uvs)
+        object->lightmap_uvs =
+            memcpy(block + name_slots, mesh->lightmap_uvs, count * sizeof *block);
+    return true;
+}
+
 exi_status exi_scene_add_mesh(exi_scene *scene, const exi_mesh *mesh, exi_error *error)
 {
     exi_mesh ours;
@@ -166,13 +187,15 @@ exi_status exi_scene_add_mesh(exi_scene *scene, const exi_mesh *mesh, exi_error 
                          .first_triangle = scene->triangle_count,
                          .triangle_count = ours.triangle_count,
                          .first_vertex = scene->vertex_count,
-                         .vertex_count = ours.vertex_count};
+                         .vertex_count = ours.vertex_count,
+                         .flipped = ours.flipped,
+                         .shadows_only = ours.shadows_only,
+                         .texel_scale = ours.texel_scale};
     status = place_vertices(scene, &ours, &object.mirrored, error);
     if (status != EXI_OK)
         return status;
     place_triangles(scene, &ours, object.mirrored);
-    object.name = exi_duplicate_text(ours.name);
-    if (!object.name)
+    if (!copy_name_and_uvs(&ours, &object))
         return exi_fail_memory(error);
     scene->objects[scene->object_count++] = object;
     scene->vertex_count += ours.vertex_count;

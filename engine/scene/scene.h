@@ -27,6 +27,8 @@ typedef struct exi_facet {
     exi_vec3 normal; /* unit, out of the front; zero if the triangle is degenerate */
     float area;      /* 0 if the triangle is degenerate */
     float offset;    /* how far off the surface a ray must start to clear rounding errors */
+    bool doubled;    /* it repeats another face; if it emits, that face gives the light instead */
+    bool backed;     /* another triangle has the same corners, and faces the other way */
 } exi_facet;
 
 typedef struct exi_object {
@@ -34,7 +36,11 @@ typedef struct exi_object {
     uint32_t material; /* a valid index, after the commit */
     uint32_t first_triangle, triangle_count;
     uint32_t first_vertex, vertex_count;
-    bool mirrored; /* corners 1 and 2 were swapped, to keep the front where it was */
+    bool mirrored; /* corners 1 and 2 were swapped: by a mirroring transform or a flip, not both */
+    bool flipped;  /* its fronts and normals are the opposite of the mesh's */
+    bool shadows_only;
+    float texel_scale;
+    exi_vec2 *lightmap_uvs; /* for each of its vertices, or NULL; in the allocation of `name` */
 } exi_object;
 
 struct exi_scene {
@@ -103,6 +109,13 @@ EXI_INLINE const exi_material *exi_scene_material(const exi_scene *scene, uint32
     return &scene->materials[scene->objects[scene->triangles[triangle].object].material];
 }
 
+/* Whether the triangle gets a place in the lightmap. */
+EXI_INLINE bool exi_scene_is_mapped(const exi_scene *scene, uint32_t triangle)
+{
+    return scene->facets[triangle].area > 0 &&
+           !scene->objects[scene->triangles[triangle].object].shadows_only;
+}
+
 EXI_INLINE exi_vec3 exi_scene_local(const exi_scene *scene, const double world[3])
 {
     return exi_v3((float)(world[0] - scene->origin[0]), (float)(world[1] - scene->origin[1]),
@@ -129,6 +142,9 @@ EXI_INLINE exi_vec3 exi_scene_sky(const exi_scene *scene, exi_vec3 direction)
 {
     return scene->sky_image ? exi_sky_radiance(scene->sky_image, direction) : scene->sky;
 }
+
+/* A step of the commit: sets `doubled` and `backed`. Returns false if it ran out of memory. */
+bool exi_scene_find_doubles(exi_scene *scene);
 
 /* Like exi_scene_add_image, but takes over the image, even on failure, instead of copying it. */
 exi_status exi_scene_adopt_image(exi_scene *scene, exi_image *image, uint32_t *index,
