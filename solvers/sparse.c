@@ -1,4 +1,4 @@
-/* Assembly and transposes go through CXSparse (Davis, "Direct Methods for Sparse Linear Systems",
+/* Assembly goes through CXSparse (Davis, "Direct Methods for Sparse Linear Systems",
  * 2006). It compresses columns, so it sees each of our matrices as its transpose. */
 #include "solvers/sparse.h"
 
@@ -12,6 +12,7 @@ void exi_sparse_free(exi_sparse *matrix)
     free(matrix->start);
     free(matrix->column);
     free(matrix->value);
+    free(matrix->precise);
     *matrix = (exi_sparse){0};
 }
 
@@ -26,6 +27,14 @@ size_t exi_sparse_seek(const exi_sparse *matrix, size_t row, size_t column)
             high = middle;
     }
     return low;
+}
+
+double exi_sparse_row_sum(const exi_sparse *matrix, size_t row)
+{
+    double sum = 0;
+    for (size_t k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+        sum += exi_sparse_value(matrix, k);
+    return sum;
 }
 
 static exi_status check_size(uint32_t rows, size_t entries, exi_error *error)
@@ -48,13 +57,11 @@ static exi_status store_transposed(cs_di *source, exi_sparse *matrix, exi_error 
     *matrix = (exi_sparse){.rows = (uint32_t)rows,
                            .start = exi_alloc(rows + 1, sizeof *matrix->start),
                            .column = exi_duplicate(turned->i, entries, sizeof *matrix->column),
-                           .value = exi_alloc(entries, sizeof *matrix->value)};
-    const bool allocated = matrix->start && matrix->column && matrix->value;
+                           .precise = exi_duplicate(turned->x, entries, sizeof *matrix->precise)};
+    const bool allocated = matrix->start && matrix->column && matrix->precise;
     if (allocated) {
         for (size_t i = 0; i <= rows; i++)
             matrix->start[i] = (size_t)turned->p[i];
-        for (size_t k = 0; k < entries; k++)
-            matrix->value[k] = (float)turned->x[k];
     } else {
         exi_sparse_free(matrix);
     }
@@ -62,8 +69,8 @@ static exi_status store_transposed(cs_di *source, exi_sparse *matrix, exi_error 
     return allocated ? EXI_OK : exi_fail_memory(error);
 }
 
-exi_status exi_sparse_assemble(uint32_t rows, const exi_sparse_entry *entries, size_t count,
-                               exi_sparse *matrix, exi_error *error)
+exi_status exi_sparse_assemble_precise(uint32_t rows, const exi_sparse_entry *entries, size_t count,
+                                       exi_sparse *matrix, exi_error *error)
 {
     *matrix = (exi_sparse){0};
     exi_status status = check_size(rows, count, error);
@@ -85,21 +92,52 @@ exi_status exi_sparse_assemble(uint32_t rows, const exi_sparse_entry *entries, s
     return store_transposed(columns, matrix, error);
 }
 
+exi_status exi_sparse_assemble(uint32_t rows, const exi_sparse_entry *entries, size_t count,
+                               exi_sparse *matrix, exi_error *error)
+{
+    const exi_status status = exi_sparse_assemble_precise(rows, entries, count, matrix, error);
+    if (status != EXI_OK || !matrix->start)
+        return status;
+    matrix->value = exi_alloc(matrix->start[rows], sizeof *matrix->value);
+    if (!matrix->value) {
+        exi_sparse_free(matrix);
+        return exi_fail_memory(error);
+    }
+    for (size_t k = 0; k < matrix->start[rows]; k++)
+        matrix->value[k] = (float)matrix->precise[k];
+    free(matrix->precise);
+    matrix->precise = NULL;
+    return EXI_OK;
+}
+
+/* A counting sort of our own: CXSparse would need two more copies of F, both in doubles. */
 exi_status exi_sparse_transpose(const exi_sparse *matrix, exi_sparse *transpose, exi_error *error)
 {
-    *transpose = (exi_sparse){0};
-    const size_t entries = matrix->start[matrix->rows];
-    exi_status status = check_size(matrix->rows, entries, error);
-    if (status != EXI_OK)
-        return status;
-    cs_di *copy = cs_di_spalloc((int)matrix->rows, (int)matrix->rows, (int)entries, 1, 0);
-    if (!copy)
+    const size_t rows = matrix->rows, entries = matrix->start[rows];
+    exi_sparse t = {.rows = matrix->rows,
+                    .start = exi_alloc_zero(rows + 2, sizeof(size_t)),
+                    .column = exi_alloc(entries, sizeof(uint32_t)),
+                    .value = matrix->precise ? NULL : exi_alloc(entries, sizeof(float)),
+                    .precise = matrix->precise ? exi_alloc(entries, sizeof(double)) : NULL};
+    *transpose = t;
+    if (!t.start || !t.column || (!t.value && !t.precise)) {
+        exi_sparse_free(transpose);
         return exi_fail_memory(error);
-    for (size_t i = 0; i <= matrix->rows; i++)
-        copy->p[i] = (int)matrix->start[i];
-    for (size_t k = 0; k < entries; k++) {
-        copy->i[k] = (int)matrix->column[k];
-        copy->x[k] = matrix->value[k];
     }
-    return store_transposed(copy, transpose, error);
+    /* The starts are one place late, and filling moves them into place. */
+    for (size_t k = 0; k < entries; k++)
+        t.start[matrix->column[k] + 2]++;
+    for (size_t i = 0; i < rows; i++)
+        t.start[i + 2] += t.start[i + 1];
+    for (size_t i = 0; i < rows; i++) {
+        for (size_t k = matrix->start[i], end = matrix->start[i + 1]; k < end; k++) {
+            const size_t to = t.start[matrix->column[k] + 1]++;
+            t.column[to] = (uint32_t)i;
+            if (t.precise)
+                t.precise[to] = matrix->precise[k];
+            else
+                t.value[to] = matrix->value[k];
+        }
+    }
+    return EXI_OK;
 }

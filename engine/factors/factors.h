@@ -10,7 +10,7 @@ typedef struct exi_factors {
     uint32_t *rays; /* how many rays each row was estimated from */
 } exi_factors;
 
-/* Makes A_i F_ij = A_j F_ji, while each row with its escape still sums to 1. Escapes move within
+/* Makes A_i F_ij = A_j F_ji, while each row with its escape keeps its total. Escapes move within
  * their noise, and a patch without area loses its row and column. After a failure the factors are
  * fit only to be freed. */
 exi_status exi_factors_make_reciprocal(exi_factors *factors, const double *areas, exi_job *job);

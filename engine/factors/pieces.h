@@ -1,0 +1,47 @@
+/* Patches cut into triangles, for picking any number of points on them and for exact formulas. */
+#ifndef EXI_ENGINE_FACTORS_PIECES_H
+#define EXI_ENGINE_FACTORS_PIECES_H
+
+#include "engine/patch/patches.h"
+
+typedef struct exi_piece {
+    uint32_t side;
+    exi_vec2 corner[3]; /* barycentric */
+} exi_piece;
+
+typedef struct exi_pieces {
+    const exi_scene *scene;
+    const exi_patches *patches;
+    uint32_t *first; /* for each patch, and one more */
+    exi_piece *pieces;
+    double *before; /* entry k sums the pieces before k, each as a share of its patch */
+} exi_pieces;
+
+typedef struct exi_spot {
+    exi_vec3 position; /* clear of the surface */
+    exi_vec3 normal;
+    exi_surface_point place;
+} exi_spot;
+
+/* The scene and the patches must outlive the pieces. Free them even after a failure. */
+exi_status exi_pieces_cut(const exi_scene *scene, const exi_patches *patches, exi_job *job,
+                          exi_pieces *pieces);
+void exi_pieces_free(exi_pieces *pieces);
+
+/* The patch must have area in each of these. */
+
+/* Point `index` of `count` that are evenly spread over a patch; each alone is uniformly random. */
+exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
+                         uint64_t key);
+
+/* The centre of area, which a bent or hollow patch does not contain. */
+exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch);
+
+/* A point of the patch at or near its centroid. */
+exi_spot exi_pieces_middle(const exi_pieces *pieces, uint32_t patch);
+
+/* Fills a bundle with points `first`, `first + stride` and so on, of `count`. */
+void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t stride,
+                       uint32_t count, uint64_t key, exi_bundle *bundle);
+
+#endif
