@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "engine/lightmap/faults.h"
 #include "engine/lightmap/filter.h"
+#include "engine/lightmap/mend.h"
 #include "engine/quality.h"
 
 #include <string.h>
@@ -26,6 +27,7 @@ typedef struct baking {
     exi_job job;
     exi_lights lights;
     exi_effort effort;
+    exi_mending mending;
 } baking;
 
 void exi_bake_options_init(exi_bake_options *options, size_t size)
@@ -167,6 +169,9 @@ static exi_status light_page(baking *b, uint32_t page)
         status = exi_add_direct(bake->tracer, &b->lights, &texels, &b->effort.direct,
                                 exi_key(key, KEY_DIRECT), job, pixels);
     if (status == EXI_OK)
+        status = exi_mend_plan_walls(bake->tracer, &bake->atlas, &texels, page, pixels, job,
+                                     &b->mending);
+    if (status == EXI_OK)
         status = exi_dilate(&texels, job, pixels);
     bake->info.texels += texels.used;
     exi_texels_free(&texels);
@@ -186,6 +191,8 @@ static exi_status run(baking *b)
         status = build_atlas(b);
     for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
         status = light_page(b, page);
+    if (status == EXI_OK)
+        status = exi_mend_bake(&b->mending, &b->job, bake);
     if (status == EXI_OK)
         status = exi_job_end(&b->job);
 
@@ -219,6 +226,7 @@ exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *option
     exi_job_init(&b.job, ours.threads, ours.seed, &ours.monitor, error);
     status = run(&b);
     exi_lights_free(&b.lights);
+    exi_mending_free(&b.mending);
     if (status == EXI_OK)
         *bake = b.bake;
     else

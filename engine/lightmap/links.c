@@ -3,10 +3,21 @@
 
 #include "base/memory.h"
 
+#include <float.h>
+
 enum {
     TILES_A_TASK = 128,
     PROBE_SIDE = 4,    /* a texel is probed with this many rays, squared */
-    MOST_OPEN_RAYS = 3 /* and is buried if no more than this many find open space */
+    MOST_OPEN_RAYS = 3 /* and seems buried if no more than this many find open space */
+};
+
+/* Rays along the surface settle it. Furniture is often solids pushed into one another, so fronts
+ * are in view from inside it, but its outline still closes round the texel. And the wedge behind a
+ * slanting one-sided wall seems buried, but half of these rays find it open. */
+enum {
+    SKIMS = 8,
+    ENCLOSED_SKIMS = 1, /* with no more than this many open, a texel is buried */
+    WEDGE_SKIMS = 3     /* with more than this many, only a cover buries it */
 };
 
 /* A front face nearer than this many texels covers a point as well as a solid does. */
@@ -15,12 +26,13 @@ static const float COVERED = 0.25f;
 /* A texel that is dug out stops this share of the way short of the face. */
 static const float SHORT_OF_FACE = 0.05f;
 
-/* What is known of a texel. The two that `probe_tiles` reads of its neighbours are kept in one
- * array, and the one that it writes in another. */
+/* A link's ray runs this far, to be sure of a wall that the far texel all but touches. */
+static const float LINK_REACH = 1.002f;
+
+/* What the links' rays found out about a texel. */
 enum {
     BESIDE_WALL = 1, /* a link to the right or down is blocked */
-    UNDER_COVER = 2,
-    BURIED = 4
+    UNDER_COVER = 2
 };
 
 typedef struct linking {
@@ -28,7 +40,7 @@ typedef struct linking {
     const exi_atlas *atlas;
     exi_texels *texels;
     exi_job *job;
-    uint8_t *walls, *marks;
+    uint8_t *walls;
     bool again;
 } linking;
 
@@ -90,7 +102,7 @@ static void link_tile(const linking *l, const exi_tile *tile, uint8_t link)
             continue;
         exi_set_lane(&packet.origin, lane, texels->grid[index].position);
         exi_set_lane(&packet.direction, lane, exi_texel_step(texels, index, to));
-        packet.reach[lane] = exi_length(exi_lane(&packet.direction, lane)) > 0 ? 1 : 0;
+        packet.reach[lane] = exi_length(exi_lane(&packet.direction, lane)) > 0 ? LINK_REACH : 0;
     }
     const uint32_t blocked = exi_occluded_packet(l->tracer, &packet);
     for (int lane = 0; lane < EXI_LANES; lane++) {
@@ -112,7 +124,8 @@ static bool link_tiles(void *context, exi_range range)
         const exi_tile *tile = &l->texels->tiles[t];
         bool wanted = !l->again;
         for (int lane = 0; lane < EXI_LANES && !wanted; lane++)
-            wanted = marked_near(l->texels, l->marks, BURIED, tile->texel[lane], 0);
+            wanted = marked_near(l->texels, (const uint8_t *)l->texels->buried, true,
+                                 tile->texel[lane], 0);
         if (!wanted)
             continue;
         if (!l->again)
@@ -133,6 +146,49 @@ static bool finds_open_space(const exi_scene *scene, uint32_t side, bool near)
     return side % 2 == 0 && (!near || exi_sum(exi_load3(material->emission)) > 0);
 }
 
+/* For each live lane, counts up to SKIMS rays along the surface that meet anything but a back,
+ * and stops above `most`. Returns the number of rays. */
+static uint32_t skim(const exi_tracer *tracer, const exi_bundle *bundle, uint32_t most,
+                     uint32_t open[EXI_LANES])
+{
+    exi_packet packet = {.origin = bundle->position};
+    uint32_t rays = 0, live = exi_bundle_live_count(bundle);
+    for (int i = 0; i < EXI_LANES; i++)
+        packet.reach[i] = bundle->live[i] * FLT_MAX;
+    for (uint32_t way = 0; way < SKIMS && live > 0; way++) {
+        /* In steps of three, to find open space early, and off the axes, along which walls run. */
+        const float angle = 2 * EXI_PI_F * ((float)(3 * way) + 0.4f) / SKIMS;
+        const exi_vec2 turn = {cosf(angle), sinf(angle)};
+        for (int i = 0; i < EXI_LANES; i++) {
+            exi_vec3 u, v;
+            exi_frame(exi_lane(&bundle->plane, i), &u, &v);
+            exi_set_lane(&packet.direction, i, exi_add_scaled(exi_scale(u, turn.x), v, turn.y));
+        }
+        exi_packet_hits hits;
+        exi_trace_packet(tracer, &packet, &hits);
+        rays += live;
+        live = 0;
+        for (int i = 0; i < EXI_LANES; i++) {
+            open[i] += hits.side[i] == EXI_NONE || hits.side[i] % 2 == 0;
+            packet.reach[i] = open[i] > most ? 0 : packet.reach[i];
+            live += packet.reach[i] > 0;
+        }
+    }
+    return rays;
+}
+
+bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, size_t index)
+{
+    exi_tile tile = {0};
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        tile.texel[lane] = lane == 0 ? (uint32_t)index : EXI_NONE;
+    exi_bundle bundle;
+    uint32_t open[EXI_LANES] = {0};
+    exi_tile_bundle(texels, &tile, &bundle);
+    skim(tracer, &bundle, ENCLOSED_SKIMS, open);
+    return open[0] <= ENCLOSED_SKIMS;
+}
+
 /* Returns the number of rays. */
 static uint32_t probe_tile(const linking *l, const exi_tile *tile)
 {
@@ -144,6 +200,7 @@ static uint32_t probe_tile(const linking *l, const exi_tile *tile)
             bundle.live[lane] = 0;
     const float covered = COVERED * (float)l->atlas->texel_size;
     uint32_t open[EXI_LANES] = {0}, rays = 0;
+    const exi_bundle suspects = bundle;
     for (uint32_t cell = 0; cell < PROBE_SIDE * PROBE_SIDE; cell++) {
         const uint32_t live = exi_bundle_live_count(&bundle);
         if (live == 0)
@@ -158,9 +215,15 @@ static uint32_t probe_tile(const linking *l, const exi_tile *tile)
             bundle.live[i] = open[i] > MOST_OPEN_RAYS ? 0 : bundle.live[i];
         }
     }
-    for (int lane = 0; lane < EXI_LANES; lane++)
-        if (bundle.live[lane] > 0)
-            l->marks[tile->texel[lane]] = BURIED;
+    uint32_t skims[EXI_LANES] = {0};
+    rays += skim(l->tracer, &suspects, WEDGE_SKIMS, skims);
+    for (int lane = 0; lane < EXI_LANES; lane++) {
+        const uint32_t index = tile->texel[lane];
+        if (suspects.live[lane] > 0)
+            l->texels->buried[index] = skims[lane] <= ENCLOSED_SKIMS ||
+                                       (bundle.live[lane] > 0 && (skims[lane] <= WEDGE_SKIMS ||
+                                                                  l->walls[index] & UNDER_COVER));
+    }
     return rays;
 }
 
@@ -184,7 +247,7 @@ static void dig_out(const linking *l, size_t index)
     float nearest = INFINITY;
     for (int around = 0; around < 9; around++) {
         const size_t other = neighbour(l, index, around % 3 - 1, around / 3 - 1);
-        if (other == EXI_NONE || l->marks[other] & BURIED)
+        if (other == EXI_NONE || texels->buried[other])
             continue;
         exi_texel moved = texels->grid[other];
         const exi_vec3 step = exi_texel_step(texels, other, index);
@@ -209,7 +272,7 @@ static bool dig_tiles(void *context, exi_range range)
     for (size_t t = range.begin; t < range.end; t++) {
         for (int lane = 0; lane < EXI_LANES; lane++) {
             const size_t index = l->texels->tiles[t].texel[lane];
-            if (index != EXI_NONE && l->marks[index] & BURIED)
+            if (index != EXI_NONE && l->texels->buried[index])
                 dig_out(l, index);
         }
     }
@@ -220,10 +283,9 @@ exi_status exi_texels_link(const exi_tracer *tracer, const exi_atlas *atlas, exi
                            exi_texels *texels)
 {
     const size_t count = (size_t)texels->side * texels->side;
-    linking l = {tracer, atlas, texels, job, .walls = exi_alloc_zero(count, 2)};
+    linking l = {tracer, atlas, texels, job, .walls = exi_alloc_zero(count, 1)};
     if (!l.walls)
         return exi_fail_memory(job->error);
-    l.marks = l.walls + count;
     exi_task *const steps[] = {link_tiles, probe_tiles, dig_tiles, link_tiles};
     exi_status status = EXI_OK;
     for (size_t i = 0; i < sizeof steps / sizeof *steps && status == EXI_OK; i++) {

@@ -167,11 +167,12 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
     *texels = (exi_texels){.scene = exi_tracer_scene(tracer),
                            .side = atlas->resolution,
                            .grid = exi_alloc(side * side, sizeof *texels->grid),
-                           .links = exi_alloc_zero(side * side, sizeof *texels->links)};
+                           .links = exi_alloc_zero(side * side, sizeof *texels->links),
+                           .buried = exi_alloc_zero(side * side, sizeof *texels->buried)};
     /* Each band reads every triangle, so there are few. They do not affect the result. */
     const size_t band = exi_range_count(side, (size_t)BANDS_A_THREAD * job->threads);
     placing p = {tracer, atlas, page, texels};
-    exi_status status = texels->grid && texels->links
+    exi_status status = texels->grid && texels->links && texels->buried
                             ? exi_parallel(job, side, band, place_band, &p)
                             : exi_fail_memory(job->error);
     if (status == EXI_OK)
@@ -185,6 +186,7 @@ void exi_texels_free(exi_texels *texels)
 {
     free(texels->grid);
     free(texels->links);
+    free(texels->buried);
     free(texels->tiles);
     *texels = (exi_texels){0};
 }

@@ -29,6 +29,7 @@ typedef struct exi_texels {
     uint32_t side;   /* of the page */
     exi_texel *grid; /* row by row */
     uint8_t *links;
+    bool *buried;    /* its place lies in a solid, even if it has moved out; set with the links */
     exi_tile *tiles; /* each texel in use is in one */
     size_t tile_count;
     uint64_t used;
@@ -46,6 +47,9 @@ exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *tex
  * out to the solid's face, so that it casts no dark halo. */
 exi_status exi_texels_link(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
                            exi_texels *texels);
+
+/* Whether backs surround a texel in the plane of its surface, as they do inside a solid. */
+bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, size_t index);
 
 void exi_texels_free(exi_texels *texels);
 

@@ -1,0 +1,180 @@
+/* Finding seams: the places where a surface runs on smoothly, but its lightmap coordinates do not.
+ *
+ * From points along each chart's outline, a short ray feels for what lies just beyond the edge.
+ * That needs no shared vertices, so it also finds other objects, T-junctions and tiles that
+ * overlap. */
+#include "engine/lightmap/mend.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+#include <string.h>
+
+enum {
+    TRIANGLES_A_TASK = 512,
+    STRIDE_OVER_MISSES = 6 /* most outlines are hard edges, and the far side feels for a seam too */
+};
+
+/* A bilinear sample is quadratic along a line within each cell, and it takes three points to hold
+ * that. Each side of a seam brings this many a texel. */
+static const float POINTS_A_TEXEL = 1.5f;
+
+/* How far the ray starts beyond the edge: in texels, and at least in ray offsets. */
+static const float STEP = 0.04f, LEAST_STEP = 3;
+
+/* How far above and below the plane it looks, in steps. Smooth surfaces bend by up to 60 degrees
+ * at an edge. */
+static const float DEPTH = 1.75f;
+
+/* cos 2 degrees. Where shading normals differ by more, the light should jump. */
+static const float SMOOTH_COSINE = 0.9994f;
+
+/* Coordinates that agree to this share of a texel are not a seam. */
+static const float SAME_PLACE = 0.25f;
+
+typedef struct point_list {
+    exi_seam_point *items;
+    size_t count, room;
+} point_list;
+
+typedef struct searching {
+    const exi_tracer *tracer;
+    const exi_scene *scene;
+    const exi_atlas *atlas;
+    exi_job *job;
+    point_list *lists; /* for each range */
+} searching;
+
+typedef struct spot {
+    uint32_t triangle;
+    exi_vec2 at;
+} spot;
+
+static exi_vec2 in_texels(const exi_atlas *atlas, spot s)
+{
+    exi_vec2 corner[3];
+    exi_atlas_corners(atlas, s.triangle, corner);
+    return exi_barycentric_2d(corner, s.at);
+}
+
+static void read_bilinear(const exi_atlas *atlas, spot s, float sign, size_t *texel, float *weight)
+{
+    const size_t side = atlas->resolution;
+    const exi_vec2 p = in_texels(atlas, s);
+    const float x = exi_clamp(p.x - 0.5f, 0, (float)(side - 1));
+    const float y = exi_clamp(p.y - 0.5f, 0, (float)(side - 1));
+    const size_t left = (size_t)exi_min(x, (float)(side - 2));
+    const size_t top = (size_t)exi_min(y, (float)(side - 2));
+    const float across = x - (float)left, down = y - (float)top;
+    for (size_t i = 0; i < 4; i++) {
+        texel[i] = (atlas->page[s.triangle] * side + top + i / 2) * side + left + i % 2;
+        weight[i] = sign * (i % 2 ? across : 1 - across) * (i / 2 ? down : 1 - down);
+    }
+}
+
+/* The nearest spot to a point that lies on a triangle's edge, or just off it. */
+static spot locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point)
+{
+    exi_vec2 at = exi_scene_locate(scene, triangle, point);
+    const float rest = exi_max(1 - at.x - at.y, 0);
+    at = (exi_vec2){exi_max(at.x, 0), exi_max(at.y, 0)};
+    return (spot){triangle, {at.x / (at.x + at.y + rest), at.y / (at.x + at.y + rest)}};
+}
+
+/* Looks for the other side of a seam, `outward` from a spot on an edge. */
+static bool find_other_side(const searching *s, spot ours, exi_vec3 outward, spot *theirs)
+{
+    const exi_scene *scene = s->scene;
+    const exi_facet *facet = &scene->facets[ours.triangle];
+    const float step = exi_length(outward);
+    const exi_vec3 point = exi_scene_point(scene, ours.triangle, ours.at);
+    const exi_vec3 above = exi_add_scaled(point, facet->normal, DEPTH * step);
+    const exi_hit hit = exi_trace(s->tracer, exi_add(above, outward), exi_scale(facet->normal, -1),
+                                  2 * DEPTH * step);
+    if (hit.side == EXI_NONE || hit.side % 2 || s->atlas->chart[hit.side / 2] == EXI_NONE)
+        return false;
+    *theirs = locate(scene, hit.side / 2, point);
+    const exi_vec2 a = in_texels(s->atlas, ours), b = in_texels(s->atlas, *theirs);
+    if (s->atlas->page[ours.triangle] == s->atlas->page[theirs->triangle] &&
+        fabsf(a.x - b.x) + fabsf(a.y - b.y) < SAME_PLACE)
+        return false;
+    return exi_dot(exi_scene_normal(scene, ours.triangle, ours.at),
+                   exi_scene_normal(scene, theirs->triangle, theirs->at)) > SMOOTH_COSINE &&
+           !exi_occluded(s->tracer, exi_add(above, outward), exi_scale(outward, -1), 2);
+}
+
+static bool walk_edge(const searching *s, uint32_t triangle, int edge, point_list *list,
+                      uint64_t *rays)
+{
+    static const exi_vec2 CORNERS[4] = {{0, 0}, {1, 0}, {0, 1}, {0, 0}};
+    const exi_scene *scene = s->scene;
+    const exi_facet *facet = &scene->facets[triangle];
+    const exi_vec2 from = CORNERS[edge], to = CORNERS[edge + 1];
+    const exi_vec2 a = in_texels(s->atlas, (spot){triangle, from});
+    const exi_vec2 b = in_texels(s->atlas, (spot){triangle, to});
+    const exi_vec3 along = exi_sub(exi_scene_corner(scene, triangle, (edge + 1) % 3),
+                                   exi_scene_corner(scene, triangle, edge));
+    const float texels = hypotf(a.x - b.x, a.y - b.y);
+    const float texel = exi_min(exi_length(along) / texels, (float)s->atlas->texel_size);
+    const exi_vec3 outward = exi_scale(exi_normalize(exi_cross(along, facet->normal)),
+                                       exi_max(STEP * texel, LEAST_STEP * facet->offset));
+    /* Rounding up by chance gives edges far shorter than a texel their fair share. */
+    const uint32_t count = (uint32_t)(POINTS_A_TEXEL * texels +
+                                      exi_fraction((uint32_t)exi_key(triangle, (uint64_t)edge)));
+    for (uint32_t i = 0; i < count; i++, ++*rays) {
+        /* Off the middle, so that the points of the two sides interleave. */
+        const float t = ((float)i + 0.25f) / (float)count;
+        const spot ours = {triangle, {from.x + t * (to.x - from.x), from.y + t * (to.y - from.y)}};
+        spot theirs;
+        if (!find_other_side(s, ours, outward, &theirs)) {
+            i += STRIDE_OVER_MISSES - 1;
+            continue;
+        }
+        if (!exi_reserve(&list->items, &list->room, list->count + 1, sizeof *list->items))
+            return false;
+        exi_seam_point *point = &list->items[list->count++];
+        read_bilinear(s->atlas, ours, 1, point->texel, point->weight);
+        read_bilinear(s->atlas, theirs, -1, point->texel + 4, point->weight + 4);
+    }
+    return true;
+}
+
+static bool walk_triangles(void *context, exi_range range)
+{
+    const searching *s = context;
+    uint64_t rays = 0;
+    for (uint32_t t = (uint32_t)range.begin; t < range.end; t++)
+        for (int edge = 0; edge < 3 && s->atlas->chart[t] != EXI_NONE; edge++)
+            if (s->atlas->borders[t] >> edge & 1 &&
+                !walk_edge(s, t, edge, &s->lists[range.index], &rays))
+                return false;
+    exi_job_count_rays(s->job, rays);
+    return true;
+}
+
+exi_status exi_find_seams(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
+                          exi_seam_point **points, size_t *count)
+{
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    const size_t ranges = exi_range_count(scene->triangle_count, TRIANGLES_A_TASK);
+    searching s = {tracer, scene, atlas, job, exi_alloc_zero(ranges, sizeof *s.lists)};
+    *points = NULL;
+    *count = 0;
+    if (!s.lists)
+        return exi_fail_memory(job->error);
+    exi_status status =
+        exi_parallel(job, scene->triangle_count, TRIANGLES_A_TASK, walk_triangles, &s);
+    size_t total = 0;
+    for (size_t i = 0; i < ranges; i++)
+        total += s.lists[i].count;
+    *points = exi_alloc(total, sizeof **points);
+    for (size_t i = 0; i < ranges; i++) {
+        if (*points && s.lists[i].count > 0) {
+            memcpy(*points + *count, s.lists[i].items, s.lists[i].count * sizeof **points);
+            *count += s.lists[i].count;
+        }
+        free(s.lists[i].items);
+    }
+    free(s.lists);
+    return status == EXI_OK && !*points ? exi_fail_memory(job->error) : status;
+}
