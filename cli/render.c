@@ -1,18 +1,210 @@
+/* exitance render */
+#include "render.h"
+
 #include "commands.h"
 #include "console.h"
+#include "folder.h"
+#include "progress.h"
+
+#include <limits.h>
+#include <string.h>
+
+static const double DEGREE = 3.14159265358979323846 / 180;
+
+/* A flag that would do nothing is a mistake worth hearing of. */
+static bool check_flags(const cli_render_settings *s)
+{
+    const exi_render_options *r = &s->render;
+    const bool raster = r->mode == EXI_MODE_RASTER, patches = r->mode == EXI_MODE_RADIOSITY;
+    const bool multipass = r->mode == EXI_MODE_MULTIPASS;
+    const struct {
+        bool wrong;
+        const char *message;
+    } rules[] = {
+        {s->from && !multipass && !raster, "--from needs --mode multipass or raster"},
+        {(s->bake.resolution || s->bake.patches || s->bake.solver || s->bake.form_factors) &&
+             (s->from || !(multipass || patches)),
+         "--resolution, --patches, --form-factors and --solver need --mode multipass or radiosity, "
+         "without --from"},
+        {r->wireframe && !patches, "--wireframe needs --mode radiosity"},
+        {r->shading != EXI_SHADING_PHONG && !patches && !raster,
+         "--shading needs --mode raster or radiosity"},
+        {s->ambient.given && !raster && r->mode != EXI_MODE_RAYTRACE,
+         "--ambient needs --mode raytrace or raster"},
+        {(r->highlight || s->attenuation.given || s->spot_exponent.given || r->no_shadows) &&
+             !raster,
+         "--highlight, --attenuation, --spot-exponent and --no-shadows need --mode raster"},
+        {s->camera.fov.given && s->camera.ortho > 0, "give either --fov or --ortho"},
+        {s->camera.orbit.given && s->camera.eye.given, "give either --orbit or --eye"},
+    };
+    for (size_t i = 0; i < sizeof rules / sizeof *rules; i++)
+        if (rules[i].wrong) {
+            cli_error("%s", rules[i].message);
+            return false;
+        }
+    return true;
+}
+
+static bool check_output(const char *image)
+{
+    const char *slash = strrchr(image, '/');
+    char folder[PATH_MAX] = ".";
+    if (slash)
+        snprintf(folder, sizeof folder, "%.*s", slash == image ? 1 : (int)(slash - image), image);
+    return cli_check_folder(folder);
+}
+
+static void aim(const cli_camera *flags, const exi_scene *scene, exi_camera *camera)
+{
+    exi_scene_info info;
+    exi_scene_get_info(scene, &info, sizeof info);
+    double *forward = camera->forward;
+    for (int axis = 0; axis < 3; axis++) {
+        if (flags->eye.given)
+            camera->position[axis] = flags->eye.value[axis];
+        const double centre = (info.low[axis] + info.high[axis]) / 2;
+        forward[axis] =
+            (flags->target.given ? flags->target.value[axis] : centre) - camera->position[axis];
+    }
+    const bool vertical = forward[0] == 0 && forward[2] == 0;
+    camera->up[0] = 0;
+    camera->up[1] = vertical ? 0 : 1;
+    camera->up[2] = vertical ? -1 : 0;
+}
+
+/* Starts from the scene's camera, and changes what the flags name. */
+static exi_status set_camera(const cli_render_settings *s, const exi_scene *scene,
+                             exi_camera *camera, exi_error *error)
+{
+    const cli_camera *flags = &s->camera;
+    exi_camera_init(camera, sizeof *camera);
+    if (flags->name || !(flags->eye.given || flags->orbit.given)) {
+        const exi_status status =
+            exi_scene_get_camera(scene, flags->name, camera, sizeof *camera, error);
+        if (status != EXI_OK)
+            return status;
+    }
+    if (flags->fov.given || flags->ortho > 0)
+        camera->orthographic = flags->ortho > 0;
+    if (flags->fov.given)
+        camera->fov_y = (float)(flags->fov.value[0] * DEGREE);
+    if (s->render.width)
+        camera->aspect = (float)s->render.width / (float)s->render.height;
+    if (flags->orbit.given)
+        exi_camera_orbit(camera, scene, (float)(flags->orbit.value[0] * DEGREE),
+                         (float)(flags->orbit.value[1] * DEGREE));
+    if (flags->eye.given || flags->target.given)
+        aim(flags, scene, camera);
+    if (flags->up.given)
+        memcpy(camera->up, flags->up.value, sizeof camera->up);
+    if (flags->ortho > 0)
+        camera->height = flags->ortho;
+    if (flags->aperture.given)
+        camera->aperture = (float)flags->aperture.value[0];
+    if (flags->focus > 0)
+        camera->focus = flags->focus;
+    return EXI_OK;
+}
+
+static void copy_numbers(const cli_numbers *numbers, float *field, int count)
+{
+    for (int i = 0; numbers->given && i < count; i++)
+        field[i] = (float)numbers->value[i];
+}
+
+static exi_status make_render(const cli_render_settings *s, const exi_scene *scene,
+                              exi_render **render, exi_error *error)
+{
+    exi_camera camera;
+    exi_render_options options = s->render;
+    options.camera = &camera;
+    options.bake = &s->bake;
+    options.threads = s->general.threads;
+    copy_numbers(&s->ambient, options.ambient, 3);
+    copy_numbers(&s->attenuation, options.attenuation, 3);
+    copy_numbers(&s->spot_exponent, &options.spot_exponent, 1);
+    exi_status status = set_camera(s, scene, &camera, error);
+    if (status != EXI_OK)
+        return status;
+    if (!s->from)
+        return exi_render_scene(scene, &options, render, error);
+    exi_bake *bake = NULL;
+    status = EXI_ERROR_UNSUPPORTED;
+    snprintf(error->message, sizeof error->message, "stored bakes cannot be read yet");
+    error->status = status;
+    if (status == EXI_OK)
+        status = exi_render_bake(bake, &options, render, error);
+    exi_bake_free(bake);
+    return status;
+}
+
+static exi_status write_images(const cli_render_settings *s, const exi_render *render,
+                               exi_error *error)
+{
+    exi_picture_options picture = s->picture;
+    exi_status status = exi_render_write(render, s->image, &picture, error);
+    const char *extension = strrchr(s->image, '.');
+    while (status == EXI_OK && s->render.components && exi_component_name(++picture.component)) {
+        char path[PATH_MAX + 16];
+        snprintf(path, sizeof path, "%.*s.%s%s", (int)(extension - s->image), s->image,
+                 exi_component_name(picture.component), extension);
+        status = exi_render_write(render, path, &picture, error);
+    }
+    return status;
+}
+
+static void print_summary(const cli_render_settings *s, const exi_render *render, double seconds)
+{
+    exi_render_info info;
+    exi_render_get_info(render, &info, sizeof info);
+    cli_print_line(stdout, "Rendered %s into %s in %.2f s", s->scene, s->image, seconds);
+    printf("  Image      %u x %u, %s, %.1f samples a pixel\n", info.width, info.height,
+           exi_render_mode_name(s->render.mode), info.samples);
+    printf("  Exposure   %.4g\n", s->picture.exposure > 0 ? s->picture.exposure : info.exposure);
+    if (info.rays > 0)
+        printf("  Rays       %.1f million\n", 1e-6 * (double)info.rays);
+}
 
 static int run(char **arguments)
 {
-    (void)arguments;
-    cli_error("this command is not written yet");
-    return CLI_FAILED;
+    cli_render_settings settings = {0};
+    exi_render_options_init(&settings.render, sizeof settings.render);
+    exi_bake_options_init(&settings.bake, sizeof settings.bake);
+    exi_picture_options_init(&settings.picture, sizeof settings.picture);
+    if (!cli_parse(&cli_render, arguments, &settings, &settings.scene) || !check_flags(&settings))
+        return CLI_BAD_USAGE;
+    if (!check_output(settings.image))
+        return CLI_FAILED;
+
+    cli_progress progress;
+    settings.render.monitor = cli_progress_start(&progress, settings.general.quiet);
+    exi_scene *scene = NULL;
+    exi_render *render = NULL;
+    exi_error error;
+    exi_status status = cli_load_scene(settings.scene, &settings.general, &settings.lights,
+                                       settings.render.monitor, &scene, &error);
+    if (status == EXI_OK)
+        status = make_render(&settings, scene, &render, &error);
+    if (status == EXI_OK)
+        status = write_images(&settings, render, &error);
+    const double seconds = cli_progress_finish(&progress, status == EXI_OK);
+    if (status != EXI_OK)
+        cli_report(&error);
+    else if (!settings.general.quiet)
+        print_summary(&settings, render, seconds);
+    exi_render_free(render);
+    exi_scene_free(scene);
+    return status == EXI_OK ? CLI_DONE : CLI_FAILED;
 }
 
-static const cli_group groups[] = {{0}};
-
-const cli_command cli_render = {.name = "render",
-                                .summary = "Not written yet",
-                                .details = "",
-                                .example = "",
-                                .groups = groups,
-                                .run = run};
+const cli_command cli_render = {
+    .name = "render",
+    .operand = "SCENE",
+    .summary = "Render an image of a scene",
+    .details = "Multipass ray-traces direct light, mirrors, glass and gloss, and takes indirect "
+               "light and caustics from a radiosity pass. Path is the slow, unbiased reference. "
+               "Radiosity shows the patches alone; raytrace and raster are the classic methods.",
+    .example = "house.glb -o house.png --size 800x600 --orbit 30,20 --sky 0.6,0.7,1",
+    .groups = cli_render_groups,
+    .run = run,
+};

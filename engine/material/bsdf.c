@@ -32,10 +32,17 @@ float exi_fresnel(float cosine, float eta)
     return (across * across + along * along) / 2;
 }
 
+/* The ways that a sample may go. */
+enum {
+    BACK = 1,
+    THROUGH = 2,
+    EITHER = BACK | THROUGH
+};
+
 /* Both faces of a pane, with the light that goes to and fro between them. */
 static float pane_reflectance(const exi_bsdf *bsdf, exi_vec3 ray)
 {
-    const float one = exi_fresnel(fabsf(exi_dot(ray, bsdf->plane)), bsdf->eta);
+    const float one = exi_fresnel(fabsf(exi_dot(ray, bsdf->normal)), bsdf->eta);
     return 2 * one / (1 + one);
 }
 
@@ -58,7 +65,8 @@ static exi_vec3 facing_normal(const exi_bsdf *bsdf, exi_vec3 ray)
 }
 
 /* Fills in each choice's chance of being picked. Returns false if none has any. */
-static bool find_chances(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, float chance[CHOICES])
+static bool find_chances(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, unsigned ways,
+                         float chance[CHOICES])
 {
     const float cosine = -exi_dot(ray, facing_normal(bsdf, ray));
     chance[DIFFUSE] = exi_largest(bsdf->diffuse);
@@ -67,6 +75,8 @@ static bool find_chances(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, flo
     chance[GLASS] = bsdf->glass;
     chance[PANE_REFLECTION] = bsdf->pane > 0 ? bsdf->pane * pane_reflectance(bsdf, ray) : 0;
     chance[STRAIGHT] = exi_largest(exi_bsdf_straight(bsdf, ray));
+    if (ways == THROUGH)
+        chance[GLOSS] = chance[PANE_REFLECTION] = 0;
     float total = 0;
     for (int i = 0; i < CHOICES; i++)
         total += chance[i] = lobes & LOBE_OF[i] ? chance[i] : 0;
@@ -110,26 +120,29 @@ static exi_vec3 reflect(exi_vec3 ray, exi_vec3 normal)
 }
 
 /* Reflects or refracts at a facet. random.z picks which, for glass. */
-static void sample_facet(const exi_bsdf *bsdf, exi_vec3 ray, bool glass, exi_vec3 random,
-                         exi_scatter *scatter)
+static void sample_facet(const exi_bsdf *bsdf, exi_vec3 ray, bool glass, unsigned ways,
+                         exi_vec3 random, exi_scatter *scatter)
 {
     const exi_vec3 normal = facing_normal(bsdf, ray);
     const exi_vec3 facet = visible_facet(normal, ray, bsdf->alpha, random);
     const float cosine = exi_max(-exi_dot(ray, facet), 0);
     float way = 1; /* toward the normal's side */
-    if (glass && random.z >= exi_fresnel(cosine, bsdf->eta)) {
+    const float reflected = glass ? exi_fresnel(cosine, bsdf->eta) : 1;
+    const float share = bsdf->glass * (ways == EITHER ? 1
+                                       : ways == BACK ? reflected
+                                                      : 1 - reflected);
+    if (ways == EITHER ? random.z >= reflected : ways == THROUGH) {
         const float ratio = 1 / bsdf->eta;
         const float inside = sqrtf(exi_max(1 - ratio * ratio * (1 - cosine * cosine), 0));
         scatter->direction = exi_add_scaled(exi_scale(ray, ratio), facet, ratio * cosine - inside);
         /* A ray crosses a solid twice, and takes the tint once in all. */
-        scatter->weight = exi_scale(
-            exi_v3(sqrtf(bsdf->tint.x), sqrtf(bsdf->tint.y), sqrtf(bsdf->tint.z)), bsdf->glass);
+        scatter->weight =
+            exi_scale(exi_v3(sqrtf(bsdf->tint.x), sqrtf(bsdf->tint.y), sqrtf(bsdf->tint.z)), share);
         scatter->compression = ratio * ratio;
         way = -1;
     } else {
         scatter->direction = reflect(ray, facet);
-        scatter->weight =
-            glass ? exi_v3(bsdf->glass, bsdf->glass, bsdf->glass) : schlick(bsdf, cosine);
+        scatter->weight = glass ? exi_v3(share, share, share) : schlick(bsdf, cosine);
         scatter->evaluable = !glass && bsdf->alpha > 0;
     }
     if (bsdf->alpha > 0) {
@@ -152,11 +165,12 @@ static void sample_diffuse(const exi_bsdf *bsdf, float way, exi_vec3 random, exi
         scatter->direction = reflect(scatter->direction, bsdf->plane);
 }
 
-exi_scatter exi_bsdf_sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, exi_vec3 random)
+static exi_scatter sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, unsigned ways,
+                          exi_vec3 random)
 {
     exi_scatter scatter = {.direction = ray, .compression = 1};
     float chance[CHOICES];
-    if (!find_chances(bsdf, ray, lobes, chance))
+    if (!find_chances(bsdf, ray, lobes, ways, chance))
         return scatter;
     int choice = 0;
     for (int i = 0; i < CHOICES && random.z >= 0; i++) {
@@ -168,15 +182,28 @@ exi_scatter exi_bsdf_sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, 
     if (choice == DIFFUSE || choice == BEYOND) {
         sample_diffuse(bsdf, choice == DIFFUSE ? 1.0f : -1.0f, random, &scatter);
     } else if (choice == GLOSS || choice == GLASS) {
-        sample_facet(bsdf, ray, choice == GLASS, random, &scatter);
+        sample_facet(bsdf, ray, choice == GLASS, ways, random, &scatter);
     } else if (choice == PANE_REFLECTION) {
-        scatter.direction = reflect(ray, bsdf->plane);
+        scatter.direction = reflect(ray, facing_normal(bsdf, ray));
+        if (exi_dot(scatter.direction, bsdf->plane) < 0)
+            scatter.direction = reflect(scatter.direction, bsdf->plane);
         scatter.weight = exi_scale(exi_v3(1, 1, 1), bsdf->pane * pane_reflectance(bsdf, ray));
     } else {
         scatter.weight = exi_bsdf_straight(bsdf, ray);
     }
     scatter.weight = exi_scale(scatter.weight, 1 / chance[choice]);
     return scatter;
+}
+
+exi_scatter exi_bsdf_sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, exi_vec3 random)
+{
+    return sample(bsdf, ray, lobes, EITHER, random);
+}
+
+exi_scatter exi_bsdf_branch(const exi_bsdf *bsdf, exi_vec3 ray, bool through, exi_vec3 random)
+{
+    return through ? sample(bsdf, ray, EXI_LOBE_SPECULAR | EXI_LOBE_STRAIGHT, THROUGH, random)
+                   : sample(bsdf, ray, EXI_LOBE_SPECULAR, BACK, random);
 }
 
 /* The density of sample_diffuse, with the part that it mirrors back out of the triangle. */
@@ -191,7 +218,7 @@ exi_vec3 exi_bsdf_eval(const exi_bsdf *bsdf, exi_vec3 ray, exi_vec3 toward, unsi
                        unsigned sampled, float *density)
 {
     float chance[CHOICES];
-    find_chances(bsdf, ray, sampled, chance);
+    find_chances(bsdf, ray, sampled, EITHER, chance);
     const bool beyond = exi_dot(toward, bsdf->plane) < 0;
     exi_vec3 value = {0, 0, 0};
     *density = 0;

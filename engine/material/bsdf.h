@@ -7,7 +7,7 @@
 #ifndef EXI_ENGINE_BSDF_H
 #define EXI_ENGINE_BSDF_H
 
-#include "engine/scene/scene.h"
+#include "engine/scene/surface.h"
 
 /* A material's values at one point, after its textures. */
 typedef struct exi_finish {
@@ -51,15 +51,25 @@ typedef struct exi_scatter {
 /* Reads the textures unfiltered over distance, which is right for light transport. */
 exi_finish exi_finish_at(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
 
+exi_finish exi_finish_over(const exi_scene *scene, const exi_spot *spot);
+float exi_coverage_at(const exi_scene *scene, uint32_t triangle, exi_vec2 at);
+
 /* `normal` is the shading normal on the front's side. */
 exi_bsdf exi_bsdf_make(const exi_scene *scene, uint32_t side, const exi_finish *finish,
                        exi_vec3 normal);
 exi_bsdf exi_bsdf_at(const exi_scene *scene, uint32_t side, exi_vec2 at);
 
+/* What a camera sees: this one has the normal and bump maps too. */
+exi_bsdf exi_bsdf_over(const exi_scene *scene, const exi_spot *spot, bool back);
+
 /* In each of these, `ray` is the unit direction in which the ray arrives. */
 
 /* Picks one of `lobes` with random.z, in proportion to its share, and a direction with x and y. */
 exi_scatter exi_bsdf_sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, exi_vec3 random);
+
+/* For a ray tracer that follows both ways: samples only the specular reflection, or only what is
+ * refracted or goes straight on. The two add up to EXI_LOBE_SPECULAR | EXI_LOBE_STRAIGHT. */
+exi_scatter exi_bsdf_branch(const exi_bsdf *bsdf, exi_vec3 ray, bool through, exi_vec3 random);
 
 /* BSDF x cosine toward a unit direction, for those of `lobes` that are diffuse or rough GGX
  * reflection, and the density with which exi_bsdf_sample, given `sampled`, picks it from them. */

@@ -21,33 +21,38 @@ static exi_vec3 shares(exi_vec3 value)
     return exi_v3(share(value.x), share(value.y), share(value.z));
 }
 
-static float data(const exi_scene *scene, const exi_texture *texture, int channel,
-                  uint32_t triangle, exi_vec2 at)
+float exi_coverage_at(const exi_scene *scene, uint32_t triangle, exi_vec2 at)
 {
-    if (texture->image == EXI_NONE)
+    const exi_material *m = exi_scene_material(scene, triangle);
+    if (m->alpha_mode == EXI_ALPHA_OPAQUE)
         return 1;
-    float values[4];
-    exi_texture_data(texture, &scene->images[texture->image],
-                     exi_scene_uv(scene, texture->uv_set, triangle, at), values);
-    return values[channel];
+    float value[4];
+    exi_spot_read(scene, &(exi_spot){.triangle = triangle, .at = at}, &m->base_color_texture, false,
+                  value);
+    const float alpha = share(m->alpha * value[3]);
+    return m->alpha_mode == EXI_ALPHA_BLEND ? alpha : alpha >= m->alpha_cutoff ? 1.0f : 0.0f;
+}
+
+exi_finish exi_finish_over(const exi_scene *scene, const exi_spot *spot)
+{
+    const exi_material *m = exi_scene_material(scene, spot->triangle);
+    float both[4] = {1, 1, 1, 1}, glass[4] = {1, 1, 1, 1};
+    if (m->metallic_roughness_texture.image != EXI_NONE)
+        exi_spot_read(scene, spot, &m->metallic_roughness_texture, false, both);
+    if (m->transmission_texture.image != EXI_NONE)
+        exi_spot_read(scene, spot, &m->transmission_texture, false, glass);
+    /* Alpha is never blurred, which would wear thin leaves away and part them from their shadows.
+     */
+    return (exi_finish){.base_color = exi_spot_albedo(scene, spot),
+                        .coverage = exi_coverage_at(scene, spot->triangle, spot->at),
+                        .metallic = share(m->metallic * both[2]),
+                        .roughness = share(m->roughness * both[1]),
+                        .transmission = share(m->transmission * glass[0])};
 }
 
 exi_finish exi_finish_at(const exi_scene *scene, uint32_t triangle, exi_vec2 at)
 {
-    const exi_material *m = exi_scene_material(scene, triangle);
-    const exi_texture *both = &m->metallic_roughness_texture;
-    exi_finish finish = {
-        .base_color = exi_scene_albedo(scene, triangle, at),
-        .coverage = 1,
-        .metallic = share(m->metallic * data(scene, both, 2, triangle, at)),
-        .roughness = share(m->roughness * data(scene, both, 1, triangle, at)),
-        .transmission =
-            share(m->transmission * data(scene, &m->transmission_texture, 0, triangle, at))};
-    if (m->alpha_mode != EXI_ALPHA_OPAQUE)
-        finish.coverage = share(m->alpha * data(scene, &m->base_color_texture, 3, triangle, at));
-    if (m->alpha_mode == EXI_ALPHA_MASK)
-        finish.coverage = finish.coverage >= m->alpha_cutoff ? 1 : 0;
-    return finish;
+    return exi_finish_over(scene, &(exi_spot){.triangle = triangle, .at = at});
 }
 
 static float index_of(const exi_material *m)
@@ -104,6 +109,13 @@ exi_bsdf exi_bsdf_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
 {
     const exi_finish finish = exi_finish_at(scene, side / 2, at);
     return exi_bsdf_make(scene, side, &finish, exi_scene_normal(scene, side / 2, at));
+}
+
+exi_bsdf exi_bsdf_over(const exi_scene *scene, const exi_spot *spot, bool back)
+{
+    const exi_finish finish = exi_finish_over(scene, spot);
+    return exi_bsdf_make(scene, exi_side(spot->triangle, back), &finish,
+                         exi_spot_normal(scene, spot));
 }
 
 exi_vec3 exi_absorption(const exi_scene *scene, uint32_t side, float distance)

@@ -1,23 +1,30 @@
 #include "engine/render/baked.h"
 
-exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at)
+exi_vec3 exi_baked_layer(const exi_bake *bake, const exi_image *pages, uint32_t triangle,
+                         exi_vec2 at)
 {
-    const uint32_t triangle = side / 2;
-    if (side % 2)
-        return exi_bake_back_irradiance(bake, triangle, at);
-    const exi_vec2 *corner = bake->atlas.uvs[triangle];
-    const exi_vec2 uv = {
-        corner[0].x + (corner[1].x - corner[0].x) * at.x + (corner[2].x - corner[0].x) * at.y,
-        corner[0].y + (corner[1].y - corner[0].y) * at.x + (corner[2].y - corner[0].y) * at.y};
-    return exi_image_bilinear(&bake->pages[bake->atlas.page[triangle]], uv, EXI_WRAP_CLAMP,
+    return exi_image_bilinear(&pages[bake->atlas.page[triangle]],
+                              exi_barycentric_2d(bake->atlas.uvs[triangle], at), EXI_WRAP_CLAMP,
                               EXI_WRAP_CLAMP);
 }
 
-static exi_sight shade(const exi_bake *bake, const exi_packet_hits *hits, int lane)
+exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at)
+{
+    if (exi_baked_has_map(bake, side))
+        return exi_baked_layer(bake, bake->pages, side / 2, at);
+    const exi_radiosity *radiosity = &bake->radiosity;
+    return radiosity->patches.count
+               ? radiosity->light[exi_patch_at(&radiosity->patches, side, at)].irradiance
+               : exi_v3(0, 0, 0);
+}
+
+static exi_sight shade(const exi_bake *bake, exi_vec3 ray, const exi_packet_hits *hits, int lane)
 {
     const uint32_t side = hits->side[lane];
     if (side == EXI_NONE)
-        return (exi_sight){.side = EXI_NONE, .depth = INFINITY, .emitted = bake->scene->sky};
+        return (exi_sight){.side = EXI_NONE,
+                           .depth = INFINITY,
+                           .emitted = exi_scene_sky(bake->scene, exi_normalize(ray))};
     const exi_vec2 at = {hits->u[lane], hits->v[lane]};
     const exi_vec3 albedo = exi_scene_albedo(bake->scene, side / 2, at);
     const exi_vec3 irradiance = exi_baked_irradiance(bake, side, at);
@@ -35,7 +42,7 @@ void exi_baked_look(const exi_bake *bake, const exi_view *view, const exi_vec2 *
         exi_view_packet(view, points + first, lanes, &packet);
         exi_trace_packet(bake->tracer, &packet, &hits);
         for (int lane = 0; lane < lanes; lane++)
-            *sights++ = shade(bake, &hits, lane);
+            *sights++ = shade(bake, exi_lane(&packet.direction, lane), &hits, lane);
     }
 }
 

@@ -26,7 +26,9 @@ typedef struct verdict {
 } verdict;
 
 typedef struct search {
-    const exi_bake *bake;
+    const exi_bake *bake; /* or NULL, to take every surface as lit */
+    const exi_tracer *tracer;
+    const exi_scene *scene;
     exi_subject subject;
     float dim;                     /* the luminance below which a surface counts as unlit */
     uint32_t picks[LIGHT_SAMPLES]; /* triangles, drawn by area */
@@ -51,7 +53,7 @@ static void survey(search *s)
 {
     /* Exposure can lift a room to a fair picture from about this share of the scene's mean. */
     const double dim_share = 0.02;
-    const exi_scene *scene = s->bake->scene;
+    const exi_scene *scene = s->scene;
     double passed = scene->facets[0].area, sum = 0;
     uint32_t triangle = 0;
     for (uint32_t i = 0; i < LIGHT_SAMPLES; i++) {
@@ -60,7 +62,8 @@ static void survey(search *s)
             passed += scene->facets[++triangle].area;
         s->picks[i] = triangle;
         const exi_vec2 middle = {1.0f / 3, 1.0f / 3};
-        sum += exi_luminance(exi_baked_irradiance(s->bake, exi_side(triangle, false), middle));
+        if (s->bake)
+            sum += exi_luminance(exi_baked_irradiance(s->bake, exi_side(triangle, false), middle));
     }
     s->dim = (float)(dim_share * sum / LIGHT_SAMPLES / EXI_PI);
 }
@@ -106,20 +109,35 @@ static bool looks_into_room(const search *s, const exi_view *view, const exi_sig
             exi_add_scaled(view->origin, ray, short_of_surface * sights[i].depth);
         int blocked = 0;
         for (int way = 0; way < 3; way++)
-            blocked += exi_occluded(s->bake->tracer, point, ways[way], INFINITY);
+            blocked += exi_occluded(s->tracer, point, ways[way], INFINITY);
         sheltered += blocked >= 2;
     }
     return (float)sheltered >= least_share * THUMBNAIL_RAYS;
 }
 
+static void take_thumbnail(const search *s, const exi_view *view, exi_sight *sights)
+{
+    if (s->bake) {
+        exi_baked_look_square(s->bake, view, 0, 0, THUMBNAIL_SIDE, sights);
+        return;
+    }
+    for (int i = 0; i < THUMBNAIL_RAYS; i++) {
+        const int x = i % THUMBNAIL_SIDE, y = i / THUMBNAIL_SIDE;
+        const exi_vec2 point = {(float)x + 0.5f, (float)y + 0.5f};
+        const exi_hit hit = exi_trace(s->tracer, exi_view_origin(view, point),
+                                      exi_view_direction(view, point), INFINITY);
+        sights[i] = (exi_sight){.side = hit.side, .depth = hit.t, .reflected = {1, 1, 1}};
+    }
+}
+
 static float judge(const search *s, const exi_candidate *candidate)
 {
-    const exi_scene *scene = s->bake->scene;
+    const exi_scene *scene = s->scene;
     const exi_camera camera = to_camera(scene, candidate);
     const exi_view view =
         exi_view_make(scene, &camera, camera.aspect, THUMBNAIL_SIDE, THUMBNAIL_SIDE);
     exi_sight sights[THUMBNAIL_RAYS];
-    exi_baked_look_square(s->bake, &view, 0, 0, THUMBNAIL_SIDE, sights);
+    take_thumbnail(s, &view, sights);
     if (candidate->stance == EXI_STANCE_OPEN_SIDE && !looks_into_room(s, &view, sights))
         return 0;
 
@@ -166,10 +184,10 @@ static verdict judge_spot(const search *s, uint32_t spot)
     /* Half the spots follow area, and half follow triangles, which crowd where the detail is. */
     const uint64_t key = exi_key(0, spot);
     const uint32_t triangle =
-        spot % 2 ? (uint32_t)(key % s->bake->scene->triangle_count) : s->picks[key % LIGHT_SAMPLES];
+        spot % 2 ? (uint32_t)(key % s->scene->triangle_count) : s->picks[key % LIGHT_SAMPLES];
     exi_candidate candidates[EXI_SPOT_CANDIDATES];
     verdict best = {0};
-    if (!exi_inside_candidates(s->bake->tracer, &s->subject, triangle, exi_key(key, 1), candidates))
+    if (!exi_inside_candidates(s->tracer, &s->subject, triangle, exi_key(key, 1), candidates))
         return best;
     for (uint32_t i = 0; i < EXI_SPOT_CANDIDATES; i++) {
         const float score = judge(s, &candidates[i]);
@@ -189,11 +207,13 @@ static bool judge_task(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_find_viewpoint(const exi_bake *bake, exi_job *job, exi_camera *camera)
+static exi_status find(const exi_tracer *tracer, const exi_bake *bake, exi_job *job,
+                       exi_camera *camera)
 {
-    search s = {.bake = bake, .subject = exi_find_subject(bake->scene)};
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    search s = {.bake = bake, .tracer = tracer, .scene = scene, .subject = exi_find_subject(scene)};
     survey(&s);
-    const size_t spots = LEAST_SPOTS + bake->scene->triangle_count / TRIANGLES_A_SPOT;
+    const size_t spots = LEAST_SPOTS + scene->triangle_count / TRIANGLES_A_SPOT;
     const size_t count = EXI_OUTSIDE_CANDIDATES + (spots < MOST_SPOTS ? spots : MOST_SPOTS);
     exi_status status = exi_parallel_quiet(job, count, 1, judge_task, &s);
     verdict *best = &s.verdicts[0];
@@ -201,7 +221,17 @@ exi_status exi_find_viewpoint(const exi_bake *bake, exi_job *job, exi_camera *ca
         if (s.verdicts[i].score > best->score)
             best = &s.verdicts[i];
     if (best->candidate.stance == EXI_STANCE_THREE_QUARTER)
-        exi_close_in(bake->scene, &best->candidate);
-    *camera = to_camera(bake->scene, &best->candidate);
+        exi_close_in(scene, &best->candidate);
+    *camera = to_camera(scene, &best->candidate);
     return status;
+}
+
+exi_status exi_find_viewpoint(const exi_bake *bake, exi_job *job, exi_camera *camera)
+{
+    return find(bake->tracer, bake, job, camera);
+}
+
+exi_status exi_find_unlit_viewpoint(const exi_tracer *tracer, exi_job *job, exi_camera *camera)
+{
+    return find(tracer, NULL, job, camera);
 }

@@ -68,54 +68,82 @@ static float wrap_coordinate(float t, exi_wrap wrap)
     return exi_clamp(t, 0, 1);
 }
 
-/* Brings a pixel number from -1..size into the image. */
-static uint32_t wrap_pixel(float at, uint32_t size, exi_wrap wrap)
+/* The two pixels along one axis that a look-up reads, and their weights. */
+typedef struct taps {
+    uint32_t pixel[2];
+    float weight[2];
+} taps;
+
+EXI_INLINE taps find_taps(float t, uint32_t size, exi_wrap wrap, bool nearest)
 {
-    if (at < 0)
-        return wrap == EXI_WRAP_REPEAT ? size - 1 : 0;
-    if (at >= (float)size)
-        return wrap == EXI_WRAP_REPEAT ? 0 : size - 1;
-    return (uint32_t)at;
+    const bool border = wrap == EXI_WRAP_BORDER;
+    const float end = (float)size;
+    const float at = (border ? exi_clamp(t, -1, 2) : wrap_coordinate(t, wrap)) * end;
+    const float first = floorf(nearest ? at : at - 0.5f), second = nearest ? 0 : at - 0.5f - first;
+    taps found = {.weight = {1 - second, second}};
+    for (int i = 0; i < 2; i++) {
+        const float pixel = first + (float)i;
+        if (pixel >= 0 && pixel < end)
+            found.pixel[i] = (uint32_t)pixel;
+        else if (border)
+            found.weight[i] = 0;
+        else
+            found.pixel[i] = (pixel < 0) == (wrap == EXI_WRAP_REPEAT) ? size - 1 : 0;
+    }
+    return found;
 }
 
 exi_vec3 exi_image_bilinear(const exi_image *image, exi_vec2 uv, exi_wrap wrap_u, exi_wrap wrap_v)
 {
-    float x = wrap_coordinate(uv.x, wrap_u) * (float)image->width - 0.5f, left = floorf(x);
-    float y = wrap_coordinate(uv.y, wrap_v) * (float)image->height - 0.5f, top = floorf(y);
-    uint32_t x0 = wrap_pixel(left, image->width, wrap_u);
-    uint32_t x1 = wrap_pixel(left + 1, image->width, wrap_u);
-    uint32_t y0 = wrap_pixel(top, image->height, wrap_v);
-    uint32_t y1 = wrap_pixel(top + 1, image->height, wrap_v);
-    return exi_lerp(
-        exi_lerp(exi_image_pixel(image, x0, y0), exi_image_pixel(image, x1, y0), x - left),
-        exi_lerp(exi_image_pixel(image, x0, y1), exi_image_pixel(image, x1, y1), x - left),
-        y - top);
+    const taps x = find_taps(uv.x, image->width, wrap_u, false);
+    const taps y = find_taps(uv.y, image->height, wrap_v, false);
+    exi_vec3 sum = {0, 0, 0};
+    for (int i = 0; i < 4; i++)
+        sum = exi_add_scaled(sum, exi_image_pixel(image, x.pixel[i % 2], y.pixel[i / 2]),
+                             x.weight[i % 2] * y.weight[i / 2]);
+    return sum;
 }
 
-static uint32_t nearest_pixel(float t, uint32_t size, exi_wrap wrap)
+EXI_INLINE void add_pixel(const exi_image *image, size_t at, bool color, float weight, float sum[4])
 {
-    return wrap_pixel(wrap_coordinate(t, wrap) * (float)size, size, EXI_WRAP_CLAMP);
+    if (image->format == EXI_IMAGE_RGBA8) {
+        const uint8_t *bytes = (const uint8_t *)image->pixels + 4 * at;
+        for (int c = 0; c < 4; c++)
+            sum[c] += weight * (color && c < 3 ? image->decode[bytes[c]] : (float)bytes[c] / 255);
+        return;
+    }
+    const size_t channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
+    for (size_t c = 0; c < 4; c++)
+        sum[c] += weight * (c < channels ? ((const float *)image->pixels)[channels * at + c] : 1);
+}
+
+void exi_image_add_pixel(const exi_image *image, uint32_t x, uint32_t y, bool color, float weight,
+                         float sum[4])
+{
+    add_pixel(image, (size_t)y * image->width + x, color, weight, sum);
+}
+
+void exi_texture_add(const exi_texture *texture, const exi_image *image, exi_vec2 uv, bool color,
+                     float weight, float sum[4])
+{
+    uv = exi_texture_transform(texture, uv);
+    const taps x = find_taps(uv.x, image->width, texture->wrap_u, texture->nearest);
+    const taps y = find_taps(uv.y, image->height, texture->wrap_v, texture->nearest);
+    for (int i = 0; i < (texture->nearest ? 1 : 4); i++)
+        add_pixel(image, (size_t)y.pixel[i / 2] * image->width + x.pixel[i % 2], color,
+                  weight * x.weight[i % 2] * y.weight[i / 2], sum);
 }
 
 exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, exi_vec2 uv)
 {
-    const float *t = texture->transform;
-    uv = (exi_vec2){t[0] * uv.x + t[1] * uv.y + t[2], t[3] * uv.x + t[4] * uv.y + t[5]};
-    if (!texture->nearest)
-        return exi_image_bilinear(image, uv, texture->wrap_u, texture->wrap_v);
-    return exi_image_pixel(image, nearest_pixel(uv.x, image->width, texture->wrap_u),
-                           nearest_pixel(uv.y, image->height, texture->wrap_v));
+    float sum[4] = {0};
+    exi_texture_add(texture, image, uv, true, 1, sum);
+    return exi_load3(sum);
 }
 
 void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
                       float data[4])
 {
-    const float *t = texture->transform;
-    uv = (exi_vec2){t[0] * uv.x + t[1] * uv.y + t[2], t[3] * uv.x + t[4] * uv.y + t[5]};
-    const size_t at = (size_t)nearest_pixel(uv.y, image->height, texture->wrap_v) * image->width +
-                      nearest_pixel(uv.x, image->width, texture->wrap_u);
-    for (size_t c = 0; c < 4; c++)
-        data[c] = image->format == EXI_IMAGE_RGBA8
-                      ? (float)((const uint8_t *)image->pixels)[4 * at + c] / 255
-                      : ((const float *)image->pixels)[4 * at + c];
+    data[0] = data[1] = data[2] = data[3] = 0;
+    exi_texture_add(texture, image, uv, false, 1, data);
 }

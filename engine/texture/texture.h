@@ -38,6 +38,18 @@ exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, e
 void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
                       float data[4]);
 
+/* Each adds `weight` times all four channels to `sum`. Only a `color` is decoded from sRGB. */
+void exi_image_add_pixel(const exi_image *image, uint32_t x, uint32_t y, bool color, float weight,
+                         float sum[4]);
+void exi_texture_add(const exi_texture *texture, const exi_image *image, exi_vec2 uv, bool color,
+                     float weight, float sum[4]);
+
+EXI_INLINE exi_vec2 exi_texture_transform(const exi_texture *texture, exi_vec2 uv)
+{
+    const float *t = texture->transform;
+    return (exi_vec2){t[0] * uv.x + t[1] * uv.y + t[2], t[3] * uv.x + t[4] * uv.y + t[5]};
+}
+
 /* The sRGB transfer function and its inverse, on 0..1. */
 float exi_srgb_to_linear(float encoded);
 float exi_linear_to_srgb(float linear);

@@ -1,0 +1,32 @@
+/* What the flags of exitance render fill in. */
+#ifndef EXI_CLI_RENDER_H
+#define EXI_CLI_RENDER_H
+
+#include "groups.h"
+
+/* Up to three numbers from one flag. */
+typedef struct cli_numbers {
+    bool given;
+    double value[3];
+} cli_numbers;
+
+typedef struct cli_camera {
+    const char *name;
+    cli_numbers eye, target, up, orbit, fov, aperture;
+    float ortho, focus; /* 0 if not given */
+} cli_camera;
+
+typedef struct cli_render_settings {
+    const char *scene, *image, *from;
+    exi_render_options render;
+    exi_bake_options bake;
+    exi_picture_options picture;
+    cli_numbers ambient, attenuation, spot_exponent;
+    cli_camera camera;
+    cli_lights lights;
+    cli_general general;
+} cli_render_settings;
+
+extern const cli_group cli_render_groups[];
+
+#endif

@@ -1,0 +1,213 @@
+/* A light is picked by walking down the light tree, toward the child that promises more. */
+#include "engine/render/connect.h"
+
+#include "base/memory.h"
+
+/* A lamp that lies in a surface must not be shadowed by it, so its rays stop this share short. */
+static const float LAMP_CLEARANCE = 1e-4f;
+
+/* Keeps a light at the very edge of a node's cone from being ruled out by rounding. */
+static const float CONE_SLACK = 1e-3f;
+
+typedef struct light_sample {
+    exi_vec3 direction; /* unit */
+    exi_vec3 value;     /* radiance over density; or irradiance, for a lamp */
+    float reach;
+    float density; /* 0 for a lamp */
+} light_sample;
+
+uint32_t *exi_index_emitters(const exi_scene *scene, const exi_lights *lights)
+{
+    uint32_t *index = exi_alloc_zero(scene->triangle_count, 2 * sizeof *index);
+    for (uint32_t i = 0; index && i < lights->count; i++)
+        if (!lights->lights[i].is_beam)
+            index[lights->lights[i].emitter.side] = i;
+    return index;
+}
+
+/* The cosine and sine of max(a - b, 0), from those of a and b. */
+static exi_vec2 narrowed(exi_vec2 a, exi_vec2 b)
+{
+    return a.x >= b.x ? (exi_vec2){1, 0} : (exi_vec2){a.x * b.x + a.y * b.y, a.y * b.x - a.x * b.y};
+}
+
+static exi_vec2 from_cosine(float cosine)
+{
+    return (exi_vec2){cosine, sqrtf(exi_max(1 - cosine * cosine, 0))};
+}
+
+static float promise(const exi_lights *lights, const exi_light_node *node, exi_vec3 point)
+{
+    const exi_vec3 way = exi_sub(point, node->centre);
+    const float squared = exi_dot(way, way), radius2 = exi_dot(node->half_size, node->half_size);
+    if (squared <= radius2)
+        return node->intensity / exi_max(radius2, 1e-12f);
+    exi_vec2 angle = from_cosine(exi_dot(way, node->axis) / sqrtf(squared));
+    angle = narrowed(angle, (exi_vec2){node->cos_spread, node->sin_spread});
+    const float cosine = narrowed(angle, from_cosine(sqrtf(1 - radius2 / squared))).x + CONE_SLACK;
+    if (cosine < node->cos_cone)
+        return 0;
+    return node->intensity / squared * (lights->lights[node->first].is_beam ? 1 : cosine);
+}
+
+/* Walks to light `wanted`, or to one picked by `random` if that is EXI_NONE. Returns the light's
+ * number, and in `chance` the probability of picking it. */
+static uint32_t walk(const exi_lights *lights, exi_vec3 point, uint32_t wanted, float random,
+                     float *chance)
+{
+    const exi_light_node *pair[2] = {&lights->nodes[lights->roots[0]],
+                                     &lights->nodes[lights->roots[lights->root_count - 1]]};
+    *chance = 1;
+    for (;;) {
+        bool second = false;
+        if (pair[0] != pair[1]) {
+            const float first = promise(lights, pair[0], point);
+            const float total = first + promise(lights, pair[1], point);
+            const float share = total > 0 && isfinite(total) ? first / total : 0.5f;
+            second =
+                wanted == EXI_NONE ? random >= share : wanted - pair[1]->first < pair[1]->count;
+            *chance *= second ? 1 - share : share;
+            random =
+                exi_min(second ? (random - share) / (1 - share) : random / share, 1 - 0x1p-24f);
+        }
+        const exi_light_node *node = pair[second];
+        if (node->count == 1)
+            return node->first;
+        pair[0] = &lights->nodes[node->child];
+        pair[1] = pair[0] + 1;
+    }
+}
+
+static light_sample sample_lamp(const exi_beam *beam, exi_vec3 point, float chance)
+{
+    const float distance = exi_distance(beam->position, point);
+    const exi_vec3 toward = exi_normalize(exi_sub(beam->position, point));
+    const float falloff = exi_beam_falloff(beam->cone_scale, beam->cone_offset, beam->inverse_range,
+                                           -exi_dot(toward, beam->direction), distance);
+    return (light_sample){toward,
+                          exi_scale(beam->intensity, falloff / (chance * distance * distance)),
+                          distance * (1 - LAMP_CLEARANCE), 0};
+}
+
+static light_sample sample_emitter(const exi_scene *scene, const exi_emitter *emitter,
+                                   exi_vec3 point, float chance, exi_vec2 random)
+{
+    const exi_vec2 at = exi_sample_triangle(random);
+    const exi_vec3 way = exi_sub(exi_scene_point(scene, emitter->side / 2, at), point);
+    const float distance = exi_length(way), in_front = -exi_dot(way, emitter->normal);
+    if (!(in_front > emitter->offset))
+        return (light_sample){0};
+    const float density = chance * distance * distance * distance / (in_front * emitter->area);
+    return (light_sample){exi_scale(way, 1 / distance),
+                          exi_scale(exi_scene_emission(scene, emitter->side, at),
+                                    exi_coverage_at(scene, emitter->side / 2, at) / density),
+                          distance * (1 - emitter->offset / in_front), density};
+}
+
+/* The power heuristic, in a form that does not overflow. */
+static float share_of(float own, float other)
+{
+    const float ratio = other / own;
+    return own > 0 ? 1 / (1 + ratio * ratio) : 1;
+}
+
+static float glare_density(const exi_sky *sky, exi_vec3 radiance)
+{
+    return (float)(exi_max(exi_sum(radiance) - sky->ceiling, 0) / sky->glare);
+}
+
+static void add_sample(const exi_frame_setup *frame, const exi_vertex *vertex, exi_vec3 point,
+                       light_sample light, exi_connection *sum)
+{
+    if (!(exi_sum(light.value) > 0))
+        return;
+    const exi_bsdf *bsdf = vertex->bsdf;
+    const unsigned lobes = vertex->lobes;
+    exi_vec3 diffuse = {0, 0, 0}, gloss = {0, 0, 0};
+    float diffuse_density = 0, gloss_density = 0;
+    if (lobes & ~(unsigned)EXI_LOBE_SPECULAR)
+        diffuse = exi_bsdf_eval(bsdf, vertex->ray, light.direction,
+                                lobes & ~(unsigned)EXI_LOBE_SPECULAR, lobes, &diffuse_density);
+    if (bsdf->alpha > 0 && exi_sum(bsdf->gloss) + exi_sum(bsdf->gloss_grazing) > 0)
+        gloss = exi_bsdf_eval(bsdf, vertex->ray, light.direction, lobes & EXI_LOBE_SPECULAR, lobes,
+                              &gloss_density);
+    if (!(exi_sum(diffuse) + exi_sum(gloss) > 0))
+        return;
+    const bool beyond = exi_dot(light.direction, bsdf->plane) < 0;
+    const float offset = frame->scene->facets[vertex->hit.side / 2].offset;
+    const exi_vec3 step = exi_scale(bsdf->plane, beyond ? -offset : offset);
+    /* The ray starts clear of the surface, and still ends where it would have. */
+    const bool ends = isfinite(light.reach);
+    const exi_vec3 way =
+        ends ? exi_sub(exi_scale(light.direction, light.reach), step) : light.direction;
+    const exi_vec3 arrived =
+        exi_shadow(frame->tracer, exi_add(point, step), way, ends ? 1 : INFINITY, light.value);
+    sum->rays++;
+    /* Each lobe is weighed on its own, which keeps the components apart. */
+    sum->diffuse = exi_add_scaled(sum->diffuse, exi_mul(diffuse, arrived),
+                                  share_of(light.density, diffuse_density));
+    sum->gloss =
+        exi_add_scaled(sum->gloss, exi_mul(gloss, arrived), share_of(light.density, gloss_density));
+}
+
+exi_connection exi_connect(const exi_frame_setup *frame, const exi_vertex *vertex,
+                           exi_sequence *sequence)
+{
+    const exi_scene *scene = frame->scene;
+    const exi_lights *lights = &frame->lights;
+    const exi_vec3 point = exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at);
+    exi_connection sum = {0};
+    if (lights->count > 0) {
+        const exi_vec3 random = exi_draw_3d(sequence);
+        float chance;
+        const exi_light *light = &lights->lights[walk(lights, point, EXI_NONE, random.z, &chance)];
+        add_sample(frame, vertex, point,
+                   light->is_beam ? sample_lamp(&light->beam, point, chance)
+                                  : sample_emitter(scene, &light->emitter, point, chance,
+                                                   (exi_vec2){random.x, random.y}),
+                   &sum);
+    }
+    for (uint32_t i = 0; i < lights->sun_count; i++) {
+        const exi_beam *sun = &lights->suns[i];
+        add_sample(frame, vertex, point,
+                   (light_sample){exi_scale(sun->direction, -1), sun->intensity, INFINITY, 0},
+                   &sum);
+    }
+    const exi_sky *sky = scene->sky_image;
+    if (sky && sky->glare > 0) {
+        const exi_glare_sample glare = exi_sky_sample(sky, exi_draw_2d(sequence));
+        const float density = glare_density(sky, exi_sky_radiance(sky, glare.direction));
+        add_sample(frame, vertex, point,
+                   (light_sample){glare.direction, glare.value, INFINITY, density}, &sum);
+    }
+    return sum;
+}
+
+float exi_emitter_share(const exi_frame_setup *frame, exi_departure from, exi_hit hit)
+{
+    if (from.density == 0)
+        return 1;
+    const exi_scene *scene = frame->scene;
+    const exi_vec3 way = exi_sub(exi_scene_point(scene, hit.side / 2, hit.at), from.point);
+    const float distance = exi_length(way),
+                in_front = -exi_dot(way, exi_side_normal(scene, hit.side));
+    if (!(in_front > scene->facets[hit.side / 2].offset))
+        return 1;
+    float chance;
+    walk(&frame->lights, from.point, frame->light_of_triangle[hit.side], 0, &chance);
+    return share_of(from.density, chance * distance * distance * distance /
+                                      (in_front * scene->facets[hit.side / 2].area));
+}
+
+void exi_sky_found(const exi_scene *scene, exi_departure from, exi_vec3 direction, exi_vec3 *dome,
+                   exi_vec3 *glare)
+{
+    const exi_sky *sky = scene->sky_image;
+    const exi_vec3 radiance = *dome = exi_scene_sky(scene, direction);
+    *glare = exi_v3(0, 0, 0);
+    if (!sky || !(exi_sum(radiance) > sky->ceiling))
+        return;
+    *dome = exi_sky_dome(sky, direction);
+    *glare =
+        exi_scale(exi_sub(radiance, *dome), share_of(from.density, glare_density(sky, radiance)));
+}

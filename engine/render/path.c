@@ -1,0 +1,111 @@
+/* The reference: path tracing (Kajiya, "The Rendering Equation", 1986), with a light sample at each
+ * vertex and Russian roulette. Nothing is clamped, cached or taken from the radiosity pass. */
+#include "engine/render/connect.h"
+
+/* Roulette starts once a path carries less than this. Ending paths sooner costs more in noise than
+ * it saves in time. */
+static const float ROULETTE_WEIGHT = 0.25f;
+
+/* A path that loses nothing, as between two mirrors, must end too. */
+static const float MOST_SURVIVAL = 0.97f;
+enum {
+    FREE_BOUNCES = 32
+};
+
+typedef struct path {
+    exi_vec3 ray, weight;
+    exi_departure from;
+    float compression; /* the part of `weight` that will be undone on leaving the glass */
+    /* What light counts as if the path finds it now. The first bounce takes it from emitted to
+     * direct or specular, and later ones from direct to caustics or indirect. */
+    exi_component component;
+} path;
+
+static exi_component after(exi_component component, unsigned lobe)
+{
+    const bool specular = lobe == EXI_LOBE_SPECULAR;
+    if (component == EXI_COMPONENT_EMITTED)
+        return specular ? EXI_COMPONENT_SPECULAR : EXI_COMPONENT_DIRECT;
+    if (component == EXI_COMPONENT_DIRECT || component == EXI_COMPONENT_CAUSTICS)
+        return specular ? EXI_COMPONENT_CAUSTICS : EXI_COMPONENT_INDIRECT;
+    return component;
+}
+
+static void escape(const exi_scene *scene, const path *p, exi_radiance *seen)
+{
+    exi_vec3 dome, glare;
+    exi_sky_found(scene, p->from, p->ray, &dome, &glare);
+    const bool diffuse =
+        p->component != EXI_COMPONENT_EMITTED && p->component != EXI_COMPONENT_SPECULAR;
+    exi_radiance_add(seen, diffuse ? EXI_COMPONENT_INDIRECT : p->component, p->weight, dome);
+    exi_radiance_add(seen, p->component, p->weight, glare);
+}
+
+/* Picks the next direction. Returns false if the path ends. */
+static bool scatter(const exi_scene *scene, const exi_vertex *vertex, uint32_t bounce,
+                    exi_sequence *sequence, path *p)
+{
+    const exi_vec2 pair = exi_draw_2d(sequence), choice = exi_draw_2d(sequence);
+    const exi_scatter next =
+        exi_bsdf_sample(vertex->bsdf, p->ray, EXI_LOBE_ALL, exi_v3(pair.x, pair.y, choice.x));
+    p->weight = exi_mul(p->weight, exi_scale(next.weight, next.compression));
+    p->compression *= next.compression;
+    const float survival = exi_min(exi_largest(p->weight) / (p->compression * ROULETTE_WEIGHT),
+                                   bounce < FREE_BOUNCES ? 1 : MOST_SURVIVAL);
+    if (!(choice.y < survival))
+        return false;
+    p->weight = exi_scale(p->weight, 1 / survival);
+    if (next.lobe == EXI_LOBE_STRAIGHT)
+        return true;
+    p->from = (exi_departure){exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at), 0};
+    if (next.evaluable)
+        exi_bsdf_eval(vertex->bsdf, p->ray, next.direction, next.lobe, EXI_LOBE_ALL,
+                      &p->from.density);
+    p->ray = next.direction;
+    p->component = after(p->component, next.lobe);
+    return true;
+}
+
+static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
+                       exi_sequence *sequence, exi_radiance *seen)
+{
+    const exi_scene *scene = frame->scene;
+    path p = {
+        .ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = EXI_COMPONENT_EMITTED};
+    uint64_t rays = 1;
+    for (uint32_t bounce = 0; hit.side != EXI_NONE; bounce++, rays++) {
+        const exi_spot spot = {
+            .triangle = hit.side / 2, .at = hit.at, .filtering = frame->textures};
+        const exi_bsdf bsdf = exi_bsdf_over(scene, &spot, hit.side % 2);
+        p.weight = exi_mul(p.weight, exi_absorption(scene, hit.side, hit.t));
+        const exi_vec3 emission = exi_spot_emission(scene, &spot, hit.side % 2);
+        if (exi_sum(emission) > 0)
+            exi_radiance_add(
+                seen, p.component, p.weight,
+                exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
+
+        const exi_vertex vertex = {&bsdf, hit, p.ray, EXI_LOBE_ALL};
+        const exi_connection lit = exi_connect(frame, &vertex, sequence);
+        exi_radiance_add(seen, after(p.component, EXI_LOBE_DIFFUSE), p.weight, lit.diffuse);
+        exi_radiance_add(seen, after(p.component, EXI_LOBE_SPECULAR), p.weight, lit.gloss);
+        rays += lit.rays;
+        if (!scatter(scene, &vertex, bounce, sequence, &p))
+            return rays;
+        const uint32_t side = hit.side ^ (exi_dot(p.ray, bsdf.plane) < 0);
+        hit = exi_trace(frame->tracer, exi_leave(scene, side, hit.at), p.ray, INFINITY);
+    }
+    escape(scene, &p, seen);
+    return rays;
+}
+
+uint64_t exi_trace_paths(const exi_frame_setup *frame, exi_shot *shot, exi_radiance seen[EXI_LANES])
+{
+    exi_packet_hits hits;
+    exi_trace_packet(frame->tracer, &shot->rays, &hits);
+    uint64_t rays = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        if (shot->rays.reach[i] > 0)
+            rays += follow(frame, exi_lane(&shot->rays.direction, i), exi_lane_hit(&hits, i),
+                           &shot->sequences[i], &seen[i]);
+    return rays;
+}

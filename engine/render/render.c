@@ -1,0 +1,236 @@
+/* A render from end to end. */
+#include "base/memory.h"
+#include "engine/render/choose.h"
+#include "engine/render/frame.h"
+#include "engine/render/tone.h"
+
+static const char *const MODES[] = {"multipass", "radiosity", "raytrace", "path", "raster"};
+
+/* The tolerances are for independent samples. Ours are stratified, and err by about half that. */
+static const exi_sampling ADAPTIVE[] = {[EXI_QUALITY_DRAFT] = {2, 32, 0.1f},
+                                        [EXI_QUALITY_STANDARD] = {4, 256, 0.025f},
+                                        [EXI_QUALITY_HIGH] = {16, 2048, 0.008f}};
+static const uint32_t PATH_SAMPLES[] = {
+    [EXI_QUALITY_DRAFT] = 32, [EXI_QUALITY_STANDARD] = 256, [EXI_QUALITY_HIGH] = 1024};
+
+/* A frame, and what was made for it. */
+typedef struct rendering {
+    exi_frame_setup frame;
+    exi_job job;
+    exi_tracer *tracer;
+    exi_bake *bake;
+} rendering;
+
+const char *exi_render_mode_name(exi_render_mode mode)
+{
+    return (size_t)mode < sizeof MODES / sizeof *MODES ? MODES[mode] : NULL;
+}
+
+void exi_render_options_init(exi_render_options *options, size_t size)
+{
+    const exi_render_options defaults = {.quality = EXI_QUALITY_STANDARD,
+                                         .filter = EXI_FILTER_ANISOTROPIC,
+                                         .shading = EXI_SHADING_PHONG,
+                                         .ambient = {-1},
+                                         .attenuation = {0, 0, 1},
+                                         .spot_exponent = -1};
+    exi_struct_write(options, size, &defaults, sizeof defaults);
+}
+
+static bool are_amounts(const float values[3])
+{
+    const exi_vec3 v = exi_load3(values);
+    return v.x >= 0 && v.y >= 0 && v.z >= 0 && isfinite(exi_sum(v));
+}
+
+/* What is wrong with the options, or NULL. */
+static const char *find_fault(const exi_render_options *o)
+{
+    if (!exi_render_mode_name(o->mode) || !exi_quality_name(o->quality) ||
+        (unsigned)o->filter > EXI_FILTER_ANISOTROPIC || (unsigned)o->shading > EXI_SHADING_PHONG ||
+        (unsigned)o->highlight > EXI_HIGHLIGHT_PHONG)
+        return "there is no such mode, quality, filter, shading or highlight";
+    if (!o->width != !o->height || o->width > EXI_MAX_RENDER_SIDE ||
+        o->height > EXI_MAX_RENDER_SIDE)
+        return "the width and the height must each lie between 1 and 16384";
+    if (o->samples > EXI_MAX_SAMPLES)
+        return "a pixel can take at most 16777216 samples";
+    if (!(o->ambient[0] < 0) && !are_amounts(o->ambient))
+        return "the ambient light must be finite, and not negative";
+    if (!are_amounts(o->attenuation) || exi_sum(exi_load3(o->attenuation)) == 0)
+        return "the attenuation's terms must be finite, none negative, and not all 0";
+    return isfinite(o->spot_exponent) ? NULL : "the spot exponent must be finite";
+}
+
+/* Indirect light is smooth, so its texels can be larger than pixels; caustics are not. Each
+ * triangle needs some room too. */
+static uint32_t choose_resolution(const exi_frame_setup *frame)
+{
+    const double texels_a_triangle = 25;
+    const uint32_t least = 256, most = 2048;
+    const double pixels = (double)frame->options.width * frame->options.height;
+    const double wanted = fmax(exi_tracer_lobes(frame->tracer) ? pixels : pixels / 4,
+                               texels_a_triangle * frame->scene->triangle_count);
+    uint32_t side = least;
+    while (side < most && (double)side * side < wanted)
+        side += least;
+    return side;
+}
+
+static exi_status run_first_pass(rendering *r)
+{
+    const exi_render_options *options = &r->frame.options;
+    exi_bake_options given, ours;
+    exi_bake_options_init(&given, sizeof given);
+    exi_struct_read(&given, sizeof given, options->bake);
+    exi_bake_options_init(&ours, sizeof ours);
+    ours.quality = options->quality;
+    ours.threads = options->threads;
+    ours.seed = options->seed;
+    ours.monitor = options->monitor;
+    ours.patches = given.patches;
+    ours.solver = given.solver;
+    ours.form_factors = given.form_factors;
+    ours.resolution = given.resolution ? given.resolution : choose_resolution(&r->frame);
+    exi_status status = exi_bake_scene(r->frame.scene, &ours, &r->bake, r->job.error);
+    if (status == EXI_ERROR_LIMIT && !given.resolution) {
+        ours.resolution = 0;
+        status = exi_bake_scene(r->frame.scene, &ours, &r->bake, r->job.error);
+    }
+    r->frame.bake = r->bake;
+    return status;
+}
+
+static exi_status check_bake(const exi_frame_setup *frame, exi_error *error)
+{
+    const exi_render_mode mode = frame->options.mode;
+    if (mode == EXI_MODE_MULTIPASS && !exi_bake_find_layer(frame->bake, EXI_LAYER_AMBIENT, 0))
+        return exi_fail(error, EXI_ERROR_INPUT,
+                        "the bake has no ambient layer, which multipass needs; bake all the light");
+    if (mode == EXI_MODE_RADIOSITY && frame->bake->radiosity.patches.count == 0)
+        return exi_fail(error, EXI_ERROR_INPUT,
+                        "a stored bake has no patches to show; render the scene itself");
+    return EXI_OK;
+}
+
+static exi_status prepare(rendering *r)
+{
+    exi_frame_setup *frame = &r->frame;
+    const exi_render_mode mode = frame->options.mode;
+    exi_status status = EXI_OK;
+    if (!frame->tracer) {
+        status = exi_tracer_create(frame->scene, &r->job, &r->tracer);
+        frame->tracer = r->tracer;
+    }
+    if (status == EXI_OK)
+        status = exi_choose_camera(frame->tracer, frame->options.camera, &r->job, &frame->camera);
+    if (status != EXI_OK)
+        return status;
+    exi_choose_size(&frame->camera, &frame->options);
+    if (mode == EXI_MODE_PATH || mode == EXI_MODE_RAYTRACE)
+        frame->bake = NULL;
+    else if (mode != EXI_MODE_RASTER)
+        status = frame->bake ? check_bake(frame, r->job.error) : run_first_pass(r);
+    return status == EXI_OK ? exi_frame_open(frame, &r->job) : status;
+}
+
+static exi_status draw(rendering *r, exi_render *render)
+{
+    const exi_render_options *options = &r->frame.options;
+    for (int c = 0; c < (options->components ? EXI_COMPONENTS : EXI_COMPONENT_DIRECT); c++)
+        if (!exi_image_create(&render->images[c], options->width, options->height,
+                              EXI_IMAGE_RGB32F))
+            return exi_fail_memory(r->job.error);
+    const exi_status status = exi_job_begin(&r->job, "pixels");
+    if (status != EXI_OK)
+        return status;
+    if (options->mode == EXI_MODE_RASTER)
+        return exi_rasterize(&r->frame, &r->job, render);
+    const bool path = options->mode == EXI_MODE_PATH;
+    exi_sampling sampling = ADAPTIVE[options->quality];
+    if (options->mode == EXI_MODE_RADIOSITY) /* it has edges, but little noise */
+        sampling.most /= 8;
+    if (options->samples || path)
+        sampling.least = sampling.most =
+            options->samples ? options->samples : PATH_SAMPLES[options->quality];
+    exi_integrator *integrator = path                                  ? exi_trace_paths
+                                 : options->mode == EXI_MODE_RADIOSITY ? exi_show_patches
+                                                                       : exi_trace_recursively;
+    return exi_film_expose(&r->frame, integrator, sampling, &r->job, render);
+}
+
+/* Meters the surfaces alone, unless there is nothing else to see: neither a lamp nor the sky should
+ * darken them. */
+static float meter(const exi_render *render)
+{
+    enum {
+        SIDE = 64,
+        POINTS = SIDE * SIDE
+    };
+    const exi_image *all = &render->images[EXI_COMPONENT_ALL];
+    float surfaces[POINTS], everything[POINTS];
+    for (uint32_t i = 0; i < POINTS; i++) {
+        const uint32_t x = (2 * (i % SIDE) + 1) * all->width / (2 * SIDE);
+        const uint32_t y = (2 * (i / SIDE) + 1) * all->height / (2 * SIDE);
+        const float emitted =
+            exi_luminance(exi_image_pixel(&render->images[EXI_COMPONENT_EMITTED], x, y));
+        everything[i] = exi_luminance(exi_image_pixel(all, x, y));
+        surfaces[i] = 2 * emitted > everything[i] ? 0 : everything[i];
+    }
+    float exposure = exi_auto_exposure(surfaces, POINTS);
+    if (exposure == 0)
+        exposure = exi_auto_exposure(everything, POINTS);
+    return exposure > 0 ? exposure : 1;
+}
+
+static exi_status run(const exi_scene *scene, const exi_bake *bake,
+                      const exi_render_options *options, exi_render **render, exi_error *error)
+{
+    *render = NULL;
+    const double start = exi_clock();
+    rendering r = {.frame = {.scene = scene, .bake = bake, .tracer = bake ? bake->tracer : NULL}};
+    exi_render_options *ours = &r.frame.options;
+    exi_render_options_init(ours, sizeof *ours);
+    exi_struct_read(ours, sizeof *ours, options);
+    const char *fault = scene->committed ? find_fault(ours) : "the scene has not been committed";
+    if (fault)
+        return exi_fail(error, EXI_ERROR_ARGUMENT, "%s", fault);
+    exi_render *made = exi_alloc_zero(1, sizeof *made);
+    if (!made)
+        return exi_fail_memory(error);
+    made->scene = scene;
+    exi_job_init(&r.job, ours->threads, ours->seed, &ours->monitor, error);
+    exi_status status = prepare(&r);
+    if (status == EXI_OK)
+        status = draw(&r, made);
+    if (status == EXI_OK)
+        status = exi_job_end(&r.job);
+    if (status == EXI_OK) {
+        made->info.width = ours->width;
+        made->info.height = ours->height;
+        made->info.exposure = meter(made);
+        made->info.rays = r.bake ? r.bake->info.rays : 0;
+        for (uint32_t i = 0; i < r.job.stage_count; i++)
+            made->info.rays += r.job.stages[i].rays;
+        made->info.seconds = exi_clock() - start;
+        *render = made;
+    } else {
+        exi_render_free(made);
+    }
+    exi_frame_close(&r.frame);
+    exi_bake_free(r.bake);
+    exi_tracer_free(r.tracer);
+    return status;
+}
+
+exi_status exi_render_scene(const exi_scene *scene, const exi_render_options *options,
+                            exi_render **render, exi_error *error)
+{
+    return run(scene, NULL, options, render, error);
+}
+
+exi_status exi_render_bake(const exi_bake *bake, const exi_render_options *options,
+                           exi_render **render, exi_error *error)
+{
+    return run(bake->scene, bake, options, render, error);
+}
