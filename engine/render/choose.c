@@ -19,6 +19,11 @@ static exi_status adopt(const exi_camera *given, exi_camera *camera, exi_error *
         *camera = holder->cameras[0];
         camera->name = NULL;
     }
+    if (status == EXI_ERROR_INPUT) {
+        status = EXI_ERROR_ARGUMENT;
+        if (error)
+            error->status = status;
+    }
     exi_scene_free(holder);
     return status;
 }
