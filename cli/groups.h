@@ -15,12 +15,14 @@ typedef struct cli_general {
 extern const cli_option cli_general_options[];
 
 enum {
-    CLI_MAX_SUNS = 16
+    CLI_MAX_SUNS = 16,
+    CLI_MAX_FLIPS = 256
 };
 
 typedef struct cli_sky {
     bool given;
     float radiance[3];
+    const char *image; /* or NULL */
 } cli_sky;
 
 typedef struct cli_suns {
@@ -28,9 +30,23 @@ typedef struct cli_suns {
     exi_lamp lamps[CLI_MAX_SUNS];
 } cli_suns;
 
+typedef struct cli_scale {
+    bool given;
+    float value;
+} cli_scale;
+
+typedef struct cli_flips {
+    uint32_t count;
+    const char *names[CLI_MAX_FLIPS];
+} cli_flips;
+
+/* The light, and how the scene's file is taken. */
 typedef struct cli_lights {
     cli_sky sky;
     cli_suns suns;
+    cli_scale lamp_scale, emission_scale;
+    cli_flips flips;
+    bool strict;
 } cli_lights;
 
 extern const cli_option cli_light_options[];

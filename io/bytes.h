@@ -33,4 +33,23 @@ static inline exi_span exi_bytes_span(const exi_bytes *bytes)
 
 bool exi_span_starts(exi_span span, const char *prefix);
 
+/* Takes `size` bytes off the front; NULL, leaving the span as it was, if there are fewer. */
+static inline const uint8_t *exi_span_take(exi_span *span, size_t size)
+{
+    const uint8_t *taken = span->data;
+    if (size > span->size)
+        return NULL;
+    *span = (exi_span){taken + size, span->size - size};
+    return taken;
+}
+
+/* An unsigned number of up to four bytes. */
+static inline uint32_t exi_little_endian(const uint8_t *at, size_t size)
+{
+    uint32_t value = 0;
+    while (size-- > 0)
+        value = value << 8 | at[size];
+    return value;
+}
+
 #endif

@@ -1,6 +1,7 @@
 #include "io/file.h"
 
 #include "base/memory.h"
+#include "io/limits.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -27,6 +28,9 @@ static exi_status read_open_file(int file, const char *path, exi_inputs *inputs,
     if (!S_ISREG(about.st_mode))
         return exi_fail_at(error, EXI_ERROR_FILE, path, 0, "cannot read: it is %s",
                            S_ISDIR(about.st_mode) ? "a folder" : "not a regular file");
+    if ((uint64_t)about.st_size > (uint64_t)EXI_MAX_FILE_GIB << 30)
+        return exi_fail_at(error, EXI_ERROR_LIMIT, path, 0, "a file holds at most %d GiB",
+                           EXI_MAX_FILE_GIB);
     if (inputs) {
         if (!exi_reserve(&inputs->files, &inputs->room, inputs->count + 1, sizeof *inputs->files))
             return exi_fail_memory(error);

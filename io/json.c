@@ -1,48 +1,74 @@
 #include "io/json.h"
 
-#include "base/memory.h"
+#include "io/limits.h"
+#include "io/unicode.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
 
-/* The length of the well-formed UTF-8 sequence at `s`, or 0 (RFC 3629, section 4). */
-static size_t sequence_length(const uint8_t *s)
-{
-    if (s[0] < 0x80)
-        return 1;
-    if (s[0] < 0xc2 || s[0] > 0xf4)
-        return 0;
-    int low = s[0] == 0xe0 ? 0xa0 : s[0] == 0xf0 ? 0x90 : 0x80;
-    int high = s[0] == 0xed ? 0x9f : s[0] == 0xf4 ? 0x8f : 0xbf;
-    if (s[1] < low || s[1] > high)
-        return 0;
-    size_t length = s[0] < 0xe0 ? 2 : s[0] < 0xf0 ? 3 : 4;
-    for (size_t i = 2; i < length; i++)
-        if ((s[i] & 0xc0) != 0x80)
-            return 0;
-    return length;
-}
-
 json_t *exi_json_text(const char *text)
 {
-    const uint8_t *from = (const uint8_t *)(text ? text : "");
-    uint8_t *clean = exi_alloc(strlen((const char *)from) + 1, 2);
-    if (!clean)
-        return NULL;
-    size_t used = 0;
-    while (*from) {
-        size_t length = sequence_length(from);
-        if (length == 0) {
-            clean[used++] = (uint8_t)(0xc0 | *from >> 6);
-            clean[used++] = (uint8_t)(0x80 | (*from++ & 0x3f));
-        }
-        while (length--)
-            clean[used++] = *from++;
-    }
-    json_t *string = json_stringn_nocheck((const char *)clean, used);
-    free(clean);
+    exi_bytes clean = {0};
+    bool done = true;
+    while (done && text && *text)
+        done = exi_unicode_put(&clean, exi_unicode_take(&text));
+    json_t *string =
+        done ? json_stringn_nocheck(clean.size ? (const char *)clean.data : "", clean.size) : NULL;
+    exi_bytes_free(&clean);
     return string;
+}
+
+/* Jansson recurses, and only some builds of it have a limit. */
+static bool is_too_deep(exi_span text)
+{
+    long depth = 0;
+    bool quoted = false;
+    for (size_t i = 0; i < text.size && depth <= EXI_MAX_JSON_DEPTH; i++) {
+        const uint8_t c = text.data[i];
+        if (c == '"')
+            quoted = !quoted;
+        else if (quoted)
+            i += c == '\\';
+        else
+            depth += (c == '[' || c == '{') - (c == ']' || c == '}');
+    }
+    return depth > EXI_MAX_JSON_DEPTH;
+}
+
+exi_status exi_json_parse(exi_span text, size_t flags, const char *path, bool has_lines,
+                          json_t **json, exi_error *error)
+{
+    *json = NULL;
+    if (is_too_deep(text))
+        return exi_fail_at(error, EXI_ERROR_LIMIT, path, 0, "JSON nests at most %d deep",
+                           EXI_MAX_JSON_DEPTH);
+    json_error_t fault;
+    errno = 0;
+    *json = json_loadb((const char *)text.data, text.size, flags, &fault);
+    if (*json)
+        return EXI_OK;
+    /* Jansson takes a failed allocation within a token for bad syntax. */
+    if (errno == ENOMEM || !fault.text[0] || json_error_code(&fault) == json_error_out_of_memory)
+        return exi_fail_memory(error);
+    if (has_lines && fault.line > 0)
+        return exi_fail_at(error, EXI_ERROR_INPUT, path, (uint32_t)fault.line,
+                           "invalid JSON at column %d: %s", fault.column, fault.text);
+    return exi_fail_at(error, EXI_ERROR_INPUT, path, 0, "invalid JSON at byte %d of its chunk: %s",
+                       fault.position, fault.text);
+}
+
+json_t *exi_json_floats(const float *values, size_t count)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; array && i < count; i++) {
+        if (json_array_append_new(array, exi_json_number(values[i])) != 0) {
+            json_decref(array);
+            return NULL;
+        }
+    }
+    return array;
 }
 
 json_t *exi_json_number(double value)

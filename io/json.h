@@ -2,12 +2,19 @@
 #ifndef EXI_IO_JSON_H
 #define EXI_IO_JSON_H
 
+#include "base/error.h"
 #include "io/bytes.h"
 
 #include <jansson.h>
 
-/* A string from any bytes: those that are not UTF-8 are taken as Latin-1. NULL is taken as "". */
+/* A string from any bytes: those that are not UTF-8 are taken as Windows-1252. NULL is "". */
 json_t *exi_json_text(const char *text);
+
+/* `flags` are Jansson's. A fault is placed by its line if `has_lines`, or else by its byte. */
+exi_status exi_json_parse(exi_span text, size_t flags, const char *path, bool has_lines,
+                          json_t **json, exi_error *error);
+
+json_t *exi_json_floats(const float *values, size_t count);
 
 /* A number, or null for an infinity or NaN, which JSON cannot hold. */
 json_t *exi_json_number(double value);

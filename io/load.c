@@ -14,7 +14,7 @@ static const struct {
 
 void exi_load_options_init(exi_load_options *options, size_t size)
 {
-    const exi_load_options defaults = {0};
+    const exi_load_options defaults = {.lamp_scale = 1, .emission_scale = 1};
     exi_struct_write(options, size, &defaults, sizeof defaults);
 }
 
@@ -40,18 +40,19 @@ static void free_source(void *source)
     exi_document_free(source);
 }
 
-static exi_status fill_scene(exi_scene *scene, exi_job *job)
+static exi_status fill_scene(exi_scene *scene, const exi_load_options *options, exi_job *job)
 {
     exi_document *document = exi_document_create(scene->name);
     if (!document)
         return exi_fail_memory(job->error);
+    document->strict = options->strict;
     scene->source = document;
     scene->free_source = free_source;
     exi_status status = exi_job_begin(job, "read");
     if (status == EXI_OK)
         status = read_document(document, job);
     if (status == EXI_OK)
-        status = exi_document_import(document, job, scene);
+        status = exi_document_import(document, options, job, scene);
     if (status == EXI_OK)
         status = exi_scene_commit(scene, job->error);
     return status == EXI_OK ? exi_job_end(job) : status;
@@ -66,11 +67,15 @@ exi_status exi_scene_load(const char *path, const exi_load_options *options, exi
     exi_load_options ours;
     exi_load_options_init(&ours, sizeof ours);
     exi_struct_read(&ours, sizeof ours, options);
+    if (!(ours.lamp_scale >= 0 && ours.emission_scale >= 0) ||
+        !isfinite(ours.lamp_scale + ours.emission_scale))
+        return exi_fail(error, EXI_ERROR_ARGUMENT,
+                        "the scales of lamps and emission must be finite, and not negative");
     exi_job job;
     exi_job_init(&job, ours.threads, 0, &ours.monitor, error);
     exi_status status = exi_scene_create(path, scene, error);
     if (status == EXI_OK)
-        status = fill_scene(*scene, &job);
+        status = fill_scene(*scene, &ours, &job);
     if (status != EXI_OK) {
         exi_scene_free(*scene);
         *scene = NULL;

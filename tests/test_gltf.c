@@ -170,7 +170,7 @@ static void images_that_cannot_be_used(void **state)
     desk_write_text(d, "notes.txt", "not a picture");
     desk_write_text(d, "cut.png", "\x89PNG\r\n\x1a\n");
     const char *const cases[][2] = {{"gone.png", "gone.png: cannot read: No such file"},
-                                    {"notes.txt", "notes.txt: not a PNG or a JPEG"},
+                                    {"notes.txt", "notes.txt: not a PNG, JPEG"},
                                     {"data:image/png;base64,AAAA", "images[0]: not a PNG"},
                                     {"file://gone.png", "is a URL"},
                                     {"cut.png", NULL}};

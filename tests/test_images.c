@@ -153,7 +153,7 @@ static void damaged_images_say_why(void **state)
     (void)state;
     exi_bytes png = make_png(PNG_COLOR_TYPE_RGB, 8, 0), jpeg = make_jpeg(JCS_RGB, 3, false);
     expect((exi_span){png.data, png.size / 2}, EXI_ERROR_INPUT, "the file ends too soon");
-    expect((exi_span){png.data + 1, png.size - 1}, EXI_ERROR_UNSUPPORTED, "not a PNG or a JPEG");
+    expect((exi_span){png.data + 1, png.size - 1}, EXI_ERROR_UNSUPPORTED, "not a PNG, JPEG");
     expect((exi_span){jpeg.data, 40}, EXI_ERROR_INPUT, "damaged JPEG");
     expect((exi_span){jpeg.data, jpeg.size - 8}, EXI_OK, "damaged JPEG");
 

@@ -196,8 +196,8 @@ static void faults_are_named_with_their_line(void **state)
         desk_write_text(d, "a.mtl", cases[i][1]);
         desk_refuse(d, "a.obj", EXI_ERROR_INPUT, cases[i][2]);
     }
-    desk_write(d, "a.obj", "\xff\xfev\0 \0", 6);
-    desk_refuse(d, "a.obj", EXI_ERROR_INPUT, "UTF-16");
+    desk_write(d, "a.obj", "v 1\0 2", 6);
+    desk_refuse(d, "a.obj", EXI_ERROR_INPUT, "this is not text");
 }
 
 int main(void)

@@ -12,14 +12,26 @@ typedef struct exi_load_options {
     size_t size;
     uint32_t threads; /* default 0: every core */
     exi_monitor monitor;
+    bool strict; /* a missing or unreadable texture, MTL file or material is an error */
+    /* These multiply the file's lamps and its emissive materials; default 1. */
+    float lamp_scale, emission_scale;
+    /* Objects to turn inside out (see exi_mesh), by the name of their node, of one above it, or of
+     * their mesh; "all" stands for every one. A name that matches nothing is an error. */
+    const char *const *flips;
+    uint32_t flip_count;
 } exi_load_options;
 
 EXI_API void exi_load_options_init(exi_load_options *options, size_t size);
 
-/* Reads a glTF, GLB or OBJ file into a committed scene, which the caller frees. `options` may be
- * NULL. */
+/* Reads a model or a scene file (docs/formats.md) into a committed scene, which the caller frees.
+ * `options` may be NULL. */
 EXI_API exi_status exi_scene_load(const char *path, const exi_load_options *options,
                                   exi_scene **scene, exi_error *error);
+
+/* Sets the sky, as exi_scene_set_sky_image does, from an EXR, Radiance HDR, PNG, JPEG, TGA or BMP
+ * file. Its linear values times `scale` are radiance. */
+EXI_API exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, float turn,
+                                      exi_error *error);
 
 #ifdef __cplusplus
 }

@@ -210,6 +210,22 @@ static size_t corner_position(uint32_t mode, size_t triangle, size_t corner)
     return triangle + (triangle % 2 ? (3 - corner) % 3 : corner);
 }
 
+static uint32_t count_triangles(uint32_t mode, uint32_t corners)
+{
+    if (mode < EXI_GL_TRIANGLES || corners < 3)
+        return 0;
+    return mode == EXI_GL_TRIANGLES ? corners / 3 : corners - 2;
+}
+
+uint32_t exi_primitive_triangles(exi_item primitive)
+{
+    exi_item list = exi_item_link(primitive, "indices", "accessors");
+    if (!list.json)
+        list = exi_item_link(exi_item_child(primitive, "attributes"), "POSITION", "accessors");
+    return count_triangles(exi_item_whole(primitive, "mode", EXI_GL_TRIANGLES),
+                           exi_item_whole(list, "count", 0));
+}
+
 /* `indices` is NULL where the vertices are taken in order. */
 static bool list_corners(exi_item primitive, uint32_t mode, const exi_accessor *indices,
                          exi_corners *corners)
@@ -217,7 +233,7 @@ static bool list_corners(exi_item primitive, uint32_t mode, const exi_accessor *
     if (indices && !holds_indices(indices))
         return exi_item_fail(primitive, EXI_ERROR_INPUT, "the indices must be unsigned scalars");
     const uint32_t count = indices ? indices->count : corners->vertex_count;
-    const uint32_t triangles = mode == EXI_GL_TRIANGLES ? count / 3 : count > 2 ? count - 2 : 0;
+    const uint32_t triangles = count_triangles(mode, count);
     if (triangles > EXI_MAX_TRIANGLES)
         return exi_item_fail(primitive, EXI_ERROR_LIMIT, "a scene holds at most %d triangles",
                              EXI_MAX_TRIANGLES);

@@ -38,6 +38,9 @@ typedef struct exi_corners {
     uint32_t triangle_count, vertex_count;
 } exi_corners;
 
+/* How many triangles it claims, without reading them. */
+uint32_t exi_primitive_triangles(exi_item primitive);
+
 /* Points, lines and a primitive without positions have no triangles. */
 bool exi_primitive_corners(exi_item primitive, exi_corners *corners);
 

@@ -33,62 +33,11 @@ bool exi_compose_end(exi_builder *builder, exi_document *document)
     return true;
 }
 
-static int wrap_mode(exi_wrap wrap)
+void exi_compose_extra(exi_builder *builder, json_t *object, const char *key, json_t *value)
 {
-    return wrap == EXI_WRAP_CLAMP    ? EXI_GL_CLAMP_TO_EDGE
-           : wrap == EXI_WRAP_MIRROR ? EXI_GL_MIRRORED_REPEAT
-                                     : EXI_GL_REPEAT;
-}
-
-static void set_texture(exi_builder *builder, json_t *holder, const char *key,
-                        const exi_texture *texture)
-{
-    if (texture->image == EXI_NONE)
-        return;
-    json_int_t sampler = exi_builder_share(
-        builder, "samplers",
-        json_pack("{si si si}", "magFilter", texture->nearest ? EXI_GL_NEAREST : EXI_GL_LINEAR,
-                  "wrapS", wrap_mode(texture->wrap_u), "wrapT", wrap_mode(texture->wrap_v)));
-    json_int_t index = exi_builder_append(
-        builder, builder->json, "textures",
-        json_pack("{sI sI}", "sampler", sampler, "source", (json_int_t)texture->image));
-    json_t *use = json_pack("{sI si}", "index", index, "texCoord", (int)texture->uv_set);
-    const float *t = texture->transform;
-    if (t[0] != 1 || t[1] != 0 || t[2] != 0 || t[3] != 0 || t[4] != 1 || t[5] != 0) {
-        /* glTF scales, turns and shifts. It has no way to shear. */
-        const double angle = atan2(-(double)t[3], t[0]), c = cos(angle), s = sin(angle);
-        exi_builder_extend(builder, use, "KHR_texture_transform",
-                           json_pack("{s[ff] sf s[ff]}", "offset", t[2], t[5], "rotation", angle,
-                                     "scale", c * t[0] - s * t[3], s * t[1] + c * t[4]));
-    }
-    exi_builder_set(builder, holder, key, use);
-}
-
-json_t *exi_compose_material(exi_builder *builder, const exi_material *material)
-{
-    json_t *entry = json_object();
-    if (material->name && material->name[0])
-        exi_builder_set(builder, entry, "name", exi_json_text(material->name));
-    const float *color = material->base_color, *emission = material->emission;
-    json_t *pbr =
-        json_pack("{s[fffi] si}", "baseColorFactor", exi_clamp(color[0], 0, 1),
-                  exi_clamp(color[1], 0, 1), exi_clamp(color[2], 0, 1), 1, "metallicFactor", 0);
-    set_texture(builder, pbr, "baseColorTexture", &material->base_color_texture);
-    exi_builder_set(builder, entry, "pbrMetallicRoughness", pbr);
-
-    const double brightest = exi_largest(exi_load3(emission)), strength = fmax(brightest, 1);
-    if (brightest > 0) {
-        exi_builder_set(builder, entry, "emissiveFactor",
-                        json_pack("[fff]", emission[0] / strength, emission[1] / strength,
-                                  emission[2] / strength));
-        set_texture(builder, entry, "emissiveTexture", &material->emission_texture);
-    }
-    if (strength > 1)
-        exi_builder_extend(builder, entry, "KHR_materials_emissive_strength",
-                           json_pack("{sf}", "emissiveStrength", strength));
-    if (material->double_sided)
-        exi_builder_set(builder, entry, "doubleSided", json_true());
-    return entry;
+    if (!json_is_object(json_object_get(object, "extras")))
+        exi_builder_set(builder, object, "extras", json_object());
+    exi_builder_set(builder, json_object_get(object, "extras"), key, value);
 }
 
 json_t *exi_compose_node(exi_builder *builder, const char *name)

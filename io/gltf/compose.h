@@ -25,7 +25,10 @@ void exi_compose_begin(exi_builder *builder);
  * if any call on the builder has failed. */
 bool exi_compose_end(exi_builder *builder, exi_document *document);
 
-/* A rough, non-metallic material. Its textures' images are numbered as in the document. */
+/* Sets one of the custom properties that hold what glTF has no field for. */
+void exi_compose_extra(exi_builder *builder, json_t *object, const char *key, json_t *value);
+
+/* The material's textures' images are numbered as in the document. */
 json_t *exi_compose_material(exi_builder *builder, const exi_material *material);
 
 /* Adds a node to the scene. The builder owns it; NULL after a failure. */

@@ -1,7 +1,10 @@
 #include "io/gltf/document.h"
 
 #include "base/memory.h"
+#include "io/image/encode.h"
 #include "io/image/image.h"
+
+#include <string.h>
 
 exi_document *exi_document_create(const char *path)
 {
@@ -49,18 +52,73 @@ exi_resource *exi_resources_add(exi_resources *resources)
     return added;
 }
 
-exi_status exi_document_read_image(exi_document *document, exi_resource *image, exi_job *job)
+exi_status exi_document_lack(const exi_document *document, exi_job *job, const exi_error *cause,
+                             const char *stand_in)
 {
-    exi_error cause;
-    exi_status status = exi_file_read(image->path, &document->inputs, &image->owned, &cause);
-    if (status == EXI_ERROR_MEMORY)
-        return exi_fail_memory(job->error);
-    if (status == EXI_OK && !exi_image_media_type(exi_bytes_span(&image->owned)))
-        status = exi_fail_at(&cause, EXI_ERROR_UNSUPPORTED, image->path, 0, "not a PNG or a JPEG");
-    if (status != EXI_OK) {
-        exi_job_warn(job, "%s; a plain texture stands in", cause.message);
-        exi_bytes_free(&image->owned);
+    if (!document->strict && cause->status != EXI_ERROR_MEMORY) {
+        exi_job_warn(job, "%s; %s", cause->message, stand_in);
+        return EXI_OK;
     }
+    if (job->error)
+        *job->error = *cause;
+    return cause->status;
+}
+
+exi_status exi_document_blame_image(const exi_document *document, size_t index, exi_status status,
+                                    const char *cause, exi_error *error)
+{
+    const char *path = document->images.items[index].path;
+    if (status == EXI_ERROR_MEMORY)
+        return exi_fail_memory(error);
+    return path ? exi_fail_at(error, status, path, 0, "%s", cause)
+                : exi_fail_at(error, status, document->path, 0, "images[%zu]: %s", index, cause);
+}
+
+exi_status exi_document_accept_image(exi_document *document, size_t index, exi_job *job)
+{
+    exi_resource *image = &document->images.items[index];
+    if (exi_image_media_type(image->content))
+        return EXI_OK;
+    exi_decoded decoded;
+    exi_image_decode(image->content, &decoded);
+    exi_bytes_free(&image->owned);
+    if (decoded.status == EXI_OK && !exi_png_encode(&decoded.image, 1, &image->owned))
+        decoded.status = EXI_ERROR_MEMORY;
+    exi_image_free(&decoded.image);
     image->content = exi_bytes_span(&image->owned);
-    return EXI_OK;
+    if (decoded.status == EXI_OK)
+        return EXI_OK;
+    exi_error cause;
+    exi_document_blame_image(document, index, decoded.status, decoded.cause, &cause);
+    return exi_document_lack(document, job, &cause, EXI_PLAIN_TEXTURE);
+}
+
+exi_status exi_document_read_image(exi_document *document, size_t index, exi_job *job)
+{
+    exi_resource *image = &document->images.items[index];
+    exi_error cause;
+    if (exi_file_read(image->path, &document->inputs, &image->owned, &cause) != EXI_OK)
+        return exi_document_lack(document, job, &cause, EXI_PLAIN_TEXTURE);
+    image->content = exi_bytes_span(&image->owned);
+    return exi_document_accept_image(document, index, job);
+}
+
+exi_status exi_document_use_image(exi_document *document, const char *neighbour, const char *name,
+                                  exi_job *job, uint32_t *index)
+{
+    char *path = exi_path_find(neighbour, name);
+    for (*index = 0; path && *index < document->images.count; ++*index) {
+        const char *known = document->images.items[*index].path;
+        if (known && strcmp(known, path) == 0) {
+            free(path);
+            return EXI_OK;
+        }
+    }
+    exi_resource *image = path ? exi_resources_add(&document->images) : NULL;
+    if (!image) {
+        free(path);
+        return exi_fail_memory(job->error);
+    }
+    image->path = path;
+    return exi_document_read_image(document, *index, job);
 }

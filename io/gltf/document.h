@@ -10,6 +10,8 @@
 #include "io/file.h"
 #include "io/json.h"
 
+#include <exitance/load.h>
+
 /* The numbers that glTF takes from OpenGL, and those of its binary container. */
 enum {
     EXI_GL_TRIANGLES = 4,
@@ -32,6 +34,8 @@ enum {
     EXI_GLB_JSON = 0x4e4f534a,
     EXI_GLB_BIN = 0x004e4942
 };
+
+#define EXI_PLAIN_TEXTURE "a plain texture stands in"
 
 /* The bytes of a buffer or an image. */
 typedef struct exi_resource {
@@ -60,6 +64,7 @@ typedef struct exi_document {
     uint32_t *faces; /* each triangle's polygon in scene order; NULL if the format has none */
     exi_placement *placements; /* one an object; those of a node are together, and ascend */
     size_t placement_room;
+    bool strict; /* nothing may stand in for what is missing */
 } exi_document;
 
 /* An empty document without JSON, or NULL. */
@@ -69,15 +74,31 @@ void exi_document_free(exi_document *document);
 /* Adds an empty resource, which stays where it is until the next is added; NULL without memory. */
 exi_resource *exi_resources_add(exi_resources *resources);
 
-/* Reads the image file at `image->path`. A file that is missing or is no image gives a warning,
- * and leaves the content empty. */
-exi_status exi_document_read_image(exi_document *document, exi_resource *image, exi_job *job);
+/* Warns of `cause` and says what stands in; or, if the document is strict, fails with it. */
+exi_status exi_document_lack(const exi_document *document, exi_job *job, const exi_error *cause,
+                             const char *stand_in);
+
+/* Makes the content of an image fit for glTF: a TGA or BMP becomes a PNG, and what is no image is
+ * lacking, which leaves the content empty. */
+exi_status exi_document_accept_image(exi_document *document, size_t index, exi_job *job);
+
+/* Reads and accepts the file at the image's `path`. A missing one is lacking. */
+exi_status exi_document_read_image(exi_document *document, size_t index, exi_job *job);
+
+/* The index of the image that the file `neighbour` calls `name`, which is read on first use. */
+exi_status exi_document_use_image(exi_document *document, const char *neighbour, const char *name,
+                                  exi_job *job, uint32_t *index);
+
+/* Fails with "file: cause" or "file: images[index]: cause". */
+exi_status exi_document_blame_image(const exi_document *document, size_t index, exi_status status,
+                                    const char *cause, exi_error *error);
 
 /* Fills the document from the glTF or GLB in `document->file`, and checks its layout. */
 exi_status exi_gltf_read(exi_document *document, exi_job *job);
 
 /* Adds the meshes, lamps and cameras of the default scene, and fills in the placements. */
-exi_status exi_document_import(exi_document *document, exi_job *job, exi_scene *scene);
+exi_status exi_document_import(exi_document *document, const exi_load_options *options,
+                               exi_job *job, exi_scene *scene);
 
 /* The reverse, for a scene that was built in memory. The caller frees the document, even after a
  * failure. */

@@ -1,67 +1,35 @@
 /* From a document to a scene: the nodes of its default scene, and what they carry. */
 #include "base/memory.h"
-#include "io/gltf/accessor.h"
+#include "io/gltf/compose.h"
 #include "io/gltf/materials.h"
+#include "io/gltf/nodes.h"
 #include "io/weld.h"
 
 #include <stdio.h>
 #include <string.h>
 
-typedef struct matrix {
-    double m[16]; /* column-major */
-} matrix;
-
-static const matrix IDENTITY = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
-
-typedef struct node_state {
-    matrix world;
-    uint32_t parent;
-    bool reached;
-} node_state;
+/* What a node's extras say, or else those of the nearest above it. */
+typedef struct settings {
+    float texel_scale;
+    bool shadows_only, flipped;
+    const char *group;
+} settings;
 
 typedef struct importer {
     exi_reader reader;
     exi_document *document;
+    const exi_load_options *options;
+    exi_job *job;
     exi_scene *scene;
     exi_uv_sets *uv_sets; /* for each material */
-    node_state *nodes;
-    uint32_t *stack; /* nodes that have been reached but not yet visited */
-    uint32_t stack_size;
-    uint32_t posed_nodes; /* whose meshes would be skinned, morphed or repeated when drawn */
+    exi_tree tree;
+    settings *settings; /* for each node */
 } importer;
-
-static matrix multiply(const matrix *a, const matrix *b)
-{
-    matrix product = {{0}};
-    for (size_t column = 0; column < 4; column++)
-        for (size_t row = 0; row < 4; row++)
-            for (size_t k = 0; k < 4; k++)
-                product.m[4 * column + row] += a->m[4 * k + row] * b->m[4 * column + k];
-    return product;
-}
-
-static matrix local_matrix(exi_item node)
-{
-    double q[4] = {0, 0, 0, 1}, scale[3] = {1, 1, 1};
-    exi_item_numbers(node, "rotation", 4, q);
-    exi_item_numbers(node, "scale", 3, scale);
-    const double x = q[0], y = q[1], z = q[2], w = q[3], norm = x * x + y * y + z * z + w * w;
-    const double s = norm > 0 ? 2 / norm : 0;
-    matrix local = {{1 - s * (y * y + z * z), s * (x * y + z * w), s * (x * z - y * w), 0,
-                     s * (x * y - z * w), 1 - s * (x * x + z * z), s * (y * z + x * w), 0,
-                     s * (x * z + y * w), s * (y * z - x * w), 1 - s * (x * x + y * y), 0, 0, 0, 0,
-                     1}};
-    for (size_t i = 0; i < 12; i++)
-        local.m[i] *= scale[i / 4];
-    exi_item_numbers(node, "translation", 3, &local.m[12]);
-    exi_item_numbers(node, "matrix", 16, local.m);
-    return local;
-}
 
 /* The first `width` components of the vertices in `used`, or of all if that is NULL. The caller
  * frees them. NULL if the attribute is absent, or after a failure. */
 static float *read_attribute(exi_item primitive, const char *name, uint32_t width,
-                             const exi_weld_key *used, uint32_t count)
+                             const uint32_t *used, uint32_t count)
 {
     exi_item item = exi_item_link(exi_item_child(primitive, "attributes"), name, "accessors");
     exi_accessor accessor;
@@ -78,43 +46,59 @@ static float *read_attribute(exi_item primitive, const char *name, uint32_t widt
     }
     for (size_t i = 0; values && i < count; i++)
         for (size_t c = 0; c < width; c++)
-            values[i * width + c] = exi_accessor_value(&accessor, used ? used[i].part[0] : i, c);
+            values[i * width + c] = exi_accessor_value(&accessor, used ? used[i] : i, c);
     exi_accessor_close(&accessor);
     return values;
 }
 
 /* Primitives may each use a few vertices of one large array, and must not each copy all of it.
  * Renumbers the corners, and returns the vertices that they use; NULL where that is not needed. */
-static exi_weld_key *drop_unused_vertices(exi_reader *reader, exi_corners *corners)
+static uint32_t *drop_unused_vertices(exi_reader *reader, exi_corners *corners)
 {
     const uint32_t count = 3 * corners->triangle_count;
     if (corners->vertex_count <= count)
         return NULL;
-    exi_weld_key *used = exi_alloc(count, sizeof *used);
-    for (uint32_t i = 0; used && i < count; i++)
-        used[i] = (exi_weld_key){{corners->vertices[i]}};
-    if (!used || !exi_weld(used, count, corners->vertices, &corners->vertex_count))
+    exi_weld_key *keys = exi_alloc(count, sizeof *keys);
+    uint32_t *used = exi_alloc_zero(count, sizeof *used);
+    for (uint32_t i = 0; keys && i < count; i++)
+        keys[i] = (exi_weld_key){{corners->vertices[i]}};
+    if (keys && used && exi_weld(keys, count, corners->vertices, &corners->vertex_count)) {
+        for (uint32_t i = 0; i < corners->vertex_count; i++)
+            used[i] = keys[i].part[0];
+    } else {
         exi_reader_fail_memory(reader);
+    }
+    free(keys);
     return used;
 }
 
-/* `mesh` comes with its name and transform. */
-static void add_triangles(importer *in, exi_item primitive, exi_corners *corners, exi_mesh mesh)
+static float *read_uvs(exi_item primitive, uint32_t set, const uint32_t *used, uint32_t count)
+{
+    char name[32];
+    snprintf(name, sizeof name, "TEXCOORD_%u", set);
+    return read_attribute(primitive, name, 2, used, count);
+}
+
+/* `mesh` comes with what it takes from the node. */
+static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_corners *corners,
+                          exi_mesh mesh)
 {
     mesh.material = exi_item_link(primitive, "material", "materials").index;
     const exi_uv_sets sets =
-        mesh.material == EXI_NONE ? (exi_uv_sets){{0, 1}} : in->uv_sets[mesh.material];
-    exi_weld_key *used = drop_unused_vertices(&in->reader, corners);
+        mesh.material == EXI_NONE ? (exi_uv_sets){{0, 1}, EXI_NONE} : in->uv_sets[mesh.material];
+    uint32_t *used = drop_unused_vertices(&in->reader, corners);
     const uint32_t count = corners->vertex_count;
-    float *arrays[5];
+    float *arrays[6] = {0};
     mesh.positions = arrays[0] = read_attribute(primitive, "POSITION", 3, used, count);
     mesh.normals = arrays[1] = read_attribute(primitive, "NORMAL", 3, used, count);
     mesh.colors = arrays[2] = read_attribute(primitive, "COLOR_0", 3, used, count);
-    for (int set = 0; set < 2; set++) {
-        char name[32];
-        snprintf(name, sizeof name, "TEXCOORD_%u", sets.n[set]);
-        mesh.uvs[set] = arrays[3 + set] = read_attribute(primitive, name, 2, used, count);
-    }
+    for (int set = 0; set < 2; set++)
+        mesh.uvs[set] = arrays[3 + set] = read_uvs(primitive, sets.n[set], used, count);
+    const uint32_t lightmap_sets[] = {sets.lightmap, 1, 0};
+    for (size_t i = 0; i < 3 && !arrays[5]; i++)
+        mesh.lightmap_uvs = arrays[5] = read_uvs(primitive, lightmap_sets[i], used, count);
+    if (exi_item_ok(primitive))
+        exi_pose(&(exi_posing){node, primitive, &in->tree, used, count, arrays[0], arrays[1]});
     mesh.vertex_count = count;
     mesh.triangle_count = corners->triangle_count;
     mesh.indices = corners->vertices;
@@ -145,24 +129,42 @@ static const char *name_of(exi_item first, exi_item second)
     return name ? name : exi_item_text(second, "name");
 }
 
-static bool is_posed(exi_item node, exi_item mesh)
+/* Extras are anyone's to fill, so one of another type gives only a warning. */
+static const json_t *extra(importer *in, exi_item item, const char *key, bool is_text)
 {
-    const json_t *weights = exi_item_array(node, "weights");
-    if (!weights)
-        weights = exi_item_array(mesh, "weights");
-    for (size_t i = 0; i < json_array_size(weights); i++)
-        if (json_number_value(json_array_get(weights, i)) != 0)
-            return true;
-    return json_object_get(node.json, "skin") ||
-           exi_item_extension(node, "EXT_mesh_gpu_instancing").json;
+    const json_t *value = exi_json_find(item.json, "extras", key, NULL);
+    if (!value ||
+        (is_text ? json_is_string(value) : json_is_number(value) || json_is_boolean(value)))
+        return value;
+    exi_job_warn(in->job, "%s: %s[%u]: the extra \"%s\" is not %s, so it is passed over",
+                 in->document->path, item.list, item.index, key,
+                 is_text ? "text" : "a number, true or false");
+    return NULL;
 }
 
-static void add_mesh(importer *in, exi_item node, const matrix *world)
+/* Blender's older versions have no booleans, and write 0 and 1. */
+static float extra_number(importer *in, exi_item item, const char *key, float fallback)
+{
+    const json_t *value = extra(in, item, key, false);
+    return !value ? fallback : json_is_true(value) ? 1 : (float)json_number_value(value);
+}
+
+static void read_settings(importer *in, exi_item item, settings *own)
+{
+    own->texel_scale = extra_number(in, item, "texel_scale", own->texel_scale);
+    own->shadows_only = extra_number(in, item, "shadows_only", own->shadows_only) != 0;
+    own->flipped = extra_number(in, item, "flipped", own->flipped) != 0;
+    const json_t *group = extra(in, item, "light_group", true);
+    own->group = group ? json_string_value(group) : own->group;
+    if (!(own->texel_scale > 0 && isfinite(own->texel_scale)))
+        exi_item_fail(item, EXI_ERROR_INPUT, "the extra \"texel_scale\" must be above 0");
+}
+
+static void add_mesh(importer *in, exi_item node, const exi_matrix *world)
 {
     const exi_item item = exi_item_link(node, "mesh", "meshes");
     if (!item.json)
         return;
-    in->posed_nodes += is_posed(node, item);
     char place[32];
     snprintf(place, sizeof place, "nodes[%u]", node.index);
     exi_mesh mesh;
@@ -170,13 +172,18 @@ static void add_mesh(importer *in, exi_item node, const matrix *world)
     mesh.name = name_of(node, item);
     if (!mesh.name)
         mesh.name = place;
-    memcpy(mesh.transform, world->m, sizeof mesh.transform);
+    if (!json_object_get(node.json, "skin"))
+        memcpy(mesh.transform, world->m, sizeof mesh.transform);
+    const settings *own = &in->settings[node.index];
+    mesh.texel_scale = own->texel_scale;
+    mesh.shadows_only = own->shadows_only;
+    mesh.flipped = own->flipped;
     const size_t count = json_array_size(exi_item_array(item, "primitives"));
     for (uint32_t p = 0; p < count && exi_item_ok(item); p++) {
         const exi_item primitive = exi_item_primitive(item, p);
         exi_corners corners;
         if (exi_primitive_corners(primitive, &corners) && corners.triangle_count > 0) {
-            add_triangles(in, primitive, &corners, mesh);
+            add_triangles(in, node, primitive, &corners, mesh);
             if (exi_item_ok(item))
                 note_placement(in, node.index, p);
         }
@@ -190,7 +197,7 @@ static bool has_type(exi_item item, const char *type)
     return given && strcmp(given, type) == 0;
 }
 
-static void add_lamp(importer *in, exi_item node, const matrix *world)
+static void add_lamp(importer *in, exi_item node, const exi_matrix *world)
 {
     const exi_item item =
         exi_item_link(exi_item_extension(node, "KHR_lights_punctual"), "light", "lights");
@@ -199,6 +206,8 @@ static void add_lamp(importer *in, exi_item node, const matrix *world)
     exi_lamp lamp;
     exi_lamp_init(&lamp, sizeof lamp);
     lamp.name = name_of(item, node);
+    const json_t *group = extra(in, item, "light_group", true);
+    lamp.group = group ? json_string_value(group) : in->settings[node.index].group;
     if (has_type(item, "spot"))
         lamp.kind = EXI_LAMP_SPOT;
     else if (has_type(item, "directional"))
@@ -208,7 +217,8 @@ static void add_lamp(importer *in, exi_item node, const matrix *world)
     double color[3] = {1, 1, 1};
     exi_item_numbers(item, "color", 3, color);
     for (int i = 0; i < 3; i++) {
-        lamp.intensity[i] = (float)(color[i] * exi_item_number(item, "intensity", 1));
+        lamp.intensity[i] =
+            (float)(color[i] * exi_item_number(item, "intensity", 1) * in->options->lamp_scale);
         lamp.position[i] = world->m[12 + i];
         lamp.direction[i] = -world->m[8 + i];
     }
@@ -220,7 +230,7 @@ static void add_lamp(importer *in, exi_item node, const matrix *world)
         in->reader.status = exi_scene_add_lamp(in->scene, &lamp, in->reader.error);
 }
 
-static void add_camera(importer *in, exi_item node, const matrix *world)
+static void add_camera(importer *in, exi_item node, const exi_matrix *world)
 {
     const exi_item item = exi_item_link(node, "camera", "cameras");
     if (!item.json)
@@ -228,6 +238,8 @@ static void add_camera(importer *in, exi_item node, const matrix *world)
     exi_camera camera;
     exi_camera_init(&camera, sizeof camera);
     camera.name = name_of(item, node);
+    camera.aperture = extra_number(in, item, "aperture", 0);
+    camera.focus = extra_number(in, item, "focus", 0);
     camera.orthographic = has_type(item, "orthographic");
     if (camera.orthographic) {
         const exi_item lens = exi_item_child(item, "orthographic");
@@ -247,66 +259,79 @@ static void add_camera(importer *in, exi_item node, const matrix *world)
         in->reader.status = exi_scene_add_camera(in->scene, &camera, in->reader.error);
 }
 
-/* Stacks the nodes that `holder` lists so that they come off in the file's order. No node is
- * stacked twice, which bounds the stack and the walk. */
-static void push_nodes(importer *in, exi_item holder, const char *key, uint32_t parent)
+/* Instances can ask for far more than the file holds, so they are counted before any is made. */
+static void check_size(importer *in)
 {
-    const json_t *list = exi_item_array(holder, key);
-    for (size_t i = json_array_size(list); i-- > 0;) {
-        const exi_item node = exi_item_follow(holder, key, json_array_get(list, i), "nodes");
-        if (!node.json)
-            return;
-        if (in->nodes[node.index].reached) {
-            exi_item_fail(holder, EXI_ERROR_INPUT,
-                          "nodes[%u] is reached twice: it has two parents, or is its own ancestor",
-                          node.index);
-            return;
+    double triangles = 0;
+    for (uint32_t i = 0; i < in->tree.count && triangles <= EXI_MAX_TRIANGLES; i++) {
+        const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
+        const exi_item mesh = exi_item_link(node, "mesh", "meshes");
+        for (uint32_t p = 0; p < json_array_size(exi_item_array(mesh, "primitives")); p++)
+            triangles += exi_primitive_triangles(exi_item_primitive(mesh, p));
+    }
+    if (triangles > EXI_MAX_TRIANGLES)
+        exi_item_fail(exi_item_root(&in->reader), EXI_ERROR_LIMIT,
+                      "a scene holds at most %d triangles, counting each instance",
+                      EXI_MAX_TRIANGLES);
+}
+
+/* The flip goes into the node's extras, so that scene.glb records it. */
+static void flip_named(importer *in, const char *name)
+{
+    exi_builder builder = {0};
+    bool found = false;
+    for (uint32_t i = 0; i < in->tree.count; i++) {
+        const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
+        if (strcmp(name, "all") == 0 || exi_node_is_named(node, name)) {
+            exi_compose_extra(&builder, node.json, "flipped", json_true());
+            found = true;
         }
-        in->nodes[node.index] = (node_state){.parent = parent, .reached = true};
-        in->stack[in->stack_size++] = node.index;
+    }
+    if (builder.failed)
+        exi_reader_fail_memory(&in->reader);
+    if (!found)
+        exi_item_fail(exi_item_root(&in->reader), EXI_ERROR_INPUT,
+                      "there is no object named \"%s\" to flip", name);
+}
+
+static void add_nodes(importer *in)
+{
+    for (uint32_t i = 0; i < in->tree.count && in->reader.status == EXI_OK; i++) {
+        const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
+        const exi_node *place = &in->tree.nodes[node.index];
+        settings *own = &in->settings[node.index];
+        *own =
+            place->parent == EXI_NONE ? (settings){.texel_scale = 1} : in->settings[place->parent];
+        read_settings(in, exi_item_link(node, "mesh", "meshes"), own);
+        read_settings(in, node, own);
+        add_mesh(in, node, &place->world);
+        add_lamp(in, node, &place->world);
+        add_camera(in, node, &place->world);
     }
 }
 
-static void walk_nodes(importer *in)
+exi_status exi_document_import(exi_document *document, const exi_load_options *options,
+                               exi_job *job, exi_scene *scene)
 {
-    const exi_item root = exi_item_root(&in->reader);
-    exi_item chosen = exi_item_link(root, "scene", "scenes");
-    if (!chosen.json && exi_reader_count(&in->reader, "scenes") > 0)
-        chosen = exi_reader_item(&in->reader, "scenes", 0);
-    if (!chosen.json)
-        exi_item_fail(root, EXI_ERROR_INPUT, "the file has no \"scenes\", so nothing is placed");
-    push_nodes(in, chosen, "nodes", EXI_NONE);
-    while (in->stack_size > 0 && exi_item_ok(root)) {
-        const exi_item node = exi_reader_item(&in->reader, "nodes", in->stack[--in->stack_size]);
-        node_state *state = &in->nodes[node.index];
-        const matrix local = local_matrix(node);
-        state->world = multiply(
-            state->parent == EXI_NONE ? &IDENTITY : &in->nodes[state->parent].world, &local);
-        add_mesh(in, node, &state->world);
-        add_lamp(in, node, &state->world);
-        add_camera(in, node, &state->world);
-        push_nodes(in, node, "children", node.index);
-    }
-}
-
-exi_status exi_document_import(exi_document *document, exi_job *job, exi_scene *scene)
-{
-    importer in = {.reader = {document, job->error, EXI_OK}, .document = document, .scene = scene};
-    const uint32_t node_count = exi_reader_count(&in.reader, "nodes");
+    importer in = {.reader = {document, job->error, EXI_OK},
+                   .document = document,
+                   .options = options,
+                   .job = job,
+                   .scene = scene};
     in.uv_sets = exi_alloc(exi_reader_count(&in.reader, "materials"), sizeof *in.uv_sets);
-    in.nodes = exi_alloc_zero(node_count, sizeof *in.nodes);
-    in.stack = exi_alloc(node_count, sizeof *in.stack);
-    if (!in.uv_sets || !in.nodes || !in.stack)
+    in.settings = exi_alloc_zero(exi_reader_count(&in.reader, "nodes"), sizeof *in.settings);
+    if (!in.uv_sets || !in.settings) {
         exi_reader_fail_memory(&in.reader);
-    else if (exi_import_materials(&in.reader, job, scene, in.uv_sets))
-        walk_nodes(&in);
-    if (in.posed_nodes > 0 && in.reader.status == EXI_OK)
-        exi_job_warn(job,
-                     "%s: skins, morph weights and GPU instancing are not applied; the meshes of "
-                     "%u node(s) are baked as stored",
-                     document->path, in.posed_nodes);
+    } else if (exi_tree_walk(&in.reader, &in.tree)) {
+        check_size(&in);
+        for (uint32_t i = 0; i < options->flip_count; i++)
+            flip_named(&in, options->flips[i]);
+        if (exi_import_materials(&in.reader, document, options->emission_scale, job, scene,
+                                 in.uv_sets))
+            add_nodes(&in);
+    }
     free(in.uv_sets);
-    free(in.nodes);
-    free(in.stack);
+    free(in.settings);
+    exi_tree_free(&in.tree);
     return in.reader.status;
 }

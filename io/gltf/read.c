@@ -2,14 +2,25 @@
  * too, so that a fault in the file is found before the bake and not after it. */
 #include "io/gltf/accessor.h"
 #include "io/gltf/uri.h"
-#include "io/image/image.h"
+#include "io/unicode.h"
 
 #include <string.h>
 
 /* The extensions that a file may require. */
-static const char *const KNOWN_EXTENSIONS[] = {
-    "KHR_lights_punctual",   "KHR_materials_emissive_strength", "KHR_materials_unlit",
-    "KHR_mesh_quantization", "KHR_texture_transform",           "MOZ_lightmap"};
+static const char *const KNOWN_EXTENSIONS[] = {"KHR_lights_punctual",
+                                               "KHR_materials_emissive_strength",
+                                               "KHR_materials_unlit",
+                                               "KHR_mesh_quantization",
+                                               "KHR_texture_transform",
+                                               "MOZ_lightmap",
+                                               "KHR_materials_transmission",
+                                               "KHR_materials_ior",
+                                               "KHR_materials_volume",
+                                               "KHR_materials_specular",
+                                               "KHR_materials_diffuse_transmission",
+                                               "KHR_materials_pbrSpecularGlossiness",
+                                               "KHR_materials_variants",
+                                               "EXT_materials_bump"};
 
 static bool split_glb(exi_item root, exi_span file, exi_span *text, exi_span *binary)
 {
@@ -46,23 +57,6 @@ static bool split_glb(exi_item root, exi_span file, exi_span *text, exi_span *bi
     while (text->size > 0 && text->data[text->size - 1] == 0)
         text->size--;
     return text->data || exi_item_fail(root, EXI_ERROR_INPUT, "the GLB has no JSON chunk");
-}
-
-static exi_status parse(exi_document *document, exi_span text, bool has_lines, exi_error *error)
-{
-    if (exi_span_starts(text, "\xef\xbb\xbf"))
-        text = (exi_span){text.data + 3, text.size - 3};
-    json_error_t fault;
-    document->json = json_loadb((const char *)text.data, text.size, 0, &fault);
-    if (document->json)
-        return EXI_OK;
-    if (!fault.text[0] || json_error_code(&fault) == json_error_out_of_memory)
-        return exi_fail_memory(error);
-    if (has_lines && fault.line > 0)
-        return exi_fail_at(error, EXI_ERROR_INPUT, document->path, (uint32_t)fault.line,
-                           "invalid JSON at column %d: %s", fault.column, fault.text);
-    return exi_fail_at(error, EXI_ERROR_INPUT, document->path, 0,
-                       "invalid JSON at byte %d of its chunk: %s", fault.position, fault.text);
 }
 
 static void check_version(exi_item root)
@@ -137,34 +131,37 @@ static bool read_buffer(exi_document *document, exi_item item, exi_span binary)
     return exi_item_ok(item);
 }
 
-static bool read_image(exi_document *document, exi_item item, exi_job *job)
+static exi_status fetch_image(exi_document *document, exi_item item, exi_job *job)
 {
     exi_resource *image = exi_resources_add(&document->images);
     if (!image)
-        return exi_reader_fail_memory(item.reader);
+        return exi_fail_memory(job->error);
     const char *uri = exi_item_text(item, "uri");
     if (uri && exi_uri_is_url(uri)) {
-        exi_job_warn(job,
-                     "%s: images[%u]: %s is a URL, and only files are read; a plain texture "
-                     "stands in",
-                     document->path, item.index, uri);
-    } else if (uri && !exi_uri_is_data(uri)) {
-        image->path = exi_uri_path(document->path, uri);
-        if (!image->path || exi_document_read_image(document, image, job) != EXI_OK)
-            return exi_reader_fail_memory(item.reader);
-    } else {
-        if (uri)
-            read_data_uri(item, uri, image);
-        else if (exi_item_require(item, "bufferView"))
-            image->content = exi_view_content(exi_item_link(item, "bufferView", "bufferViews"));
-        if (exi_item_ok(item) && !exi_image_media_type(image->content)) {
-            exi_job_warn(job, "%s: images[%u]: not a PNG or a JPEG; a plain texture stands in",
-                         document->path, item.index);
-            image->content = (exi_span){0};
-        }
+        exi_error cause;
+        exi_fail_at(&cause, EXI_ERROR_UNSUPPORTED, document->path, 0,
+                    "images[%u]: %s is a URL, and only files are read", item.index, uri);
+        return exi_document_lack(document, job, &cause, EXI_PLAIN_TEXTURE);
     }
+    if (uri && !exi_uri_is_data(uri)) {
+        image->path = exi_uri_path(document->path, uri);
+        return image->path ? exi_document_read_image(document, item.index, job)
+                           : exi_fail_memory(job->error);
+    }
+    if (uri)
+        read_data_uri(item, uri, image);
+    else if (exi_item_require(item, "bufferView"))
+        image->content = exi_view_content(exi_item_link(item, "bufferView", "bufferViews"));
+    return exi_item_ok(item) ? exi_document_accept_image(document, item.index, job)
+                             : item.reader->status;
+}
+
+static void read_image(exi_document *document, exi_item item, exi_job *job)
+{
+    const exi_status status = exi_item_ok(item) ? fetch_image(document, item, job) : EXI_OK;
+    if (exi_item_ok(item))
+        item.reader->status = status;
     json_object_del(item.json, "uri");
-    return exi_item_ok(item);
 }
 
 static void check_attributes(exi_item attributes, uint32_t vertex_count)
@@ -225,11 +222,15 @@ static void check_layout(exi_reader *reader)
 exi_status exi_gltf_read(exi_document *document, exi_job *job)
 {
     exi_reader reader = {document, job->error, EXI_OK};
+    const bool is_glb = exi_span_starts(exi_bytes_span(&document->file), "glTF");
+    if (!is_glb && !exi_unicode_convert(&document->file))
+        return exi_fail_memory(job->error);
     exi_span text = exi_bytes_span(&document->file), binary = {0};
-    const bool is_glb = exi_span_starts(text, "glTF");
     if (is_glb && !split_glb(exi_item_root(&reader), text, &text, &binary))
         return reader.status;
-    reader.status = parse(document, text, !is_glb, job->error);
+    if (exi_span_starts(text, "\xef\xbb\xbf"))
+        exi_span_take(&text, 3);
+    reader.status = exi_json_parse(text, 0, document->path, !is_glb, &document->json, job->error);
     if (!is_glb)
         exi_bytes_free(&document->file);
 

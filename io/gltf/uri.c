@@ -13,7 +13,8 @@ bool exi_uri_is_data(const char *uri)
 
 bool exi_uri_is_url(const char *uri)
 {
-    return !exi_uri_is_data(uri) && strstr(uri, "://");
+    return !exi_uri_is_data(uri) && strstr(uri, "://") &&
+           strncmp(uri, "file:", strlen("file:")) != 0;
 }
 
 exi_status exi_uri_data(const char *uri, exi_bytes *bytes)
@@ -64,7 +65,7 @@ char *exi_uri_path(const char *neighbour, const char *uri)
         else
             *to = *uri++;
     }
-    char *path = exi_path_beside(neighbour, name);
+    char *path = exi_path_find(neighbour, name);
     free(name);
     return path;
 }

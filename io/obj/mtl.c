@@ -1,31 +1,29 @@
 #include "io/obj/mtl.h"
 
 #include "base/memory.h"
-#include "io/gltf/compose.h"
 #include "io/obj/text.h"
 
 #include <string.h>
-#include <unistd.h>
+#include <strings.h>
 
-/* Options of a map that do not bear on diffuse light, and how many words follow each. */
+/* Options of a map that are not applied, and how many words follow each. */
 static const struct {
     const char *name;
     int words;
-} IGNORED_OPTIONS[] = {{"-blendu", 1},  {"-blendv", 1},    {"-bm", 1},     {"-boost", 1},
-                       {"-cc", 1},      {"-mm", 2},        {"-texres", 1}, {"-type", 1},
-                       {"-imfchan", 1}, {"-colorspace", 1}};
+} IGNORED_OPTIONS[] = {{"-blendu", 1}, {"-blendv", 1},  {"-boost", 1},
+                       {"-cc", 1},     {"-mm", 2},      {"-texres", 1},
+                       {"-type", 1},   {"-imfchan", 1}, {"-colorspace", 1}};
 
 void exi_mtl_free(exi_mtl_set *set)
 {
     for (size_t i = 0; i < set->count; i++) {
         free((void *)set->entries[i].material.name);
-        free(set->entries[i].maps[0]);
-        free(set->entries[i].maps[1]);
+        for (size_t k = 0; k < EXI_MAP_COUNT; k++)
+            free(set->entries[i].material.maps[k].path);
     }
     free(set->entries);
     json_decref(set->names);
     json_decref(set->files);
-    json_decref(set->images);
 }
 
 exi_status exi_mtl_find(exi_mtl_set *set, const char *name, uint32_t *entry)
@@ -37,28 +35,16 @@ exi_status exi_mtl_find(exi_mtl_set *set, const char *name, uint32_t *entry)
         return EXI_OK;
     exi_mtl_entry *added = &set->entries[set->count++];
     *added = (exi_mtl_entry){.index = EXI_NONE};
-    exi_material_init(&added->material, sizeof added->material);
+    exi_classic_init(&added->material);
     added->material.name = exi_duplicate_text(name);
     return added->material.name ? EXI_OK : exi_fail_memory(set->job->error);
 }
 
-/* Files made on Windows have backslashes, and often the full path of that computer. The caller
- * frees the result; NULL without memory. */
-static char *find_file(const char *neighbour, char *name)
-{
-    for (char *c = strchr(name, '\\'); c; c = strchr(c, '\\'))
-        *c = '/';
-    char *path = exi_path_beside(neighbour, name);
-    if (!path || access(path, F_OK) == 0)
-        return path;
-    char *beside = exi_path_beside(neighbour, exi_path_name(name));
-    const bool use_beside = !beside || access(beside, F_OK) == 0;
-    free(use_beside ? path : beside);
-    return use_beside ? beside : path;
-}
-
 static exi_status read_color(exi_text *text, float rgb[3])
 {
+    if (strncasecmp(text->at, "spectral", strlen("spectral")) == 0 ||
+        strncasecmp(text->at, "xyz", strlen("xyz")) == 0)
+        return exi_text_fail(text, "a colour must be R G B; spectra and XYZ are not read");
     exi_status status = exi_text_numbers(text, 1, 1, rgb);
     rgb[1] = rgb[2] = rgb[0];
     if (status == EXI_OK && *text->at && *text->at != '#')
@@ -68,11 +54,14 @@ static exi_status read_color(exi_text *text, float rgb[3])
     return status;
 }
 
-static exi_status read_option(exi_text *text, exi_texture *texture, float scale[3], float offset[3])
+static exi_status read_option(exi_text *text, exi_map *map, float scale[3], float offset[3])
 {
-    const char *option = exi_text_word(text);
+    exi_texture *texture = &map->texture;
+    const char *option = exi_text_keyword(text);
+    if (strcmp(option, "-bm") == 0)
+        return exi_text_numbers(text, 1, 1, &map->strength);
     if (strcmp(option, "-clamp") == 0) {
-        const char *value = exi_text_word(text);
+        const char *value = exi_text_keyword(text);
         texture->wrap_u = value && strcmp(value, "on") == 0 ? EXI_WRAP_CLAMP : EXI_WRAP_REPEAT;
         texture->wrap_v = texture->wrap_u;
         return EXI_OK;
@@ -97,35 +86,50 @@ static exi_status read_option(exi_text *text, exi_texture *texture, float scale[
     return status;
 }
 
-static exi_status read_map(exi_text *text, exi_texture *texture, char **path)
+static exi_status read_map(exi_text *text, exi_map *map)
 {
     float scale[3] = {1, 1, 1}, offset[3] = {0, 0, 0};
     while (*text->at == '-') {
-        exi_status status = read_option(text, texture, scale, offset);
+        exi_status status = read_option(text, map, scale, offset);
         if (status != EXI_OK)
             return status;
     }
     /* v runs up in OBJ and down in glTF, before the transform and after it. */
     const float transform[6] = {scale[0], 0, offset[0], 0, scale[1], 1 - scale[1] - offset[1]};
-    memcpy(texture->transform, transform, sizeof transform);
-    char *name = exi_text_rest(text);
-    free(*path);
-    *path = name[0] ? find_file(text->path, name) : NULL;
-    return *path || !name[0] ? EXI_OK : exi_fail_memory(text->error);
+    memcpy(map->texture.transform, transform, sizeof transform);
+    const char *name = exi_text_rest(text);
+    free(map->path);
+    map->path = name[0] ? exi_path_find(text->path, name) : NULL;
+    return map->path || !name[0] ? EXI_OK : exi_fail_memory(text->error);
 }
 
-static exi_status read_property(exi_text *text, const char *keyword, exi_mtl_entry *entry)
+static exi_status read_property(exi_text *text, const char *keyword, exi_classic *m)
 {
-    exi_material *material = &entry->material;
-    if (strcmp(keyword, "kd") == 0 || strcmp(keyword, "ke") == 0) {
-        const bool emits = keyword[1] == 'e';
-        entry->has_color[emits] = true;
-        return read_color(text, emits ? material->emission : material->base_color);
-    }
-    if (strcmp(keyword, "map_kd") == 0)
-        return read_map(text, &material->base_color_texture, &entry->maps[0]);
-    if (strcmp(keyword, "map_ke") == 0)
-        return read_map(text, &material->emission_texture, &entry->maps[1]);
+    static const struct {
+        const char *keyword;
+        exi_map_kind kind;
+    } maps[] = {
+        {"map_kd", EXI_MAP_DIFFUSE},   {"map_ke", EXI_MAP_EMISSION}, {"map_d", EXI_MAP_OPACITY},
+        {"map_pr", EXI_MAP_ROUGHNESS}, {"map_pm", EXI_MAP_METALLIC}, {"bump", EXI_MAP_BUMP},
+        {"map_bump", EXI_MAP_BUMP},    {"norm", EXI_MAP_NORMAL},     {"map_kn", EXI_MAP_NORMAL}};
+    const struct {
+        const char *keyword;
+        float *values;
+        bool is_color;
+    } fields[] = {
+        {"kd", m->diffuse, true},    {"ke", m->emission, true},    {"ks", m->specular, true},
+        {"tf", m->filter, true},     {"ka", m->ambient, true},     {"ns", &m->exponent, false},
+        {"ni", &m->ior, false},      {"d", &m->opacity, false},    {"tr", &m->clearness, false},
+        {"illum", &m->model, false}, {"pr", &m->roughness, false}, {"pm", &m->metallic, false}};
+    for (size_t i = 0; i < sizeof maps / sizeof *maps; i++)
+        if (strcmp(keyword, maps[i].keyword) == 0)
+            return read_map(text, &m->maps[maps[i].kind]);
+    if (strncasecmp(text->at, "-halo", strlen("-halo")) == 0)
+        exi_text_word(text);
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+        if (strcmp(keyword, fields[i].keyword) == 0)
+            return fields[i].is_color ? read_color(text, fields[i].values)
+                                      : exi_text_numbers(text, 1, 1, fields[i].values);
     return EXI_OK;
 }
 
@@ -133,6 +137,7 @@ static exi_status read_statements(exi_mtl_set *set, const char *path, exi_bytes 
 {
     exi_text text;
     exi_status status = exi_text_open(&text, path, file, set->job->error);
+    const bool from_blender = exi_span_starts(exi_bytes_span(file), "# Blender");
     uint32_t entry = EXI_NONE;
     while (status == EXI_OK) {
         const char *keyword = exi_text_statement(&text);
@@ -140,10 +145,12 @@ static exi_status read_statements(exi_mtl_set *set, const char *path, exi_bytes 
             break;
         if (strcmp(keyword, "newmtl") == 0) {
             status = exi_mtl_find(set, exi_text_rest(&text), &entry);
-            if (status == EXI_OK)
+            if (status == EXI_OK) {
                 set->entries[entry].defined = true;
+                set->entries[entry].material.from_blender = from_blender;
+            }
         } else if (entry != EXI_NONE) {
-            status = read_property(&text, keyword, &set->entries[entry]);
+            status = read_property(&text, keyword, &set->entries[entry].material);
         }
     }
     return status;
@@ -160,72 +167,63 @@ static exi_status read_file(exi_mtl_set *set, const char *path)
     exi_bytes file = {0};
     exi_error cause;
     exi_status status = exi_file_read(path, &set->document->inputs, &file, &cause);
-    if (status == EXI_ERROR_MEMORY)
-        return exi_fail_memory(set->job->error);
     if (status != EXI_OK) {
-        exi_job_warn(set->job, "%s; plain grey stands in for its materials", cause.message);
         set->file_missing = true;
-        return EXI_OK;
+        return exi_document_lack(set->document, set->job, &cause,
+                                 "plain grey stands in for its materials");
     }
     status = read_statements(set, path, &file);
     exi_bytes_free(&file);
     return status;
 }
 
+/* A name may hold spaces, so a blank parts two names only after ".mtl". */
+static char *end_of_name(char *text)
+{
+    for (; *text; text++) {
+        if (strncasecmp(text, ".mtl", strlen(".mtl")) != 0)
+            continue;
+        char *end = text + strlen(".mtl");
+        end += *end == '"';
+        if (*end == ' ' || *end == '\t')
+            return end;
+    }
+    return text;
+}
+
 exi_status exi_mtl_read(exi_mtl_set *set, char *files)
 {
-    /* A name may hold spaces, so a space parts two names only after ".mtl". */
     exi_status status = EXI_OK;
-    while (*files && status == EXI_OK) {
-        char *name = files, *end = strstr(files, ".mtl ");
-        files = end ? end + strlen(".mtl ") : files + strlen(files);
-        if (end)
-            files[-1] = 0;
-        files += strspn(files, " \t");
-        char *path = find_file(set->document->path, name);
+    while (*files && *files != '#' && status == EXI_OK) {
+        char *name = files, *end = end_of_name(files);
+        files = end + strspn(end, " \t");
+        *end = 0;
+        char *path = exi_path_find(set->document->path, name);
         status = read_file(set, path);
         free(path);
     }
     return status;
 }
 
-/* Images are numbered as the table numbers their paths. */
-static exi_status use_image(exi_mtl_set *set, const char *path, uint32_t *index)
-{
-    exi_resources *images = &set->document->images;
-    if (!exi_json_intern(&set->images, path, index))
-        return exi_fail_memory(set->job->error);
-    if (*index < images->count)
-        return EXI_OK;
-    exi_resource *image = exi_resources_add(images);
-    if (image)
-        image->path = exi_duplicate_text(path);
-    if (!image || !image->path)
-        return exi_fail_memory(set->job->error);
-    return exi_document_read_image(set->document, image, set->job);
-}
-
 static exi_status add_material(exi_mtl_set *set, exi_mtl_entry *entry, exi_builder *builder)
 {
-    exi_material *material = &entry->material;
-    if (!entry->defined && !set->file_missing)
-        exi_job_warn(set->job, "%s: no MTL file defines material \"%s\"; plain grey stands in",
-                     set->document->path, material->name);
-    exi_texture *textures[] = {&material->base_color_texture, &material->emission_texture};
-    float *colors[] = {material->base_color, material->emission};
-    for (int i = 0; i < 2; i++) {
-        if (!entry->maps[i])
-            continue;
-        exi_status status = use_image(set, entry->maps[i], &textures[i]->image);
-        if (status != EXI_OK)
-            return status;
-        /* A map that comes without a colour is used as it is. */
-        if (!entry->has_color[i] && set->document->images.items[textures[i]->image].content.size)
-            colors[i][0] = colors[i][1] = colors[i][2] = 1;
+    exi_status status = EXI_OK;
+    if (!entry->defined && !set->file_missing) {
+        exi_error cause;
+        exi_fail_at(&cause, EXI_ERROR_INPUT, set->document->path, 0,
+                    "no MTL file defines material \"%s\"", entry->material.name);
+        status = exi_document_lack(set->document, set->job, &cause, "plain grey stands in");
     }
-    entry->index = exi_builder_append(builder, builder->json, "materials",
-                                      exi_compose_material(builder, material));
-    return EXI_OK;
+    for (size_t k = 0; k < EXI_MAP_COUNT && status == EXI_OK; k++) {
+        exi_map *map = &entry->material.maps[k];
+        entry->has_maps |= map->path != NULL;
+        if (map->path)
+            status =
+                exi_document_use_image(set->document, "", map->path, set->job, &map->texture.image);
+    }
+    return status == EXI_OK
+               ? exi_classic_add(&entry->material, set->document, set->job, builder, &entry->index)
+               : status;
 }
 
 exi_status exi_mtl_use(exi_mtl_set *set, uint32_t entry, exi_builder *builder, uint32_t *index)

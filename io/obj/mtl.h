@@ -2,13 +2,12 @@
 #ifndef EXI_IO_OBJ_MTL_H
 #define EXI_IO_OBJ_MTL_H
 
-#include "io/gltf/builder.h"
+#include "io/classic/classic.h"
 
 typedef struct exi_mtl_entry {
-    exi_material material;      /* owns its name; its textures have no images yet */
-    char *maps[2];              /* the paths of map_Kd and map_Ke, or NULL */
-    bool defined, has_color[2]; /* by newmtl; by Kd and Ke */
-    uint32_t index;             /* in the document; EXI_NONE until a face needs it */
+    exi_classic material; /* owns its name, and those of its maps */
+    bool defined, has_maps;
+    uint32_t index; /* in the document; EXI_NONE until a face needs it */
 } exi_mtl_entry;
 
 /* Starts as all zeros but for the first two fields. */
@@ -17,7 +16,7 @@ typedef struct exi_mtl_set {
     exi_job *job;
     exi_mtl_entry *entries;
     size_t count, room;
-    json_t *names, *files, *images; /* tables from text to numbers */
+    json_t *names, *files; /* tables from text to numbers */
     bool file_missing;
 } exi_mtl_set;
 

@@ -212,7 +212,7 @@ static exi_status add_primitive(obj_reader *in, exi_builder *builder, json_t *no
         if (status != EXI_OK)
             return status;
         /* glTF wants coordinates under every texture, even if all are (0, 0). */
-        if (in->materials.entries[entry].maps[0] || in->materials.entries[entry].maps[1])
+        if (in->materials.entries[entry].has_maps)
             arrays.uvs[0] = no_uvs;
     }
     for (uint32_t i = 0; i < 3 * count; i++)

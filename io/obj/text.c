@@ -1,11 +1,13 @@
 #include "io/obj/text.h"
 
+#include "io/unicode.h"
+
 #include <math.h>
 #include <string.h>
 
 static bool is_blank(char c)
 {
-    return c == ' ' || c == '\t';
+    return c == ' ' || c == '\t' || c == '\f' || c == '\x1a'; /* the last ends DOS files */
 }
 
 static bool is_digit(char c)
@@ -30,17 +32,21 @@ exi_status exi_text_fail(const exi_text *text, const char *format, ...)
 
 exi_status exi_text_open(exi_text *text, const char *path, exi_bytes *file, exi_error *error)
 {
+    if (!exi_unicode_convert(file))
+        return exi_fail_memory(error);
     char *start = (char *)file->data;
     *text = (exi_text){path, error, start, start, .next_line = 1};
-    if (exi_span_starts(exi_bytes_span(file), "\xef\xbb\xbf"))
-        text->next += 3;
     size_t length = strlen(start), end = file->size;
     while (end > length && start[end - 1] == 0)
         end--;
     if (end > length)
-        return exi_text_fail(
-            text, "byte %zu is 0, so this is UTF-16 or is not text; save it as UTF-8", length);
+        return exi_text_fail(text, "byte %zu is 0, so this is not text", length);
     return EXI_OK;
+}
+
+static bool has_comment(const char *start, const char *end)
+{
+    return memchr(start, '#', (size_t)(end - start)) != NULL;
 }
 
 /* Cuts off one line, joined to the following ones while it ends in a backslash. */
@@ -50,15 +56,17 @@ static void take_line(exi_text *text)
     text->line = text->next_line;
     skip_blanks(text);
     for (;;) {
-        char *end = text->next + strcspn(text->next, "\r\n");
+        char *start = text->next, *end = start + strcspn(start, "\r\n");
         const size_t ending = *end == 0 ? 0 : end[0] == '\r' && end[1] == '\n' ? 2 : 1;
         text->next = end + ending;
         text->next_line++;
-        if (end == text->at || end[-1] != '\\' || *text->at == '#') {
+        while (end > start && is_blank(end[-1]))
+            end--;
+        if (end == start || end[-1] != '\\' || has_comment(start, end)) {
             *end = 0;
             return;
         }
-        memset(end - 1, ' ', ending + 1);
+        memset(end - 1, ' ', (size_t)(text->next - end) + 1);
     }
 }
 
@@ -77,14 +85,20 @@ char *exi_text_word(exi_text *text)
     return word;
 }
 
+const char *exi_text_keyword(exi_text *text)
+{
+    char *keyword = exi_text_word(text);
+    for (char *c = keyword; c && *c; c++)
+        if (*c >= 'A' && *c <= 'Z')
+            *c = (char)(*c - 'A' + 'a');
+    return keyword;
+}
+
 const char *exi_text_statement(exi_text *text)
 {
     while (*text->next) {
         take_line(text);
-        char *keyword = exi_text_word(text);
-        for (char *c = keyword; c && *c; c++)
-            if (*c >= 'A' && *c <= 'Z')
-                *c = (char)(*c - 'A' + 'a');
+        const char *keyword = exi_text_keyword(text);
         if (keyword)
             return keyword;
     }

@@ -13,7 +13,7 @@ typedef struct exi_text {
     uint32_t line, next_line;
 } exi_text;
 
-/* `file` has a NUL after its end. It is cut up in place, and words point into it. */
+/* `file` has a NUL after its end. It is made UTF-8 and cut up in place, and words point into it. */
 exi_status exi_text_open(exi_text *text, const char *path, exi_bytes *file, exi_error *error);
 
 /* Moves to the next statement and returns its keyword in lower case; NULL at the end. */
@@ -21,6 +21,9 @@ const char *exi_text_statement(exi_text *text);
 
 /* Takes the next word; NULL at the end of the statement or at a comment. */
 char *exi_text_word(exi_text *text);
+
+/* The same, in lower case. */
+const char *exi_text_keyword(exi_text *text);
 
 /* The rest of the statement as one name, which may hold spaces; "" if there is none. */
 char *exi_text_rest(exi_text *text);

@@ -1,0 +1,45 @@
+/* Materials as MTL, FBX and Collada describe them, and what they become. */
+#ifndef EXI_IO_CLASSIC_H
+#define EXI_IO_CLASSIC_H
+
+#include "io/gltf/builder.h"
+
+typedef enum exi_map_kind {
+    EXI_MAP_DIFFUSE,
+    EXI_MAP_EMISSION,
+    EXI_MAP_OPACITY,
+    EXI_MAP_ROUGHNESS,
+    EXI_MAP_METALLIC,
+    EXI_MAP_BUMP,
+    EXI_MAP_NORMAL,
+    EXI_MAP_COUNT
+} exi_map_kind;
+
+typedef struct exi_map {
+    char *path;          /* for the reader's own use */
+    exi_texture texture; /* its image is numbered as in the document */
+    float strength;      /* of a bump or normal map */
+} exi_map;
+
+/* A number that the file does not give is NaN. The comments give MTL's keywords. */
+typedef struct exi_classic {
+    const char *name;
+    float diffuse[3], emission[3], specular[3], filter[3], ambient[3]; /* Kd Ke Ks Tf Ka */
+    float exponent, ior, opacity, clearness, model;                    /* Ns Ni d Tr illum */
+    float roughness, metallic;                                         /* Pr Pm */
+    exi_map maps[EXI_MAP_COUNT];
+    bool from_blender; /* which writes its own sliders under those keywords */
+    bool double_sided;
+} exi_classic;
+
+void exi_classic_init(exi_classic *classic);
+
+/* Adds the material to the builder, and any image that it needs made to the document. */
+exi_status exi_classic_add(const exi_classic *classic, exi_document *document, exi_job *job,
+                           exi_builder *builder, uint32_t *index);
+
+/* The second half of that: glTF wants several maps in the channels of one image. */
+exi_status exi_classic_set_maps(const exi_classic *classic, exi_document *document, exi_job *job,
+                                exi_material *material);
+
+#endif

@@ -1,0 +1,50 @@
+/* The nodes of a document's default scene: where each lies, and what it inherits. */
+#ifndef EXI_IO_GLTF_NODES_H
+#define EXI_IO_GLTF_NODES_H
+
+#include "io/gltf/item.h"
+
+typedef struct exi_matrix {
+    double m[16]; /* column-major */
+} exi_matrix;
+
+static const exi_matrix EXI_IDENTITY = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
+
+exi_matrix exi_matrix_multiply(const exi_matrix *a, const exi_matrix *b);
+
+typedef struct exi_node {
+    exi_matrix world;
+    uint32_t parent; /* or EXI_NONE */
+    uint32_t depth;  /* from 1; 0 if the scene does not hold the node */
+} exi_node;
+
+typedef struct exi_tree {
+    exi_node *nodes; /* as the document numbers them */
+    uint32_t *order; /* those of the scene, depth first in the file's order */
+    uint32_t count;
+} exi_tree;
+
+/* The default scene, or else the first. */
+exi_item exi_default_scene(exi_reader *reader);
+
+/* Free the tree even after a failure. */
+bool exi_tree_walk(exi_reader *reader, exi_tree *tree);
+void exi_tree_free(exi_tree *tree);
+
+/* Whether the node or its mesh has this name. */
+bool exi_node_is_named(exi_item node, const char *name);
+
+/* Moves a primitive's vertices into the node's default pose: by its morph weights, and then by its
+ * skin, which leaves them in world space. `picks` lists the vertices, or is NULL for the first
+ * `count`. `normals` may be NULL. */
+typedef struct exi_posing {
+    exi_item node, primitive;
+    const exi_tree *tree;
+    const uint32_t *picks;
+    uint32_t count;
+    float *positions, *normals;
+} exi_posing;
+
+void exi_pose(const exi_posing *posing);
+
+#endif
