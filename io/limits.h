@@ -6,7 +6,7 @@ enum {
     EXI_MAX_FILE_GIB = 16,
     EXI_MAX_JSON_DEPTH = 256,
     EXI_MAX_NODES = 1 << 22, /* with GPU instances written out */
-    EXI_MAX_NODE_DEPTH = 1 << 12
+    EXI_MAX_NODE_DEPTH = 1 << 16
 };
 
 #endif

@@ -144,7 +144,7 @@ static void textures_samplers_and_transforms(void **state)
         "'images':[{'uri':'unused.png'},{'uri':'rg.png'}],"
         "'samplers':[{'magFilter':9728,'wrapS':33071,'wrapT':33648}],"
         "'textures':[{'source':0},{'source':1,'sampler':0}],'materials':[{'doubleSided':true,"
-        "'normalTexture':{'index':0},'pbrMetallicRoughness':{'baseColorFactor':[0.5,0.25,1,1],"
+        "'occlusionTexture':{'index':0},'pbrMetallicRoughness':{'baseColorFactor':[0.5,0.25,1,1],"
         "'baseColorTexture':{'index':1,'texCoord':2}},'emissiveFactor':[1,0.5,1],"
         "'emissiveTexture':{'index':1,'texCoord':5,'extensions':{'KHR_texture_transform':"
         "{'texCoord':0,'offset':[0,1],'scale':[2,3],'rotation':1.57079632679}}},"

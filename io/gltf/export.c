@@ -5,6 +5,29 @@
 #include "io/image/encode.h"
 #include "io/image/image.h"
 
+static bool holds_color(const exi_scene *scene, uint32_t image)
+{
+    for (uint32_t i = 0; i < scene->material_count; i++)
+        if (scene->materials[i].base_color_texture.image == image ||
+            scene->materials[i].emission_texture.image == image)
+            return true;
+    return false;
+}
+
+/* Data is stored without the sRGB curve. */
+static bool encode_data(const exi_image *image, exi_bytes *file)
+{
+    exi_image bytes;
+    if (!exi_image_create(&bytes, image->width, image->height, EXI_IMAGE_RGBA8))
+        return false;
+    for (size_t i = 0; i < exi_image_bytes(&bytes); i++)
+        ((uint8_t *)bytes.pixels)[i] =
+            (uint8_t)lrintf(exi_clamp(((const float *)image->pixels)[i], 0, 1) * UINT8_MAX);
+    const bool done = exi_png_encode(&bytes, 1, file);
+    exi_image_free(&bytes);
+    return done;
+}
+
 /* `whites` gets the value that each image's white stands for. */
 static bool add_images(const exi_scene *scene, exi_document *document, float *whites)
 {
@@ -13,7 +36,9 @@ static bool add_images(const exi_scene *scene, exi_document *document, float *wh
         whites[i] =
             image->format == EXI_IMAGE_RGBA8 ? 1 : exi_max(exi_image_measure(image).peak, 1);
         exi_resource *file = exi_resources_add(&document->images);
-        if (!file || !exi_png_encode(image, whites[i], &file->owned))
+        const bool is_data = image->format == EXI_IMAGE_RGBA32F && !holds_color(scene, i);
+        if (!file || !(is_data ? encode_data(image, &file->owned)
+                               : exi_png_encode(image, whites[i], &file->owned)))
             return false;
         file->content = exi_bytes_span(&file->owned);
     }
@@ -42,6 +67,10 @@ static json_t *add_node(exi_builder *builder, const char *name, const double at[
 static void add_object(exi_builder *builder, const exi_scene *scene, const exi_object *object)
 {
     json_t *node = add_node(builder, object->name, scene->origin);
+    if (object->texel_scale != 1)
+        exi_compose_extra(builder, node, "texel_scale", json_real(object->texel_scale));
+    if (object->shadows_only)
+        exi_compose_extra(builder, node, "shadows_only", json_true());
     if (object->triangle_count == 0)
         return;
     exi_weld_key *corners = exi_alloc(object->triangle_count, 3 * sizeof *corners);
@@ -60,82 +89,6 @@ static void add_object(exi_builder *builder, const exi_scene *scene, const exi_o
     free(corners);
 }
 
-/* A node that looks along its -Z, with the given unit vectors as forward and up. */
-static json_t *add_aimed_node(exi_builder *builder, const char *name, const double at[3],
-                              exi_vec3 forward, exi_vec3 up)
-{
-    const exi_vec3 right = exi_cross(forward, up);
-    json_t *node = exi_compose_node(builder, name);
-    exi_builder_set(builder, node, "matrix",
-                    json_pack("[fffi fffi fffi fffi]", right.x, right.y, right.z, 0, up.x, up.y,
-                              up.z, 0, -forward.x, -forward.y, -forward.z, 0, at[0], at[1], at[2],
-                              1));
-    return node;
-}
-
-static json_t *describe_lamp(exi_builder *builder, const exi_lamp *lamp)
-{
-    static const char *const types[] = {
-        [EXI_LAMP_POINT] = "point", [EXI_LAMP_SPOT] = "spot", [EXI_LAMP_SUN] = "directional"};
-    const float *rgb = lamp->intensity;
-    const double intensity = exi_largest(exi_load3(rgb)), unit = intensity > 0 ? intensity : 1;
-    json_t *light = json_pack("{ss s[fff] sf}", "type", types[lamp->kind], "color", rgb[0] / unit,
-                              rgb[1] / unit, rgb[2] / unit, "intensity", intensity);
-    if (lamp->kind != EXI_LAMP_SUN && lamp->range > 0 && isfinite(lamp->range))
-        exi_builder_set(builder, light, "range", json_real(lamp->range));
-    if (lamp->kind == EXI_LAMP_SPOT) {
-        /* glTF's cones stop at a right angle, and the inner one must be the narrower. */
-        const double outer = fmin(lamp->outer_angle, EXI_PI / 2);
-        const double inner = fminf(lamp->inner_angle, nextafterf((float)outer, 0));
-        exi_builder_set(builder, light, "spot",
-                        json_pack("{sf sf}", "innerConeAngle", inner, "outerConeAngle", outer));
-    }
-    return light;
-}
-
-static void add_lamps(exi_builder *builder, const exi_scene *scene)
-{
-    if (scene->lamp_count == 0)
-        return;
-    json_t *extension = json_object();
-    for (uint32_t i = 0; i < scene->lamp_count; i++) {
-        const exi_lamp *lamp = &scene->lamps[i];
-        exi_builder_append(builder, extension, "lights", describe_lamp(builder, lamp));
-        exi_vec3 forward =
-            lamp->kind == EXI_LAMP_POINT ? exi_v3(0, -1, 0) : exi_direction(lamp->direction);
-        exi_vec3 up, across;
-        exi_frame(forward, &up, &across);
-        exi_builder_extend(builder,
-                           add_aimed_node(builder, lamp->name, lamp->position, forward, up),
-                           "KHR_lights_punctual", json_pack("{sI}", "light", (json_int_t)i));
-    }
-    exi_builder_extend(builder, builder->json, "KHR_lights_punctual", extension);
-}
-
-static void add_camera(exi_builder *builder, const exi_scene *scene, const exi_camera *camera)
-{
-    /* glTF needs clipping planes, which our cameras lack; these take in the whole scene. */
-    const double near = 1e-3 * scene->extent;
-    const double far =
-        2 * (scene->extent + exi_distance(exi_scene_local(scene, camera->position), scene->low));
-    const char *type = camera->orthographic ? "orthographic" : "perspective";
-    json_t *lens = json_pack("{sf sf}", "znear", near, "zfar", far);
-    if (camera->orthographic) {
-        const double half = camera->height / 2, aspect = camera->aspect > 0 ? camera->aspect : 1;
-        exi_builder_set(builder, lens, "xmag", json_real(half * aspect));
-        exi_builder_set(builder, lens, "ymag", json_real(half));
-    } else {
-        exi_builder_set(builder, lens, "yfov", json_real(camera->fov_y));
-        if (camera->aspect > 0)
-            exi_builder_set(builder, lens, "aspectRatio", json_real(camera->aspect));
-    }
-    json_t *node = add_aimed_node(builder, camera->name, camera->position,
-                                  exi_direction(camera->forward), exi_direction(camera->up));
-    exi_builder_set_index(builder, node, "camera",
-                          exi_builder_append(builder, builder->json, "cameras",
-                                             json_pack("{ss so}", "type", type, type, lens)));
-}
-
 static bool fill_document(const exi_scene *scene, exi_document *document, float *whites)
 {
     document->placements = exi_alloc(scene->object_count, sizeof *document->placements);
@@ -149,9 +102,14 @@ static bool fill_document(const exi_scene *scene, exi_document *document, float 
         add_object(&builder, scene, &scene->objects[i]);
         document->placements[i] = (exi_placement){.node = i};
     }
-    add_lamps(&builder, scene);
-    for (uint32_t i = 0; i < scene->camera_count; i++)
-        add_camera(&builder, scene, &scene->cameras[i]);
+    for (uint32_t i = 0; i < scene->lamp_count; i++)
+        exi_compose_lamp(&builder, &scene->lamps[i]);
+    for (uint32_t i = 0; i < scene->camera_count; i++) {
+        /* These clipping planes take in the whole scene. */
+        const exi_camera *camera = &scene->cameras[i];
+        const double away = exi_distance(exi_scene_local(scene, camera->position), scene->low);
+        exi_compose_camera(&builder, camera, 1e-3 * scene->extent, 2 * (scene->extent + away));
+    }
     bool done = exi_compose_end(&builder, document);
     exi_builder_free(&builder);
     return done;

@@ -13,8 +13,7 @@ bool exi_uri_is_data(const char *uri)
 
 bool exi_uri_is_url(const char *uri)
 {
-    return !exi_uri_is_data(uri) && strstr(uri, "://") &&
-           strncmp(uri, "file:", strlen("file:")) != 0;
+    return !exi_uri_is_data(uri) && strstr(uri, "://");
 }
 
 exi_status exi_uri_data(const char *uri, exi_bytes *bytes)
