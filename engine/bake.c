@@ -1,34 +1,21 @@
 /* The bake from end to end. */
-#include "engine/bake.h"
+#include "engine/baking.h"
 
 #include "base/memory.h"
 #include "engine/lightmap/faults.h"
-#include "engine/lightmap/filter.h"
-#include "engine/lightmap/mend.h"
-#include "engine/quality.h"
+#include "engine/lightmap/probes.h"
 
 #include <string.h>
 
 enum {
     USUAL_RESOLUTION = 1024,
-    MOST_PADDING = 64
+    MOST_PADDING = 64,
+    MOST_ROUNDS = 5, /* of refining toward a target error */
+    KEY_PROBES = 200
 };
 
-/* Keys that set the random numbers of each pass apart. */
-enum {
-    KEY_GATHER = 100,
-    KEY_GLOW,
-    KEY_DIRECT
-};
-
-/* What the stages share while a bake runs. */
-typedef struct baking {
-    exi_bake *bake;
-    exi_job job;
-    exi_lights lights;
-    exi_effort effort;
-    exi_mending mending;
-} baking;
+/* Refining aims this far under the target, and cuts the noise by at most this factor a round. */
+static const double AIM = 0.85, BOLDEST_STEP = 4;
 
 void exi_bake_options_init(exi_bake_options *options, size_t size)
 {
@@ -62,62 +49,87 @@ static exi_status check_options(const exi_scene *scene, const exi_bake_options *
         return exi_fail(error, bad, "the budget must be at most %d patches", EXI_MAX_PATCHES);
     if (options->solver && !exi_solver_find(options->solver))
         return exi_fail(error, bad, "there is no solver \"%s\"", options->solver);
+    if (options->form_factors > EXI_FACTORS_HEMICUBE || options->light > EXI_LIGHT_INDIRECT)
+        return exi_fail(error, bad, "the kind of form factors or of light is unknown");
+    if (!(options->target_error >= 0 && options->occlusion_distance >= 0 &&
+          options->probe_spacing >= 0 &&
+          isfinite(options->target_error + options->occlusion_distance + options->probe_spacing)))
+        return exi_fail(
+            error, bad,
+            "the target error, occlusion distance and probe spacing must not be negative");
+    if (options->shadow_mask && scene->lamp_count > EXI_MAX_MASKED_LAMPS)
+        return exi_fail_at(error, EXI_ERROR_LIMIT, scene->name, 0,
+                           "a shadow mask holds at most %d lamps, and there are %u",
+                           EXI_MAX_MASKED_LAMPS, scene->lamp_count);
     return EXI_OK;
 }
 
-static exi_effort choose_effort(const exi_scene *scene, const exi_bake_options *options)
+static double texels_expected(const exi_bake *bake)
 {
-    const double side = options->resolution ? options->resolution : USUAL_RESOLUTION;
-    const double size = options->texel_size;
-    exi_effort effort =
-        exi_effort_for(options->quality, size > 0 ? scene->area / (size * size) : side * side);
+    const double side = bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+    const double size = bake->options.texel_size;
+    return size > 0 ? bake->scene->area / (size * size) : side * side;
+}
+
+static exi_effort choose_effort(const exi_bake *bake)
+{
+    const exi_bake_options *options = &bake->options;
+    exi_effort effort = exi_effort_for(options->quality, texels_expected(bake));
     if (options->patches)
         effort.radiosity.patches = options->patches;
     if (options->solver)
         effort.radiosity.solver = exi_solver_find(options->solver);
+    effort.radiosity.method = options->form_factors;
     return effort;
 }
 
-static exi_status prepare(baking *b)
+static exi_status prepare(exi_baking *b)
 {
-    const exi_scene *scene = b->bake->scene;
+    exi_bake *bake = b->bake;
+    const exi_scene *scene = bake->scene;
     exi_status status = exi_lights_build(scene, &b->job, &b->lights);
     if (status != EXI_OK)
         return status;
     if (b->lights.count == 0 && b->lights.sun_count == 0 && exi_sum(scene->sky) == 0)
         return exi_fail_at(b->job.error, EXI_ERROR_NO_LIGHT, scene->name, 0,
                            "the scene has no light: no emissive surface, lamp or sky");
-    status = exi_job_begin(&b->job, "ray tree");
-    return status == EXI_OK ? exi_tracer_create(scene, &b->job, &b->bake->tracer) : status;
+    if (bake->options.shadow_mask && scene->lamp_count == 0)
+        exi_job_warn(&b->job, "%s: there is no shadow mask, because the scene has no lamp or sun",
+                     scene->name);
+    status = exi_groups_find(b);
+    if (status == EXI_OK && bake->options.probe_spacing > 0)
+        status = exi_probes_place(scene, bake->options.probe_spacing, b->job.error, &bake->probes);
+    if (status == EXI_OK)
+        status = exi_job_begin(&b->job, "ray tree");
+    return status == EXI_OK ? exi_tracer_create(scene, &b->job, &bake->tracer) : status;
 }
 
-static exi_status solve_radiosity(baking *b)
+/* The size of the survey that the atlas is planned from. It depends on the pages alone, so that the
+ * atlas stays the same whatever the seed, the quality and the patches. */
+static uint32_t usual_survey(const exi_bake *bake)
 {
-    exi_radiosity *radiosity = &b->bake->radiosity;
-    exi_status status =
-        exi_radiosity_run(b->bake->tracer, &b->lights, &b->effort.radiosity, &b->job, radiosity);
-    if (status != EXI_OK)
-        return status;
-    exi_bake_info *info = &b->bake->info;
-    info->patches = radiosity->patches.count;
-    info->form_factors = radiosity->factors.f.start[radiosity->factors.f.rows];
-    info->solver = exi_solver_name(b->effort.radiosity.solver);
-    info->iterations = radiosity->outcome.iterations;
-    info->residual = radiosity->outcome.residual;
-
-    return EXI_OK;
+    return exi_effort_for(EXI_QUALITY_STANDARD, texels_expected(bake)).radiosity.patches /
+           EXI_SURVEY_SHARE;
 }
 
-static exi_status build_atlas(baking *b)
+static exi_status run_survey(exi_baking *b, uint32_t patches)
+{
+    exi_radiosity_free(&b->survey);
+    exi_status status = exi_job_begin(&b->job, "survey");
+    return status == EXI_OK
+               ? exi_radiosity_survey(b->bake->tracer, &b->lights, patches, &b->job, &b->survey)
+               : status;
+}
+
+static exi_status build_atlas(exi_baking *b)
 {
     exi_bake *bake = b->bake;
     exi_status status = exi_job_begin(&b->job, "atlas");
     if (status != EXI_OK)
         return status;
-    float *density = exi_texel_density(bake->scene, &bake->radiosity);
+    float *density = exi_texel_density(bake->scene, &b->survey);
     if (!density)
         return exi_fail_memory(b->job.error);
-    exi_factors_free(&bake->radiosity.factors);
     /* Someone who names a texel size gets it everywhere. */
     const exi_atlas_settings settings = {.resolution = bake->options.resolution,
                                          .texel_size = bake->options.texel_size,
@@ -126,73 +138,78 @@ static exi_status build_atlas(baking *b)
                                          .density = bake->options.texel_size > 0 ? NULL : density};
     status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
     free(density);
-    if (status != EXI_OK)
-        return status;
     bake->info.pages = bake->atlas.page_count;
     bake->info.resolution = bake->atlas.resolution;
     bake->info.overlapping_texels = bake->atlas.overlapping_texels;
     bake->info.charts = bake->atlas.chart_count;
     bake->info.coverage = bake->atlas.coverage;
     bake->info.texel_size = bake->atlas.texel_size;
-    if (!exi_bake_add_layer(bake, EXI_LAYER_IRRADIANCE, NULL) ||
-        !exi_bake_add_layer(bake, EXI_LAYER_AMBIENT, NULL))
-        return exi_fail_memory(b->job.error);
-    return EXI_OK;
-}
-
-static exi_status light_page(baking *b, uint32_t page)
-{
-    exi_bake *bake = b->bake;
-    exi_job *job = &b->job;
-    exi_vec3 *pixels = bake->pages[page].pixels;
-    const uint64_t key = exi_key(job->seed, page);
-
-    exi_texels texels = {0};
-    exi_status status = exi_job_begin(job, "texels");
-    if (status == EXI_OK)
-        status = exi_texels_place(bake->tracer, &bake->atlas, page, job, &texels);
-    if (status == EXI_OK)
-        status = exi_texels_link(bake->tracer, &bake->atlas, job, &texels);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "indirect light");
-    if (status == EXI_OK)
-        status = exi_gather(bake->tracer, &bake->radiosity, &texels, &b->effort.gather,
-                            exi_key(key, KEY_GATHER), job, pixels);
-    if (status == EXI_OK && bake->radiosity.glows.count > 0)
-        status = exi_add_direct(bake->tracer, &bake->radiosity.glows, &texels, &b->effort.direct,
-                                exi_key(key, KEY_GLOW), job, pixels);
-    exi_image *ambient = &exi_bake_find_layer(bake, EXI_LAYER_AMBIENT, 0)[page];
-    memcpy(ambient->pixels, pixels, exi_image_bytes(ambient));
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "direct light");
-    if (status == EXI_OK)
-        status = exi_add_direct(bake->tracer, &b->lights, &texels, &b->effort.direct,
-                                exi_key(key, KEY_DIRECT), job, pixels);
-    if (status == EXI_OK)
-        status = exi_mend_plan_walls(bake->tracer, &bake->atlas, &texels, page, pixels, job,
-                                     &b->mending);
-    if (status == EXI_OK)
-        status = exi_dilate(&texels, job, pixels);
-    bake->info.texels += texels.used;
-    exi_texels_free(&texels);
     return status;
 }
 
-static exi_status run(baking *b)
+static exi_status light_once(exi_baking *b, bool first)
+{
+    /* A budget of another size needs a survey of its own, and groups leave theirs behind. */
+    const uint32_t budget = b->effort.radiosity.patches, usual = usual_survey(b->bake);
+    const bool suits =
+        budget == EXI_PATCHES_FACES || (budget >= 2 * usual && budget <= 64 * (uint64_t)usual);
+    exi_status status = EXI_OK;
+    if (!suits || !first)
+        status = run_survey(b, suits ? usual : budget / EXI_SURVEY_SHARE);
+    if (status == EXI_OK)
+        status = exi_groups_solve(b);
+    return status == EXI_OK ? exi_pages_light(b) : status;
+}
+
+/* Lights the scene, and again with more rays while the error is over the target. */
+static exi_status light(exi_baking *b)
+{
+    const double target = b->bake->options.target_error;
+    const double *error = &b->bake->info.error;
+    exi_status status = light_once(b, true);
+    for (int round = 1; status == EXI_OK && target > 0 && *error > target; round++) {
+        if (round == MOST_ROUNDS ||
+            !exi_effort_raise(&b->effort, fmin(*error / (AIM * target), BOLDEST_STEP),
+                              !b->bake->options.patches)) {
+            exi_job_warn(&b->job, "%s: the error stays at %.3g %%, above the target of %.3g %%",
+                         b->bake->scene->name, 100 * *error, 100 * target);
+            break;
+        }
+        status = light_once(b, false);
+    }
+    return status;
+}
+
+static exi_status light_probes(exi_baking *b)
+{
+    const exi_bake *bake = b->bake;
+    exi_status status = EXI_OK;
+    for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
+        const exi_surroundings surroundings = {bake->tracer, &b->groups[i].lights,
+                                               &b->groups[i].radiosity, bake->options.light};
+        status = exi_job_begin(&b->job, "probes");
+        if (status == EXI_OK)
+            status = exi_probes_light(&surroundings, &b->effort.direct, b->effort.occlusion_side,
+                                      exi_key(b->job.seed, KEY_PROBES + i), &b->job, &bake->probes);
+    }
+    return status;
+}
+
+static exi_status run(exi_baking *b)
 {
     exi_bake *bake = b->bake;
     const double start = exi_clock();
     exi_status status = prepare(b);
     if (status == EXI_OK)
-        status = solve_radiosity(b);
+        status = run_survey(b, usual_survey(bake));
     if (status == EXI_OK)
         status = exi_warn_of_faults(bake->scene, &bake->radiosity, &b->job);
     if (status == EXI_OK)
         status = build_atlas(b);
-    for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
-        status = light_page(b, page);
     if (status == EXI_OK)
-        status = exi_mend_bake(&b->mending, &b->job, bake);
+        status = light(b);
+    if (status == EXI_OK && bake->probes.coefficients)
+        status = light_probes(b);
     if (status == EXI_OK)
         status = exi_job_end(&b->job);
 
@@ -205,8 +222,8 @@ static exi_status run(baking *b)
     return status;
 }
 
-exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *options, exi_bake **bake,
-                          exi_error *error)
+static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *options,
+                             bool for_render, exi_bake **bake, exi_error *error)
 {
     *bake = NULL;
     exi_bake_options ours;
@@ -218,18 +235,32 @@ exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *option
     if (ours.solver)
         ours.solver = exi_solver_name(exi_solver_find(ours.solver));
 
-    baking b = {.bake = exi_alloc_zero(1, sizeof *b.bake), .effort = choose_effort(scene, &ours)};
+    exi_baking b = {.bake = exi_alloc_zero(1, sizeof *b.bake), .for_render = for_render};
     if (!b.bake)
         return exi_fail_memory(error);
     b.bake->scene = scene;
     b.bake->options = ours;
+    b.effort = choose_effort(b.bake);
     exi_job_init(&b.job, ours.threads, ours.seed, &ours.monitor, error);
     status = run(&b);
+    exi_groups_free(&b);
+    exi_radiosity_free(&b.survey);
     exi_lights_free(&b.lights);
-    exi_mending_free(&b.mending);
     if (status == EXI_OK)
         *bake = b.bake;
     else
         exi_bake_free(b.bake);
     return status;
+}
+
+exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *options, exi_bake **bake,
+                          exi_error *error)
+{
+    return bake_scene(scene, options, false, bake, error);
+}
+
+exi_status exi_bake_for_render(const exi_scene *scene, const exi_bake_options *options,
+                               exi_bake **bake, exi_error *error)
+{
+    return bake_scene(scene, options, true, bake, error);
 }

@@ -17,7 +17,7 @@ typedef struct exi_layer {
 struct exi_bake {
     const exi_scene *scene;
     exi_tracer *tracer;
-    exi_radiosity radiosity; /* without its form factors */
+    exi_radiosity radiosity; /* its patches, and their albedo, direct light and irradiance */
     exi_atlas atlas;
     exi_layer *layers; /* info.layers of them */
     exi_image *pages;  /* those of layer 0 */
@@ -28,8 +28,14 @@ struct exi_bake {
     uint32_t stage_count;
 };
 
+/* Like exi_bake_scene, but only the ambient and caustics layers are fit for use. */
+exi_status exi_bake_for_render(const exi_scene *scene, const exi_bake_options *options,
+                               exi_bake **bake, exi_error *error);
+
 /* Appends a layer with black pages, once the atlas is there. NULL if memory ran out. */
 exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name);
+
+void exi_bake_free_layers(exi_bake *bake);
 
 /* The pages of a layer, or NULL if the bake has no such layer. */
 exi_image *exi_bake_find_layer(const exi_bake *bake, exi_layer_kind kind, uint32_t part);

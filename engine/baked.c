@@ -3,10 +3,8 @@
 
 #include "base/memory.h"
 
-void exi_bake_free(exi_bake *bake)
+void exi_bake_free_layers(exi_bake *bake)
 {
-    if (!bake)
-        return;
     for (uint32_t i = 0; i < bake->info.layers; i++) {
         exi_layer *layer = &bake->layers[i];
         for (uint32_t page = 0; layer->pages && page < bake->atlas.page_count; page++)
@@ -15,6 +13,16 @@ void exi_bake_free(exi_bake *bake)
         free(layer->name);
     }
     free(bake->layers);
+    bake->layers = NULL;
+    bake->pages = NULL;
+    bake->info.layers = 0;
+}
+
+void exi_bake_free(exi_bake *bake)
+{
+    if (!bake)
+        return;
+    exi_bake_free_layers(bake);
     free((void *)bake->probes.coefficients);
     free((void *)bake->probes.buried);
     exi_atlas_free(&bake->atlas);

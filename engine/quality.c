@@ -6,27 +6,43 @@ static const double REFERENCE_TEXELS = 1024.0 * 1024.0;
 /* Below this share of those texels, a bake is so quick that nothing is gained by doing less. */
 static const double LEAST_SHARE = 1.0 / 64;
 
-static const double MOST_BOOST = 32, MOST_PATCHES = 1 << 22;
+static const double MOST_BOOST = 32, MOST_PATCHES = 1 << 22, MOST_PHOTONS = 1 << 25;
+static const double MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
 
 static const struct level {
     const char *name;
     exi_effort effort;
 } LEVELS[] = {
-    [EXI_QUALITY_DRAFT] =
-        {"draft",
-         {.radiosity = {.patches = 12000, .side = 2, .direct = {0.3f, 8, 1}, .tolerance = 2e-3},
-          .gather = {.tolerance = 0.03f, .mean_rays = 6, .pilot_side = 2},
-          .direct = {.tolerance = 0.08f, .most_rays = 10, .edge_rays = 3}}},
-    [EXI_QUALITY_STANDARD] =
-        {"standard",
-         {.radiosity = {.patches = 40000, .side = 3, .direct = {0.15f, 12, 1}, .tolerance = 2e-4},
-          .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 3},
-          .direct = {.tolerance = 0.005f, .most_rays = 40, .edge_rays = 8}}},
-    [EXI_QUALITY_HIGH] =
-        {"high",
-         {.radiosity = {.patches = 160000, .side = 4, .direct = {0.05f, 32, 1}, .tolerance = 5e-5},
-          .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_side = 4},
-          .direct = {.tolerance = 0.002f, .most_rays = 160, .edge_rays = 21}}},
+    [EXI_QUALITY_DRAFT] = {"draft",
+                           {.radiosity = {.patches = 12000,
+                                          .side = 2,
+                                          .direct = {0.3f, 8, 1},
+                                          .tolerance = 2e-3,
+                                          .photons = 300000},
+                            .gather = {.tolerance = 0.03f, .mean_rays = 6, .pilot_side = 2},
+                            .direct = {.tolerance = 0.08f, .most_rays = 10, .edge_rays = 3},
+                            .caustic_tolerance = 0.025f,
+                            .occlusion_side = 4}},
+    [EXI_QUALITY_STANDARD] = {"standard",
+                              {.radiosity = {.patches = 40000,
+                                             .side = 3,
+                                             .direct = {0.15f, 12, 1},
+                                             .tolerance = 2e-4,
+                                             .photons = 2000000},
+                               .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 3},
+                               .direct = {.tolerance = 0.005f, .most_rays = 40, .edge_rays = 8},
+                               .caustic_tolerance = 0.01f,
+                               .occlusion_side = 7}},
+    [EXI_QUALITY_HIGH] = {"high",
+                          {.radiosity = {.patches = 160000,
+                                         .side = 4,
+                                         .direct = {0.05f, 32, 1},
+                                         .tolerance = 5e-5,
+                                         .photons = 10000000},
+                           .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_side = 4},
+                           .direct = {.tolerance = 0.002f, .most_rays = 160, .edge_rays = 21},
+                           .caustic_tolerance = 0.005f,
+                           .occlusion_side = 14}},
 };
 
 const char *exi_quality_name(exi_quality quality)
@@ -42,8 +58,36 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
     const double share = texels / REFERENCE_TEXELS, work = pow(fmax(share, LEAST_SHARE), 0.7);
     const double boost = fmin(fmax(work / share, 1), MOST_BOOST);
     effort.radiosity.patches = (uint32_t)fmin(effort.radiosity.patches * work, MOST_PATCHES);
+    effort.radiosity.photons = (uint32_t)fmin(effort.radiosity.photons * work, MOST_PHOTONS);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)boost;
     effort.direct.most_rays = (uint32_t)(effort.direct.most_rays * boost);
     return effort;
+}
+
+static void raise_direct(exi_direct_settings *direct, double factor, double rays)
+{
+    direct->tolerance /= (float)factor;
+    direct->most_rays = (uint32_t)fmin(ceil(direct->most_rays * rays), UINT16_MAX);
+}
+
+bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
+{
+    exi_radiosity_settings *radiosity = &effort->radiosity;
+    if (effort->gather.mean_rays >= MOST_GATHER_RAYS && radiosity->side >= MOST_SIDE)
+        return false;
+    /* Stratified noise falls with about the 0.7th power of the rays. */
+    const double rays = pow(factor, 1 / 0.7);
+    effort->gather.tolerance /= (float)factor;
+    effort->gather.mean_rays = (float)fmin(effort->gather.mean_rays * rays, MOST_GATHER_RAYS);
+    effort->caustic_tolerance /= (float)factor;
+    raise_direct(&effort->direct, factor, rays);
+    raise_direct(&radiosity->direct, sqrt(factor), sqrt(rays));
+    if (more_patches)
+        radiosity->patches = (uint32_t)fmin(radiosity->patches * sqrt(rays), MOST_PATCHES);
+    radiosity->side =
+        (uint8_t)fmin(ceil(radiosity->side * pow(rays, more_patches ? 0.25 : 0.5)), MOST_SIDE);
+    radiosity->photons = (uint32_t)fmin(radiosity->photons * factor * factor, MOST_PHOTONS);
+    radiosity->tolerance /= factor;
+    return true;
 }

@@ -8,9 +8,15 @@ typedef struct exi_effort {
     exi_radiosity_settings radiosity;
     exi_gather_settings gather;
     exi_direct_settings direct;
+    float caustic_tolerance; /* see exi_add_caustics */
+    uint32_t occlusion_side; /* rays for occlusion, and for each normal of a probe: this, squared */
 } exi_effort;
 
 /* The settings for a valid `quality`, where about `texels` points are to be lit. */
 exi_effort exi_effort_for(exi_quality quality, double texels);
+
+/* Spends enough more to divide the noise by about `factor`, on more patches too if that is allowed.
+ * Returns false if the effort is already as great as it can be. */
+bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches);
 
 #endif

@@ -2,12 +2,16 @@
 #ifndef EXI_ENGINE_FACTORS_H
 #define EXI_ENGINE_FACTORS_H
 
+#include "base/vector.h"
 #include "solvers/sparse.h"
 
 typedef struct exi_factors {
     exi_sparse f;   /* F_ij: the share of what leaves patch i that lands on patch j */
     float *escape;  /* the share that meets no patch; with it, each row sums to 1 */
     uint32_t *rays; /* how many rays each row was estimated from */
+    /* For each row, the mean of what its rays bring from the sky: the dome of a sky image, or else
+     * white. NULL if that is just `escape`. */
+    exi_vec3 *sky;
 } exi_factors;
 
 /* Makes A_i F_ij = A_j F_ji, while each row with its escape keeps its total. Escapes move within

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/light/walk.h"
 
 #include <string.h>
 
@@ -12,7 +13,7 @@ enum {
 /* Counts hits by patch. Two levels of bits mark the counts in use, so that a row can be read out
  * in order without sorting. The slot after the last patch counts the rays that escape. */
 typedef struct histogram {
-    uint32_t *counts;
+    float *counts;
     uint64_t *used, *used_words;
 } histogram;
 
@@ -25,17 +26,39 @@ typedef struct casting {
     histogram *histograms; /* one a thread */
     /* Each task writes its rows from the place that they would have if no two rays met one patch.
      */
-    size_t *room_before;
+    size_t *room_before, room;
     exi_factors *factors;
 } casting;
 
+/* Carries a ray on from its first hit. Returns its weight, and changes the slot that gets it. */
+static float carry_on(const casting *c, uint32_t row, exi_walk walk, uint32_t *slot)
+{
+    const exi_sky *image = exi_tracer_scene(c->tracer)->sky_image;
+    float coverage;
+    if (!exi_walk_to_rest(c->tracer, EXI_LOBES_ONWARD, &walk, &coverage))
+        return 0;
+    if (walk.hit.side == EXI_NONE) {
+        exi_vec3 *sky = &c->factors->sky[row];
+        *sky = exi_add_scaled(
+            *sky, image ? exi_mul(walk.weight, exi_sky_dome(image, walk.direction)) : walk.weight,
+            1 / (float)c->factors->rays[row]);
+        *slot = c->patches->count;
+    } else if (walk.steps > 0) {
+        *slot = exi_patch_at(c->patches, walk.hit.side, walk.hit.at);
+    }
+    /* One matrix serves all three channels, so a tint counts as its mean. */
+    return coverage * exi_sum(walk.weight) / 3;
+}
+
 static void count_hits(const casting *c, uint32_t patch, histogram *h)
 {
+    const exi_scene *scene = exi_tracer_scene(c->tracer);
+    const uint8_t *lobes = exi_tracer_lobes(c->tracer);
     const uint32_t side = c->sides[patch];
     const uint64_t key = exi_key(c->key, patch);
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
-    exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, patch, key, &bundle, points);
+    exi_patch_sample(scene, c->patches, patch, key, &bundle, points);
     for (uint32_t cell = 0; cell < side * side; cell++) {
         exi_packet packet;
         exi_packet_hits hits;
@@ -44,7 +67,18 @@ static void count_hits(const casting *c, uint32_t patch, histogram *h)
         exi_trace_packet(c->tracer, &packet, &hits);
         exi_patches_at_hits(c->patches, &hits, found);
         for (int i = 0; i < EXI_LANES; i++) {
-            h->counts[found[i]]++;
+            float weight = 1;
+            if (c->factors->sky &&
+                (hits.side[i] == EXI_NONE || (lobes && lobes[hits.side[i] / 2]))) {
+                const exi_hit hit = {hits.side[i], {hits.u[i], hits.v[i]}, hits.t[i]};
+                weight = carry_on(c, patch,
+                                  exi_walk_start(scene, hit, exi_lane(&packet.direction, i),
+                                                 exi_key(~key, cell * EXI_LANES + (uint32_t)i)),
+                                  &found[i]);
+            }
+            if (weight == 0)
+                continue;
+            h->counts[found[i]] += weight;
             h->used[found[i] / 64] |= 1ull << (found[i] % 64);
             h->used_words[found[i] / 4096] |= 1ull << (found[i] / 64 % 64);
         }
@@ -69,7 +103,7 @@ static size_t write_row(histogram *h, uint32_t row, size_t at, exi_factors *fact
             uint32_t word = 64 * top + take_lowest_bit(&h->used_words[top]);
             while (h->used[word]) {
                 uint32_t column = 64 * word + take_lowest_bit(&h->used[word]);
-                float value = (float)h->counts[column] * share;
+                float value = h->counts[column] * share;
                 h->counts[column] = 0;
                 if (column == f->rows) {
                     factors->escape[row] = value;
@@ -140,9 +174,25 @@ static bool allocate(casting *c)
         factors->rays[row] = EXI_LANES * side * side;
         room += factors->rays[row] < rows ? factors->rays[row] : rows;
     }
-    factors->f.column = exi_alloc(room, sizeof *factors->f.column);
-    factors->f.value = exi_alloc(room, sizeof *factors->f.value);
-    return factors->f.column && factors->f.value;
+    c->room = room;
+    factors->f.column = exi_alloc_zero(room, sizeof *factors->f.column);
+    factors->f.value = exi_alloc_zero(room, sizeof *factors->f.value);
+    const bool plain = !exi_tracer_lobes(c->tracer) && !exi_tracer_scene(c->tracer)->sky_image;
+    factors->sky = plain ? NULL : exi_alloc_zero(rows, sizeof *factors->sky);
+    return factors->f.column && factors->f.value && (plain || factors->sky);
+}
+
+static exi_status cast(casting *c)
+{
+    const exi_factors *factors = c->factors;
+    const size_t rows = factors->f.rows;
+    const exi_output outputs[] = {{factors->f.start, (rows + 1) * sizeof *factors->f.start},
+                                  {factors->f.column, c->room * sizeof *factors->f.column},
+                                  {factors->f.value, c->room * sizeof *factors->f.value},
+                                  {factors->escape, rows * sizeof *factors->escape},
+                                  {factors->sky, rows * sizeof *factors->sky}};
+    return exi_parallel_shared(c->job, rows, ROWS_A_TASK, cast_rows, c, outputs,
+                               factors->sky ? 5 : 4);
 }
 
 exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patches,
@@ -150,8 +200,7 @@ exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patc
                                exi_factors *factors)
 {
     casting c = {tracer, patches, sides, key, job, .factors = factors};
-    exi_status status = allocate(&c) ? exi_parallel(job, patches->count, ROWS_A_TASK, cast_rows, &c)
-                                     : exi_fail_memory(job->error);
+    exi_status status = allocate(&c) ? cast(&c) : exi_fail_memory(job->error);
     if (status == EXI_OK)
         compact(c.room_before, &factors->f);
     else

@@ -5,8 +5,9 @@
 #include "engine/factors/factors.h"
 #include "engine/patch/patches.h"
 
-/* Row i takes EXI_LANES x sides[i] x sides[i] stratified rays, so F has at most that many entries
- * a row. On failure `factors` is left empty, and safe to free. */
+/* Rays carry on through mirrors, glass and cut-outs. Row i takes EXI_LANES x sides[i] x sides[i]
+ * stratified rays, so F has at most that many entries a row. On failure `factors` is left empty,
+ * and safe to free. */
 exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patches,
                                const uint8_t *sides, uint64_t key, exi_job *job,
                                exi_factors *factors);

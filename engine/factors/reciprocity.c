@@ -220,5 +220,6 @@ void exi_factors_free(exi_factors *factors)
     exi_sparse_free(&factors->f);
     free(factors->escape);
     free(factors->rays);
+    free(factors->sky);
     *factors = (exi_factors){0};
 }

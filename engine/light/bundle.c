@@ -55,3 +55,19 @@ void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint
     aim(bundle, (float)column * width - 1, (float)row * width - 1, width, exi_key(key, cell),
         packet);
 }
+
+void exi_add_vector(const exi_bundle *bundle, const exi_packet *rays, const exi_lanes3 *irradiance,
+                    float weight, exi_lanes3 vector[3])
+{
+    /* Light from the horizon would bring unbounded noise. */
+    const float least_cosine = 0.03f;
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_vec3 way = exi_normalize(exi_lane(&rays->direction, i));
+        const float scale =
+            weight / exi_max(exi_dot(way, exi_lane(&bundle->normal, i)), least_cosine);
+        for (int axis = 0; axis < 3; axis++)
+            exi_set_lane(&vector[axis], i,
+                         exi_add_scaled(exi_lane(&vector[axis], i), exi_lane(irradiance, i),
+                                        scale * exi_axis(way, axis)));
+    }
+}

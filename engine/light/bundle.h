@@ -44,4 +44,9 @@ uint32_t exi_bundle_live_count(const exi_bundle *bundle);
 void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
                     exi_packet *packet);
 
+/* Adds to the vector irradiance: the integral of radiance times direction, whose component along
+ * the normal is the irradiance. `irradiance` x `weight` arrived along each of `rays`. */
+void exi_add_vector(const exi_bundle *bundle, const exi_packet *rays, const exi_lanes3 *irradiance,
+                    float weight, exi_lanes3 vector[3]);
+
 #endif

@@ -59,8 +59,13 @@ EXI_WIDE static void shadow(const exi_tracer *tracer, float live, exi_light_samp
     found->blocked = (uint32_t)__builtin_popcount(blocked);
 }
 
-EXI_INLINE void accumulate(exi_lanes3 *restrict sum, const exi_lanes3 *restrict part, float weight)
+/* Adds a sample, after its shadows, to one part of the light. */
+EXI_INLINE void accumulate(const exi_direct_query *query, const exi_light_sample *restrict sample,
+                           float weight, exi_lanes3 *restrict sum, exi_direct *direct)
 {
+    const exi_lanes3 *part = &sample->irradiance;
+    if (query->directional)
+        exi_add_vector(query->bundle, &sample->shadow, part, weight, direct->vector);
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
         exi_set_lane(sum, i, exi_add_scaled(exi_lane(sum, i), exi_lane(part, i), weight));
@@ -114,7 +119,7 @@ static void add_hard_light(const exi_direct_query *query, float live, const exi_
             found.blocked;
     }
     if (agreed || !query->footprint) {
-        accumulate(sum, &sample.irradiance, 1);
+        accumulate(query, &sample, 1, sum, direct);
         return;
     }
     const uint32_t count = query->settings->edge_rays, golden = 0x9e3779b9u;
@@ -124,7 +129,7 @@ static void add_hard_light(const exi_direct_query *query, float live, const exi_
                        exi_fraction((2 * k + 1 - count) * (golden / 2) + 0x80000000u) - 0.5f};
         sample = *light;
         shadow_from(query, live, at, 0, sun, &sample, direct);
-        accumulate(sum, &sample.irradiance, 1 / (float)count);
+        accumulate(query, &sample, 1 / (float)count, sum, direct);
     }
 }
 
@@ -188,7 +193,7 @@ static void add_lamps(const exi_direct_query *query, float live, exi_cut *cut, e
     cut->count = kept;
 }
 
-/* Sets `soft` and `noise`. Returns whether every ray got through. */
+/* Adds to `soft`, and sets `noise`. Returns whether every ray got through. */
 EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, const exi_cut *cut,
                                      uint64_t pass, exi_direct *direct)
 {
@@ -196,7 +201,7 @@ EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, 
     float open[EXI_LANES] = {0}, seen[EXI_LANES] = {0}, squared[EXI_LANES] = {0};
     float sampling_variance = 0;
     bool clear = true;
-    memset(&direct->soft, 0, sizeof direct->soft);
+
     for (uint32_t s = 0; s < cut->count; s++) {
         exi_light_sample sample;
         tally found;
@@ -205,7 +210,7 @@ EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, 
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
         clear &= found.blocked == 0;
-        accumulate(&direct->soft, &sample.irradiance, 1);
+        accumulate(query, &sample, 1, &direct->soft, direct);
         if (is_sampled(query->lights, &cut->sources[s])) {
             sampling_variance += sample_variance(&found, true);
         } else if (found.blocked > 0 && found.blocked < found.rays) {
@@ -228,12 +233,79 @@ EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, 
     return clear;
 }
 
+/* The glare is taken in even strata, as many as a few trial packets call for. */
+static void add_glare(const exi_direct_query *query, float live, float level, exi_direct *direct)
+{
+    const uint32_t fewest = 4, most = query->settings->most_rays;
+    exi_light_sample sample;
+    tally found;
+    float mean = 0, squared = 0;
+    for (uint32_t k = 0; k < fewest; k++) {
+        exi_sample_glare(query->lights, query->bundle, k, fewest, exi_key(query->key, 3), &sample);
+        shadow(query->tracer, live, &sample, &found);
+        direct->rays += found.rays;
+        mean += found.mean_seen / (float)fewest;
+        squared += found.mean_squared_seen / (float)fewest;
+    }
+    const float allowed = query->settings->tolerance * (level + mean) + 1e-30f;
+    const float wanted = powf(sqrtf(exi_max(squared - mean * mean, 0)) / allowed, 4.0f / 3);
+    const uint32_t count = (uint32_t)exi_max(exi_min(wanted, (float)most), (float)fewest);
+    float lane_squared[EXI_LANES] = {0};
+    for (uint32_t k = 0; k < count; k++) {
+        exi_sample_glare(query->lights, query->bundle, k, count, exi_key(query->key, 4), &sample);
+        shadow(query->tracer, live, &sample, &found);
+        direct->rays += found.rays;
+        accumulate(query, &sample, 1 / (float)count, &direct->glare, direct);
+        for (int i = 0; i < EXI_LANES; i++)
+            lane_squared[i] += found.seen[i] * found.seen[i] / (float)count;
+    }
+    for (int i = 0; i < EXI_LANES; i++) {
+        const float value = exi_sum(exi_lane(&direct->glare, i));
+        exi_set_lane(&direct->soft, i,
+                     exi_add(exi_lane(&direct->soft, i), exi_lane(&direct->glare, i)));
+        direct->noise[i] = sqrtf(direct->noise[i] * direct->noise[i] +
+                                 exi_max(lane_squared[i] - value * value, 0) / (float)count);
+    }
+}
+
 static float mean_of(const exi_lanes3 *irradiance, float live)
 {
     float sum = 0;
     for (int i = 0; i < EXI_LANES; i++)
         sum += exi_sum(exi_lane(irradiance, i));
     return sum / live;
+}
+
+/* Adds the lights of the trees. `level` is the other light, which hides some noise. */
+static void add_local_light(const exi_direct_query *query, float live, float level,
+                            exi_direct *direct)
+{
+    const float tolerance = query->settings->tolerance;
+    exi_cut cut;
+    exi_cut_start(&cut, query->lights, query->bundle);
+    const float error = exi_cut_refine(&cut, tolerance * level, PILOT_ERROR, PILOT_SOURCES);
+    add_lamps(query, live, &cut, direct);
+    level += mean_of(&direct->lamps, live);
+    /* Lights that are faint beside the rest need no pilot. */
+    bool seemed_clear = false;
+    if (cut.count > 0 && error > tolerance * level) {
+        seemed_clear = run_pilot(query, live, &cut, &level, direct);
+        exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
+        add_lamps(query, live, &cut, direct);
+    }
+    exi_lanes3 vector[3];
+    memcpy(vector, direct->vector, sizeof vector);
+    if (find_soft_light(query, live, &cut, 1, direct) || !seemed_clear)
+        return;
+    /* The pilot missed the fringe of a shadow, which a few rays would show as specks. Starting
+     * again favours light over shadow, but only where both passes could have missed it. */
+    memcpy(direct->vector, vector, sizeof vector);
+    memset(&direct->soft, 0, sizeof direct->soft);
+    for (uint32_t s = 0; s < cut.count; s++)
+        cut.sources[s].doubt = exi_max(cut.sources[s].doubt, DOUBT_IN_PENUMBRA);
+    exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
+    add_lamps(query, live, &cut, direct);
+    find_soft_light(query, live, &cut, 2, direct);
 }
 
 void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
@@ -248,28 +320,30 @@ void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
         exi_sample_sun(&lights->suns[i], query->bundle, &sample);
         add_hard_light(query, live, &sample, true, direct);
     }
+    const float level = AMBIENT_COVER * query->ambient + mean_of(&direct->sun, live);
+    if (lights->count > 0)
+        add_local_light(query, live, level, direct);
+    if (lights->glare)
+        add_glare(query, live, level + mean_of(&direct->lamps, live) + mean_of(&direct->soft, live),
+                  direct);
+}
 
-    exi_cut cut;
-    exi_cut_start(&cut, lights, query->bundle);
-    const float tolerance = query->settings->tolerance;
-    float level = AMBIENT_COVER * query->ambient + mean_of(&direct->sun, live);
-    const float error = exi_cut_refine(&cut, tolerance * level, PILOT_ERROR, PILOT_SOURCES);
-    add_lamps(query, live, &cut, direct);
-    level += mean_of(&direct->lamps, live);
-    /* Lights that are faint beside the rest need no pilot. */
-    bool seemed_clear = false;
-    if (cut.count > 0 && error > tolerance * level) {
-        seemed_clear = run_pilot(query, live, &cut, &level, direct);
-        exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
-        add_lamps(query, live, &cut, direct);
+uint64_t exi_lamp_visibility(const exi_direct_query *query, const exi_lamp *lamp,
+                             float visible[EXI_LANES])
+{
+    const bool sun = lamp->kind == EXI_LAMP_SUN;
+    const exi_beam beam = {.position =
+                               exi_scene_local(exi_tracer_scene(query->tracer), lamp->position),
+                           .direction = exi_direction(lamp->direction),
+                           .intensity = {1, 1, 1},
+                           .cone_offset = 1};
+    exi_light_sample sample;
+    (sun ? exi_sample_sun : exi_sample_lamp)(&beam, query->bundle, &sample);
+    exi_direct direct = {0};
+    add_hard_light(query, (float)exi_bundle_live_count(query->bundle), &sample, sun, &direct);
+    for (int i = 0; i < EXI_LANES; i++) {
+        const float open = exi_sum(exi_lane(&sample.irradiance, i));
+        visible[i] = open > 0 ? exi_min(exi_sum(exi_direct_total(&direct, i)) / open, 1) : 0;
     }
-    if (find_soft_light(query, live, &cut, 1, direct) || !seemed_clear)
-        return;
-    /* The pilot missed the fringe of a shadow, which a few rays would show as specks. Starting
-     * again favours light over shadow, but only where both passes could have missed it. */
-    for (uint32_t s = 0; s < cut.count; s++)
-        cut.sources[s].doubt = exi_max(cut.sources[s].doubt, DOUBT_IN_PENUMBRA);
-    exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
-    add_lamps(query, live, &cut, direct);
-    find_soft_light(query, live, &cut, 2, direct);
+    return direct.rays;
 }

@@ -20,17 +20,31 @@ typedef struct exi_direct_query {
     const exi_footprint *footprint; /* or NULL, to light the points alone */
     float ambient; /* irradiance from elsewhere, channels added, which hides some noise */
     uint64_t key;
+    bool directional; /* also find `vector` */
 } exi_direct_query;
 
 /* The three parts add up to the irradiance. */
 typedef struct exi_direct {
     exi_lanes3 sun;         /* free of noise */
     exi_lanes3 lamps;       /* free of noise */
-    exi_lanes3 soft;        /* from emitters, and from lamps that were sampled in groups */
+    exi_lanes3 soft;        /* from emitters, the sky's glare, and lamps sampled in groups */
     float noise[EXI_LANES]; /* the standard error of `soft`, channels added */
+    exi_lanes3 glare;       /* the part of `soft` that is from the sky */
+    exi_lanes3 vector[3];   /* x, y and z of the vector irradiance; see exi_add_vector */
     uint64_t rays;
 } exi_direct;
 
 void exi_direct_light(const exi_direct_query *query, exi_direct *direct);
+
+EXI_INLINE exi_vec3 exi_direct_total(const exi_direct *direct, int lane)
+{
+    return exi_add(exi_lane(&direct->sun, lane),
+                   exi_add(exi_lane(&direct->lamps, lane), exi_lane(&direct->soft, lane)));
+}
+
+/* The share of a lamp or sun that is not shadowed, whatever its cone and range; 0 where it is
+ * behind the surface. Does not use the query's lights. Returns the number of rays. */
+uint64_t exi_lamp_visibility(const exi_direct_query *query, const exi_lamp *lamp,
+                             float visible[EXI_LANES]);
 
 #endif

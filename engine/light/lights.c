@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "base/random.h"
 
+#include <string.h>
+
 /* A textured emitter's mean comes from this many samples. */
 enum {
     TEXTURE_SAMPLES = 64
@@ -74,25 +76,30 @@ static double light_flux(const exi_light *light)
     return exi_light_intensity(light) * solid_angle;
 }
 
-static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle)
+static bool is_in(const char *own, const char *group)
+{
+    return !group || strcmp(own, group) == 0;
+}
+
+static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle, const char *group)
 {
     const exi_material *material = exi_scene_material(scene, triangle);
     if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0) ||
         scene->facets[triangle].doubled)
         return 0;
-    return material->double_sided ? 2 : 1;
+    return !is_in(material->group, group) ? 0 : material->double_sided ? 2 : 1;
 }
 
 /* Returns how many of the lights are emitters. */
-static uint32_t collect(const exi_scene *scene, exi_lights *lights)
+static uint32_t collect(const exi_scene *scene, const char *group, exi_lights *lights)
 {
     for (uint32_t t = 0; t < scene->triangle_count; t++)
-        for (uint32_t back = 0; back < emitting_sides(scene, t); back++)
+        for (uint32_t back = 0; back < emitting_sides(scene, t, group); back++)
             lights->lights[lights->count++] = make_emitter(scene, exi_side(t, back));
     uint32_t emitters = lights->count;
     for (uint32_t i = 0; i < scene->lamp_count; i++) {
         exi_beam beam = make_beam(scene, &scene->lamps[i]);
-        if (exi_sum(beam.intensity) == 0)
+        if (exi_sum(beam.intensity) == 0 || !is_in(scene->lamps[i].group, group))
             continue;
         if (scene->lamps[i].kind == EXI_LAMP_SUN)
             lights->suns[lights->sun_count++] = beam;
@@ -132,15 +139,43 @@ static void arrange(exi_lights *lights, uint32_t emitters)
     }
 }
 
+static bool add_sky(const exi_scene *scene, exi_lights *lights)
+{
+    lights->sky_image = scene->sky_image;
+    lights->sky = scene->sky_image ? exi_v3(1, 1, 1) : scene->sky;
+    if (!scene->sky_image || !(scene->sky_image->glare > 0))
+        return true;
+    lights->glare = exi_alloc((size_t)EXI_GLARE_SIDE * EXI_GLARE_SIDE, sizeof *lights->glare);
+    for (uint32_t y = 0, i = 0; lights->glare && y < EXI_GLARE_SIDE; y++) {
+        for (uint32_t x = 0; x < EXI_GLARE_SIDE; x++, i++) {
+            const exi_vec2 jitter = exi_sample_2d(0, i);
+            lights->glare[i] = exi_sky_sample(scene->sky_image,
+                                              (exi_vec2){((float)x + jitter.x) / EXI_GLARE_SIDE,
+                                                         ((float)y + jitter.y) / EXI_GLARE_SIDE});
+        }
+    }
+    return lights->glare;
+}
+
 exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights)
+{
+    return exi_lights_of_group(scene, NULL, job, lights);
+}
+
+exi_status exi_lights_of_group(const exi_scene *scene, const char *group, exi_job *job,
+                               exi_lights *lights)
 {
     size_t room = scene->lamp_count;
     for (uint32_t t = 0; t < scene->triangle_count; t++)
-        room += emitting_sides(scene, t);
+        room += emitting_sides(scene, t, group);
     exi_status status = allocate(room, scene->lamp_count, job, lights);
-    if (status == EXI_OK)
-        arrange(lights, collect(scene, lights));
-    return status;
+    if (status != EXI_OK)
+        return status;
+    arrange(lights, collect(scene, group, lights));
+    if (!is_in(EXI_SKY_GROUP, group) || add_sky(scene, lights))
+        return EXI_OK;
+    exi_lights_free(lights);
+    return exi_fail_memory(job->error);
 }
 
 exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count, exi_job *job,
@@ -162,5 +197,6 @@ void exi_lights_free(exi_lights *lights)
     free(lights->flux_before);
     free(lights->nodes);
     free(lights->suns);
+    free(lights->glare);
     *lights = (exi_lights){0};
 }

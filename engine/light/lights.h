@@ -2,7 +2,7 @@
  *
  * Emitters and local lamps each form a binary tree, so that a receiver can treat a distant group
  * as one light (Conty Estevez and Kulla, "Importance Sampling of Many Lights with Adaptive Tree
- * Splitting", 2018). The sky is not here: gather rays and form factors find it. */
+ * Splitting", 2018). Gather rays and form factors find the sky, but for its glare. */
 #ifndef EXI_ENGINE_LIGHTS_H
 #define EXI_ENGINE_LIGHTS_H
 
@@ -46,6 +46,13 @@ typedef struct exi_light_node {
     uint32_t child;        /* the other follows it */
 } exi_light_node;
 
+enum {
+    EXI_GLARE_SIDE = 128
+};
+
+/* The name of the sky's light group. */
+#define EXI_SKY_GROUP "sky"
+
 typedef struct exi_lights {
     exi_light *lights; /* emitters, then local lamps, in tree order */
     /* Entry i sums the lights before light i, with channels added. */
@@ -54,13 +61,25 @@ typedef struct exi_lights {
     uint32_t count, roots[2], root_count;
     exi_beam *suns;
     uint32_t sun_count;
+    exi_vec3 sky;             /* its radiance; or white, to multiply `sky_image` */
+    const exi_sky *sky_image; /* or NULL */
+    exi_glare_sample
+        *glare; /* EXI_GLARE_SIDE squared even samples of it, or NULL if there is none */
 } exi_lights;
 
 /* On failure `lights` is left empty, and safe to free. */
 exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *lights);
+exi_status exi_lights_of_group(const exi_scene *scene, const char *group, exi_job *job,
+                               exi_lights *lights);
 exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count, exi_job *job,
                                     exi_lights *lights);
 void exi_lights_free(exi_lights *lights);
+
+/* The radiance of the sky's dome from a unit direction. */
+EXI_INLINE exi_vec3 exi_lights_dome(const exi_lights *lights, exi_vec3 direction)
+{
+    return lights->sky_image ? exi_sky_dome(lights->sky_image, direction) : lights->sky;
+}
 
 EXI_INLINE exi_vec3 exi_emitter_point(const exi_emitter *emitter, exi_vec2 at)
 {

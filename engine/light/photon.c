@@ -4,56 +4,131 @@
 
 #include <float.h>
 
-static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emitter, exi_vec2 aim,
-                               exi_vec2 place)
+static const uint32_t GOLDEN = 0x9e3779b9u;
+
+/* The directions within some angle of an axis. */
+typedef struct cone {
+    exi_vec3 axis;
+    float depth; /* 1 - the cosine of the angle */
+} cone;
+
+static cone cone_toward(const exi_sphere *target, exi_vec3 from)
 {
-    const exi_scene *scene = exi_tracer_scene(tracer);
-    exi_vec2 at = exi_sample_triangle(place);
-    exi_vec3 origin =
+    const exi_vec3 way = exi_sub(target->centre, from);
+    const float sine2 = target->radius * target->radius / exi_dot(way, way);
+    if (!(sine2 < 1))
+        return (cone){{0, 1, 0}, 2};
+    return (cone){exi_normalize(way), sine2 / (1 + sqrtf(1 - sine2))};
+}
+
+/* Unlike exi_around, this keeps its digits in a very narrow cone. */
+static exi_vec3 direction_in(cone c, exi_vec2 aim)
+{
+    const float depth = aim.x * c.depth;
+    return exi_add_scaled(exi_scale(c.axis, 1 - depth), exi_around(c.axis, 0, aim.y),
+                          sqrtf(exi_max(depth * (2 - depth), 0)));
+}
+
+static exi_photon shoot(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
+                        exi_vec3 flux, uint64_t key)
+{
+    const exi_hit hit = exi_sum(flux) > 0 ? exi_trace(tracer, origin, direction, FLT_MAX)
+                                          : (exi_hit){.side = EXI_NONE};
+    exi_photon photon = {exi_walk_start(exi_tracer_scene(tracer), hit, direction, key), flux, 0};
+    photon.walk.from_light = true;
+    return photon;
+}
+
+static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emitter,
+                               const exi_sphere *target, exi_vec2 aim, exi_vec2 place, uint64_t key)
+{
+    const exi_vec2 at = exi_sample_triangle(place);
+    const exi_vec3 origin =
         exi_add_scaled(exi_emitter_point(emitter, at), emitter->normal, emitter->offset);
-    exi_vec3 radiance =
-        emitter->textured ? exi_scene_emission(scene, emitter->side, at) : emitter->radiance;
-    exi_photon photon = {.direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y),
-                         .flux = exi_scale(radiance, EXI_PI_F * emitter->area)};
-    photon.hit = exi_trace(tracer, origin, photon.direction, FLT_MAX);
-    return photon;
+    const exi_vec3 radiance = emitter->textured
+                                  ? exi_scene_emission(exi_tracer_scene(tracer), emitter->side, at)
+                                  : emitter->radiance;
+    const cone toward = target ? cone_toward(target, origin) : (cone){.depth = 2};
+    exi_vec3 direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y);
+    float spread = EXI_PI_F;
+    if (toward.depth < 0.5f) {
+        direction = direction_in(toward, aim);
+        spread = 2 * EXI_PI_F * toward.depth * exi_max(exi_dot(direction, emitter->normal), 0);
+    }
+    return shoot(tracer, origin, direction, exi_scale(radiance, spread * emitter->area), key);
 }
 
-static exi_photon from_beam(const exi_tracer *tracer, const exi_beam *beam, exi_vec2 aim)
+static exi_photon from_beam(const exi_tracer *tracer, const exi_beam *beam,
+                            const exi_sphere *target, exi_vec2 aim, uint64_t key)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
-    float cosine = 1 - aim.x * (1 - beam->cos_outer);
-    exi_photon photon = {.direction = exi_around(beam->direction, cosine, aim.y)};
-    photon.hit = exi_trace(tracer, beam->position, photon.direction, FLT_MAX);
-    if (photon.hit.side == EXI_NONE)
-        return photon;
-    /* A lamp that lies in a surface shines out of both its sides, and not onto it. */
-    const exi_facet *facet = &scene->facets[photon.hit.side / 2];
-    if (photon.hit.t * fabsf(exi_dot(photon.direction, facet->normal)) < facet->offset) {
-        exi_vec3 beyond = exi_add_scaled(beam->position, exi_side_normal(scene, photon.hit.side),
-                                         -2 * facet->offset);
-        photon.hit = exi_trace(tracer, beyond, photon.direction, FLT_MAX);
-        if (photon.hit.side == EXI_NONE)
-            return photon;
+    cone out = {beam->direction, 1 - beam->cos_outer};
+    if (target && cone_toward(target, beam->position).depth < out.depth)
+        out = cone_toward(target, beam->position);
+    const exi_vec3 direction = direction_in(out, aim);
+    const float falloff = exi_beam_falloff(beam->cone_scale, beam->cone_offset, 0,
+                                           exi_dot(direction, beam->direction), 0);
+    const exi_vec3 flux = exi_scale(beam->intensity, falloff * 2 * EXI_PI_F * out.depth);
+    exi_photon photon = shoot(tracer, beam->position, direction, flux, key);
+    const uint32_t side = photon.walk.hit.side;
+    if (side != EXI_NONE) {
+        /* A lamp that lies in a surface shines out of both its sides, and not onto it. */
+        const exi_facet *facet = &scene->facets[side / 2];
+        if (photon.walk.hit.t * fabsf(exi_dot(direction, facet->normal)) < facet->offset)
+            photon = shoot(
+                tracer,
+                exi_add_scaled(beam->position, exi_side_normal(scene, side), -2 * facet->offset),
+                direction, flux, key);
     }
-    float falloff = exi_beam_falloff(beam->cone_scale, beam->cone_offset, beam->inverse_range,
-                                     cosine, photon.hit.t);
-    photon.flux = exi_scale(beam->intensity, falloff * 2 * EXI_PI_F * (1 - beam->cos_outer));
+    photon.inverse_range = beam->inverse_range;
     return photon;
 }
 
-exi_photon exi_photon_shoot(const exi_tracer *tracer, const exi_lights *lights, uint32_t index,
-                            uint32_t count, uint64_t key)
+exi_photon exi_photon_from_lights(const exi_tracer *tracer, const exi_lights *lights,
+                                  uint32_t first, uint32_t light_count, const exi_sphere *target,
+                                  uint32_t index, uint32_t count, uint64_t key)
 {
-    double u = (index + (double)exi_fraction((uint32_t)exi_key(key, index))) / count;
+    const uint64_t own = exi_key(key, index);
+    double u = (index + (double)exi_fraction((uint32_t)own)) / count;
     float probability;
     const exi_light *light =
-        &lights->lights[exi_pick(lights->flux_before, 0, lights->count, &u, &probability)];
-    const uint32_t golden = 0x9e3779b9u;
-    exi_vec2 aim = {(float)u, exi_fraction((uint32_t)key + index * golden)};
-    exi_photon photon = light->is_beam ? from_beam(tracer, &light->beam, aim)
-                                       : from_emitter(tracer, &light->emitter, aim,
-                                                      exi_sample_2d(exi_key(key, count), index));
+        &lights->lights[exi_pick(lights->flux_before, first, light_count, &u, &probability)];
+    const exi_vec2 aim = {(float)u, exi_fraction((uint32_t)key + index * GOLDEN)};
+    exi_photon photon = light->is_beam
+                            ? from_beam(tracer, &light->beam, target, aim, own)
+                            : from_emitter(tracer, &light->emitter, target, aim,
+                                           exi_sample_2d(exi_key(key, count), index), own);
     photon.flux = exi_scale(photon.flux, 1 / (probability * (float)count));
     return photon;
+}
+
+exi_photon exi_photon_from_afar(const exi_tracer *tracer, const exi_lights *lights, uint32_t sun,
+                                const exi_sphere *target, uint32_t index, uint32_t count,
+                                uint64_t key)
+{
+    const uint64_t own = exi_key(key, index);
+    const exi_glare_sample light =
+        sun < lights->sun_count
+            ? (exi_glare_sample){exi_scale(lights->suns[sun].direction, -1),
+                                 lights->suns[sun].intensity}
+            : exi_sky_sample(lights->sky_image, exi_sample_2d(exi_key(key, count), index));
+    const float out = sqrtf(((float)index + exi_fraction((uint32_t)own)) / (float)count);
+    const exi_vec3 across =
+        exi_around(light.direction, 0, exi_fraction((uint32_t)key + index * GOLDEN));
+    const exi_vec3 origin =
+        exi_add_scaled(exi_add_scaled(target->centre, across, out * target->radius),
+                       light.direction, 1.01f * exi_tracer_scene(tracer)->extent);
+    const float area = EXI_PI_F * target->radius * target->radius;
+    return shoot(tracer, origin, exi_scale(light.direction, -1),
+                 exi_scale(light.value, area / (float)count), own);
+}
+
+exi_landing exi_photon_landing(const exi_photon *photon, float coverage)
+{
+    const exi_walk *walk = &photon->walk;
+    if (walk->hit.side == EXI_NONE)
+        return (exi_landing){0};
+    const float fade = exi_beam_falloff(0, 1, photon->inverse_range, 1, walk->distance);
+    return (exi_landing){walk->hit.side, walk->hit.at,
+                         exi_scale(exi_mul(photon->flux, walk->weight), fade * coverage)};
 }

@@ -124,6 +124,21 @@ void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sam
                     toward, FLT_MAX, sample);
 }
 
+void exi_sample_glare(const exi_lights *lights, const exi_bundle *bundle, uint32_t index,
+                      uint32_t count, uint64_t key, exi_light_sample *sample)
+{
+    const uint32_t golden = 0x9e3779b9u;
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_vec2 jitter = exi_bundle_sample(bundle, i, key + (uint32_t)(index * golden));
+        const uint32_t row = (uint32_t)(((float)index + jitter.y) / (float)count * EXI_GLARE_SIDE);
+        const exi_glare_sample *glare = &lights->glare[row % EXI_GLARE_SIDE * EXI_GLARE_SIDE +
+                                                       (uint32_t)(jitter.x * EXI_GLARE_SIDE)];
+        finish_lane(bundle, i, glare->value,
+                    exi_dot(glare->direction, exi_lane(&bundle->normal, i)), glare->direction,
+                    FLT_MAX, sample);
+    }
+}
+
 /* Picks one light of a node for a lane. Returns one over the chance of that pick. */
 static float pick(const exi_lights *lights, const exi_light_node *node, float *random,
                   const exi_light **light)
@@ -136,20 +151,33 @@ static float pick(const exi_lights *lights, const exi_light_node *node, float *r
     return 1 / probability;
 }
 
-static void sample_beams(const exi_lights *lights, const exi_light_node *node,
-                         const exi_bundle *bundle, uint64_t key, exi_light_sample *sample)
+EXI_INLINE void set_beam(beam_lanes *lanes, int i, const exi_beam *beam, float weight)
+{
+    exi_set_lane(&lanes->position, i, beam->position);
+    exi_set_lane(&lanes->direction, i, beam->direction);
+    exi_set_lane(&lanes->intensity, i, exi_scale(beam->intensity, weight));
+    lanes->cone_scale[i] = beam->cone_scale;
+    lanes->cone_offset[i] = beam->cone_offset;
+    lanes->inverse_range[i] = beam->inverse_range;
+}
+
+void exi_sample_lamp(const exi_beam *lamp, const exi_bundle *bundle, exi_light_sample *sample)
+{
+    beam_lanes lanes;
+    for (int i = 0; i < EXI_LANES; i++)
+        set_beam(&lanes, i, lamp, 1);
+    shade_beams(&lanes, bundle, sample);
+}
+
+static void sample_lamp_group(const exi_lights *lights, const exi_light_node *node,
+                              const exi_bundle *bundle, uint64_t key, exi_light_sample *sample)
 {
     beam_lanes lanes;
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_light *light = &lights->lights[node->first];
+        const exi_light *light;
         float random = exi_bundle_sample(bundle, i, key).x;
-        float weight = node->count > 1 ? pick(lights, node, &random, &light) : 1;
-        exi_set_lane(&lanes.position, i, light->beam.position);
-        exi_set_lane(&lanes.direction, i, light->beam.direction);
-        exi_set_lane(&lanes.intensity, i, exi_scale(light->beam.intensity, weight));
-        lanes.cone_scale[i] = light->beam.cone_scale;
-        lanes.cone_offset[i] = light->beam.cone_offset;
-        lanes.inverse_range[i] = light->beam.inverse_range;
+        const float weight = pick(lights, node, &random, &light);
+        set_beam(&lanes, i, &light->beam, weight);
     }
     shade_beams(&lanes, bundle, sample);
 }
@@ -222,8 +250,10 @@ void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const e
 {
     const exi_light *first = &lights->lights[source->node->first];
     key = exi_key(key, source->key);
-    if (first->is_beam)
-        sample_beams(lights, source->node, bundle, key, sample);
+    if (exi_source_is_lamp(lights, source))
+        exi_sample_lamp(&first->beam, bundle, sample);
+    else if (first->is_beam)
+        sample_lamp_group(lights, source->node, bundle, key, sample);
     else if (source->node->count > 1)
         sample_emitter_group(scene, lights, source, bundle, key, sample);
     else

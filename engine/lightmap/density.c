@@ -16,29 +16,29 @@ static const float CROWDED = 0.15f;
 
 static const float UNLIT_DENSITY = 0.125f, OPEN_DENSITY = 0.25f;
 
-static float density_for(const exi_radiosity *radiosity, uint32_t patch, float unlit)
+static float density_for(const exi_radiosity *survey, uint32_t patch, float unlit)
 {
-    const exi_patch_light *light = &radiosity->light[patch];
+    const exi_patch_light *light = &survey->light[patch];
     const float level = exi_sum(light->irradiance);
     if (level < unlit)
         return UNLIT_DENSITY;
-    if (light->local > 0 || light->contrast > UNBROKEN * level)
+    if (light->local > UNBROKEN * level || light->contrast > UNBROKEN * level)
         return 1;
     return exi_min(
-        OPEN_DENSITY + (1 - OPEN_DENSITY) * (1 - radiosity->factors.escape[patch]) / CROWDED, 1);
+        OPEN_DENSITY + (1 - OPEN_DENSITY) * (1 - survey->factors.escape[patch]) / CROWDED, 1);
 }
 
-float *exi_texel_density(const exi_scene *scene, const exi_radiosity *radiosity)
+float *exi_texel_density(const exi_scene *scene, const exi_radiosity *survey)
 {
     float *density = exi_alloc(scene->triangle_count, sizeof *density);
     if (!density)
         return NULL;
     for (uint32_t t = 0; t < scene->triangle_count; t++)
         density[t] = UNLIT_DENSITY;
-    const exi_patches *patches = &radiosity->patches;
-    const float unlit = UNLIT * exi_radiosity_typical(radiosity);
+    const exi_patches *patches = &survey->patches;
+    const float unlit = UNLIT * exi_radiosity_typical(survey);
     for (uint32_t patch = 0; patch < patches->count; patch++) {
-        const float wanted = density_for(radiosity, patch, unlit);
+        const float wanted = density_for(survey, patch, unlit);
         for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1];
              e++) {
             const uint32_t side = patches->elements[e].side;

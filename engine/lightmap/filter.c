@@ -15,12 +15,13 @@ typedef struct filtering {
     const uint8_t *links;
     const float *radius;
     exi_vec3 *values;
+    bool level;   /* take the mean instead of fitting a line */
     uint8_t link; /* the direction of this pass */
 } filtering;
 
-/* The weighted least-squares line through run[first..last], at `at`. It is held to the range of
- * the samples that it saw, give or take half, so that it cannot go negative at a run's end. */
-static exi_vec3 fit(const exi_vec3 *run, int first, int last, int at, float radius)
+/* The weighted least-squares line through run[first..last], at `at`. It moves from their mean by no
+ * more than the mean's size, so that it cannot change sign at a run's end. */
+static exi_vec3 fit(const exi_vec3 *run, int first, int last, int at, float radius, bool level)
 {
     const float falloff = 1 / (radius * radius);
     float s0 = 0, s1 = 0, s2 = 0;
@@ -35,10 +36,11 @@ static exi_vec3 fit(const exi_vec3 *run, int first, int last, int at, float radi
     }
     const exi_vec3 mean = exi_scale(t0, 1 / s0);
     const float spread = s2 - s1 * s1 / s0;
-    if (!(spread > 1e-6f))
+    if (level || !(spread > 1e-6f))
         return mean;
     exi_vec3 shift = exi_scale(exi_add_scaled(t1, mean, -s1), -s1 / (s0 * spread));
-    return exi_add(mean, exi_min3(exi_max3(shift, exi_scale(mean, -1)), mean));
+    const exi_vec3 size = exi_max3(mean, exi_scale(mean, -1));
+    return exi_add(mean, exi_min3(exi_max3(shift, exi_scale(size, -1)), size));
 }
 
 /* How many texels, up to `most`, the filter takes in one direction from radius[0]. */
@@ -67,7 +69,7 @@ static void filter_line(const filtering *f, size_t start, size_t stride, exi_vec
             if (radius[i] > 1)
                 f->values[first + (size_t)i * stride] =
                     fit(run, i - reach(&radius[i], -1, i), i + reach(&radius[i], 1, length - 1 - i),
-                        i, radius[i]);
+                        i, radius[i], f->level);
     }
 }
 
@@ -85,13 +87,22 @@ static bool filter_lines(void *context, exi_range lines)
     return true;
 }
 
+static exi_status run_passes(filtering f, exi_job *job)
+{
+    exi_status status = EXI_OK;
+    for (f.link = EXI_LINK_RIGHT; f.link <= EXI_LINK_DOWN && status == EXI_OK; f.link++)
+        status = exi_parallel_quiet(job, f.side, LINES_A_TASK, filter_lines, &f);
+    return status;
+}
+
 exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
                       exi_vec3 *values)
 {
-    filtering f = {side, links, radius, values, EXI_LINK_RIGHT};
-    exi_status status = exi_parallel_quiet(job, side, LINES_A_TASK, filter_lines, &f);
-    f.link = EXI_LINK_DOWN;
-    if (status == EXI_OK)
-        status = exi_parallel_quiet(job, side, LINES_A_TASK, filter_lines, &f);
-    return status;
+    return run_passes((filtering){side, links, radius, values, .level = false}, job);
+}
+
+exi_status exi_blur(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
+                    exi_vec3 *values)
+{
+    return run_passes((filtering){side, links, radius, values, .level = true}, job);
 }

@@ -11,6 +11,10 @@
 exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
                       exi_vec3 *values);
 
+/* The same, but it takes the mean. */
+exi_status exi_blur(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
+                    exi_vec3 *values);
+
 /* Gives texels that are not in use the mean of their neighbours, ring by ring, so that mipmaps and
  * block compression meet no black between the charts. */
 exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *values);

@@ -37,50 +37,63 @@ static const float GAIN = 1.3f, CONVERGENCE = 0.7f;
 static const float DARK = 0.05f;
 
 typedef struct gathering {
-    const exi_tracer *tracer;
-    const exi_radiosity *radiosity;
+    const exi_page *page;
     const exi_texels *texels;
+    const exi_surroundings *surroundings;
     const exi_gather_settings *settings;
     uint64_t key;
-    exi_job *job;
-    exi_vec3 *page;
-    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: the variance of
-     * one ray. z: irradiance from everything. Channels are added. */
+    size_t count; /* of texels */
+    int images;   /* irradiance, then any vector irradiance */
+    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: the variance of one
+     * ray, and after planning the noise that the filter leaves of it. z: irradiance from
+     * everything. Channels are added. */
     exi_vec3 *pilot;
-    uint8_t *links; /* those of the texels, less the edges that the pilot found */
+    exi_vec3 *first, *second; /* the images, from the pilot's rays and from the rest */
     float *radius;
-    float *wanted; /* rays a texel, for each tile */
+    uint8_t *links; /* those of the texels, less the edges that the pilot found */
+    float *wanted;  /* rays a texel, for each tile */
     float dark;
-    float afford; /* the share of what is wanted that the budget allows */
+    float afford; /* see rays_for */
 } gathering;
 
 typedef struct ray_sums {
-    exi_lanes3 radiance;
+    exi_lanes3 image[4];
     float squared[EXI_LANES], nearness[EXI_LANES];
 } ray_sums;
 
-/* `closest` is the distance below which a hit counts as no nearer. */
+/* Means over side x side rays. `closest` is the distance below which a hit counts as no nearer. */
 EXI_WIDE static void cast(const gathering *g, const exi_bundle *bundle, uint32_t side, uint64_t key,
                           const float *closest, ray_sums *sums)
 {
-    const exi_vec3 *radiance = g->radiosity->radiance;
+    const float share = 1 / (float)(side * side);
     *sums = (ray_sums){0};
     for (uint32_t cell = 0; cell < side * side; cell++) {
         exi_packet packet;
         exi_packet_hits hits;
-        uint32_t found[EXI_LANES];
+        exi_lanes3 seen;
         exi_bundle_aim(bundle, side, cell, key, &packet);
-        exi_trace_packet(g->tracer, &packet, &hits);
-        exi_patches_at_hits(&g->radiosity->patches, &hits, found);
-        for (int i = 0; i < EXI_LANES; i++) {
-            exi_vec3 seen = radiance[found[i]];
-            exi_set_lane(&sums->radiance, i, exi_add(exi_lane(&sums->radiance, i), seen));
-        }
+        exi_look(g->surroundings, &packet, bundle, key + cell, &hits, &seen);
+        for (int i = 0; i < EXI_LANES; i++)
+            exi_set_lane(
+                &sums->image[0], i,
+                exi_add_scaled(exi_lane(&sums->image[0], i), exi_lane(&seen, i), EXI_PI_F * share));
         for (int i = 0; closest && i < EXI_LANES; i++) {
-            sums->squared[i] += exi_sum(radiance[found[i]]) * exi_sum(radiance[found[i]]);
-            sums->nearness[i] += closest[i] / exi_max(hits.t[i], closest[i]);
+            const float irradiance = EXI_PI_F * exi_sum(exi_lane(&seen, i));
+            sums->squared[i] += share * irradiance * irradiance;
+            sums->nearness[i] += share * closest[i] / exi_max(hits.t[i], closest[i]);
         }
+        if (g->images > 1)
+            exi_add_vector(bundle, &packet, &seen, EXI_PI_F * share, &sums->image[1]);
     }
+    exi_job_count_rays(g->page->job, (uint64_t)side * side * exi_bundle_live_count(bundle));
+}
+
+static void store(const gathering *g, const exi_tile *tile, const ray_sums *sums, exi_vec3 *images)
+{
+    for (int image = 0; image < g->images; image++)
+        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
+            images[(size_t)image * g->count + tile->texel[lane]] =
+                exi_lane(&sums->image[image], lane);
 }
 
 /* Each texel's width in the scene, and how fast its normal turns, in radians a texel. */
@@ -105,20 +118,20 @@ static void measure_tile(const exi_texels *texels, const exi_tile *tile, float *
 /* The direct light that will be added later, as far as the patches know it. */
 static float direct_level(const gathering *g, size_t index)
 {
+    const exi_radiosity *radiosity = g->surroundings->radiosity;
+    if (g->surroundings->paths == EXI_LIGHT_INDIRECT)
+        return 0;
     const exi_texel *texel = &g->texels->grid[index];
     const uint32_t patch =
-        exi_patch_at(&g->radiosity->patches, exi_side(texel->triangle, false),
+        exi_patch_at(&radiosity->patches, exi_side(texel->triangle, false),
                      exi_scene_locate(g->texels->scene, texel->triangle, texel->position));
-    const exi_patch_light *light = &g->radiosity->light[patch];
-    return exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
+    const exi_patch_light *light = &radiosity->light[patch];
+    return exi_max(exi_sum(light->direct) - 2 * light->contrast, 0) + exi_sum(light->relayed);
 }
 
 static bool run_pilot(void *context, exi_range range)
 {
     const gathering *g = context;
-    const uint32_t side = g->settings->pilot_side;
-    const float share = 1 / (float)(side * side);
-    uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
         const exi_tile *tile = &g->texels->tiles[t];
         exi_bundle bundle;
@@ -126,21 +139,16 @@ static bool run_pilot(void *context, exi_range range)
         float width[EXI_LANES], turn[EXI_LANES];
         exi_tile_bundle(g->texels, tile, &bundle);
         measure_tile(g->texels, tile, width, turn);
-        cast(g, &bundle, side, exi_key(g->key, 0), width, &sums);
-        for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = tile->texel[lane];
-            if (i == EXI_NONE)
-                continue;
-            g->page[i] = exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F * share);
-            const float mean = exi_sum(g->page[i]);
-            const float variance = EXI_PI_F * EXI_PI_F * share * sums.squared[lane] - mean * mean;
-            g->pilot[i] = exi_v3(sums.nearness[lane] * share + TURN_AS_NEARNESS * turn[lane],
-                                 exi_max(variance, 0), mean + direct_level(g, i));
-            g->radius[i] = PILOT_RADIUS;
-            rays += (uint64_t)side * side;
+        cast(g, &bundle, g->settings->pilot_side, exi_key(g->key, 0), width, &sums);
+        store(g, tile, &sums, g->first);
+        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
+            const float mean = exi_sum(exi_lane(&sums.image[0], lane));
+            g->pilot[tile->texel[lane]] =
+                exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane],
+                       exi_max(sums.squared[lane] - mean * mean, 0),
+                       mean + direct_level(g, tile->texel[lane]));
         }
     }
-    exi_job_count_rays(g->job, rays);
     return true;
 }
 
@@ -149,6 +157,7 @@ static bool find_edges(void *context, exi_range rows)
     const gathering *g = context;
     const exi_texels *texels = g->texels;
     for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
+        g->radius[i] = PILOT_RADIUS;
         for (uint8_t link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
             const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
             if (texels->links[i] & link &&
@@ -190,10 +199,11 @@ static bool plan_tiles(void *context, exi_range range)
             const float texels = filter_length(g, i, 1, EXI_LINK_RIGHT) *
                                  filter_length(g, i, g->texels->side, EXI_LINK_DOWN);
             /* texels^0.75 is close enough to texels^CONVERGENCE, and much cheaper. */
-            noise += sqrtf(pilot.y / (texels * sqrtf(texels))) / (pilot.z + g->dark);
+            g->pilot[i].y = GAIN * sqrtf(pilot.y / (texels * sqrtf(texels)));
+            noise += g->pilot[i].y / (pilot.z + g->dark);
             live++;
         }
-        g->wanted[t] = powf(GAIN * noise / live / g->settings->tolerance, 1 / CONVERGENCE);
+        g->wanted[t] = powf(noise / live / g->settings->tolerance, 1 / CONVERGENCE);
     }
     return true;
 }
@@ -219,80 +229,114 @@ static float find_affordable(const gathering *g)
     return low;
 }
 
-static bool run_main(void *context, exi_range range)
+/* The side of a tile's second set of rays, or 0 if the pilot's will do. */
+static uint32_t second_side(const gathering *g, size_t tile)
+{
+    const uint32_t side = (uint32_t)lroundf(sqrtf(rays_for(g->wanted[tile], g->afford)));
+    return side < g->settings->pilot_side ? 0 : side;
+}
+
+static bool run_second(void *context, exi_range range)
 {
     const gathering *g = context;
-    const uint32_t pilot_side = g->settings->pilot_side;
-    uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile *tile = &g->texels->tiles[t];
-        const uint32_t side = (uint32_t)lroundf(sqrtf(rays_for(g->wanted[t], g->afford)));
-        if (side < pilot_side)
+        const uint32_t side = second_side(g, t);
+        if (side == 0)
             continue;
         exi_bundle bundle;
         ray_sums sums;
-        exi_tile_bundle(g->texels, tile, &bundle);
+        exi_tile_bundle(g->texels, &g->texels->tiles[t], &bundle);
         cast(g, &bundle, side, exi_key(g->key, side), NULL, &sums);
-        /* The variance of a stratified set falls with the cube of its side. */
-        const float ratio = (float)pilot_side / (float)side, cubed = ratio * ratio * ratio;
-        for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = tile->texel[lane];
-            if (i == EXI_NONE)
-                continue;
-            exi_vec3 mean =
-                exi_scale(exi_lane(&sums.radiance, lane), EXI_PI_F / (float)(side * side));
-            g->page[i] = exi_lerp(mean, g->page[i], cubed / (1 + cubed));
-            rays += (uint64_t)side * side;
+        store(g, &g->texels->tiles[t], &sums, g->second);
+    }
+    return true;
+}
+
+/* Blends the second set into the first. A stratified set's variance falls with its side cubed. */
+static bool combine(void *context, exi_range range)
+{
+    const gathering *g = context;
+    for (size_t t = range.begin; t < range.end; t++) {
+        const float first = powf((float)g->settings->pilot_side, 4 * CONVERGENCE);
+        const float second = powf((float)second_side(g, t), 4 * CONVERGENCE);
+        const uint32_t *texel = g->texels->tiles[t].texel;
+        for (int lane = 0; lane < EXI_LANES && texel[lane] != EXI_NONE; lane++) {
+            const exi_vec3 pilot = g->pilot[texel[lane]];
+            g->page->variance[texel[lane]] += pilot.y * pilot.y / (first + second);
+            for (size_t i = texel[lane]; i < (size_t)g->images * g->count; i += g->count)
+                g->first[i] = exi_lerp(g->first[i], g->second[i], second / (first + second));
         }
     }
-    exi_job_count_rays(g->job, rays);
+    return true;
+}
+
+static bool add_to_page(void *context, exi_range range)
+{
+    const gathering *g = context;
+    for (int image = 0; image < g->images; image++) {
+        exi_vec3 *sum = image ? g->page->vector[image - 1] : g->page->irradiance;
+        for (size_t i = range.begin * g->texels->side; i < range.end * g->texels->side; i++)
+            sum[i] = exi_add(sum[i], g->first[(size_t)image * g->count + i]);
+    }
     return true;
 }
 
 static exi_status gather(gathering *g)
 {
-    exi_job *job = g->job;
-    const size_t tiles = g->texels->tile_count;
+    exi_job *job = g->page->job;
+    const size_t tiles = g->texels->tile_count, bytes = g->count * sizeof(exi_vec3);
     const uint32_t side = g->texels->side;
-    const double from = job->span_from, to = job->span_to, split = from + 0.25 * (to - from);
-    exi_job_span(job, from, split);
-    exi_status status = exi_parallel(job, tiles, TILES_A_TASK, run_pilot, g);
+    exi_job_span(job, 0, 0.25);
+    exi_status status =
+        exi_parallel_shared(job, tiles, TILES_A_TASK, run_pilot, g,
+                            &(exi_output){g->pilot, (size_t)(1 + g->images) * bytes}, 1);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, side, ROWS_A_TASK, find_edges, g);
     if (status == EXI_OK)
-        status = exi_filter(side, g->links, g->radius, job, g->pilot);
+        status = exi_blur(side, g->links, g->radius, job, g->pilot);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, tiles, TILES_A_TASK, plan_tiles, g);
     if (status != EXI_OK)
         return status;
     g->afford = find_affordable(g);
-    exi_job_span(job, split, to);
-    status = exi_parallel(job, tiles, TILES_A_TASK, run_main, g);
-    return status == EXI_OK ? exi_filter(side, g->links, g->radius, job, g->page) : status;
+    exi_job_span(job, 0.25, 1);
+    status = exi_parallel_shared(job, tiles, TILES_A_TASK, run_second, g,
+                                 &(exi_output){g->second, (size_t)g->images * bytes}, 1);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(job, tiles, TILES_A_TASK, combine, g);
+    for (int image = 0; image < g->images && status == EXI_OK; image++)
+        status = exi_filter(side, g->links, g->radius, job, g->first + (size_t)image * g->count);
+    return status == EXI_OK ? exi_parallel_quiet(job, side, ROWS_A_TASK, add_to_page, g) : status;
 }
 
-exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
-                      const exi_texels *texels, const exi_gather_settings *settings, uint64_t key,
-                      exi_job *job, exi_vec3 *page)
+exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
+                      const exi_gather_settings *settings, uint64_t key)
 {
-    const size_t count = (size_t)texels->side * texels->side;
-    gathering g = {tracer,
-                   radiosity,
-                   texels,
+    const size_t count = (size_t)page->texels->side * page->texels->side;
+    const size_t images = page->vector[0] ? 4 : 1;
+    gathering g = {page,
+                   page->texels,
+                   surroundings,
                    settings,
                    key,
-                   job,
-                   page,
-                   .pilot = exi_alloc_zero(count, sizeof *g.pilot),
+                   count,
+                   (int)images,
+                   .pilot = exi_alloc_zero(count, (1 + 2 * images) * sizeof *g.pilot),
+                   .radius = exi_alloc(count, sizeof *g.radius),
                    .links = exi_alloc_zero(count, sizeof *g.links),
-                   .radius = exi_alloc_zero(count, sizeof *g.radius),
-                   .wanted = exi_alloc(texels->tile_count, sizeof *g.wanted),
-                   .dark = DARK * exi_radiosity_typical(radiosity) + 1e-30f};
-    exi_status status =
-        g.pilot && g.links && g.radius && g.wanted ? gather(&g) : exi_fail_memory(job->error);
+                   .wanted = exi_alloc(page->texels->tile_count, sizeof *g.wanted),
+                   .dark = DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f};
+    exi_status status;
+    if (g.pilot && g.radius && g.links && g.wanted) {
+        g.first = g.pilot + count;
+        g.second = g.first + images * count;
+        status = gather(&g);
+    } else {
+        status = exi_fail_memory(page->job->error);
+    }
     free(g.pilot);
-    free(g.links);
     free(g.radius);
+    free(g.links);
     free(g.wanted);
     return status;
 }

@@ -1,9 +1,18 @@
-/* Lighting the texels of one page. */
+/* The passes that light the texels of one page. Each adds to the page. */
 #ifndef EXI_ENGINE_LIGHTMAP_H
 #define EXI_ENGINE_LIGHTMAP_H
 
 #include "engine/lightmap/texels.h"
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/look.h"
+
+typedef struct exi_page {
+    const exi_tracer *tracer;
+    const exi_texels *texels;
+    exi_job *job;
+    exi_vec3 *irradiance;
+    float *variance;     /* of the irradiance with its channels added */
+    exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */
+} exi_page;
 
 typedef struct exi_gather_settings {
     float tolerance;     /* the noise to aim for after filtering, as a share of the irradiance */
@@ -11,19 +20,32 @@ typedef struct exi_gather_settings {
     uint32_t pilot_side; /* every texel first takes this many rays, squared */
 } exi_gather_settings;
 
-/* Writes the irradiance from other surfaces and from the sky to `page`, filtered. */
-exi_status exi_gather(const exi_tracer *tracer, const exi_radiosity *radiosity,
-                      const exi_texels *texels, const exi_gather_settings *settings, uint64_t key,
-                      exi_job *job, exi_vec3 *page);
+/* Irradiance from other surfaces and from the sky's dome. */
+exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
+                      const exi_gather_settings *settings, uint64_t key);
 
-/* Adds the irradiance from emitters, lamps and suns to `page`. What is already there sets how much
- * noise can pass unseen. */
-exi_status exi_add_direct(const exi_tracer *tracer, const exi_lights *lights,
-                          const exi_texels *texels, const exi_direct_settings *settings,
-                          uint64_t key, exi_job *job, exi_vec3 *page);
+/* Irradiance from emitters, lamps, suns and the sky's glare. What is already on the page sets how
+ * much noise can pass unseen. */
+exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
+                          const exi_direct_settings *settings, uint64_t key);
+
+/* Irradiance from the photons that landed on page `number`, which is also added to `map`. They are
+ * smoothed until their noise is about `tolerance` of all the light. */
+exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32_t number,
+                            const exi_caustics *caustics, float tolerance, exi_vec3 *map);
+
+/* These two write a layer, and leave the page's light alone. */
+
+/* The share of side x side cosine-weighted rays that go further than `distance`. */
+exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t side, uint64_t key,
+                              exi_vec3 *open);
+
+/* For up to three lamps from `first`, the share of each that is not shadowed. */
+exi_status exi_find_shadow_mask(const exi_page *page, uint32_t first,
+                                const exi_direct_settings *settings, exi_vec3 *mask);
 
 /* For each triangle, the share of the full texel density that it deserves: less if the light on
- * its front is flat. Needs the form factors. The caller frees the array; NULL if memory ran out. */
-float *exi_texel_density(const exi_scene *scene, const exi_radiosity *radiosity);
+ * its front is flat. The caller frees the array; NULL if memory ran out. */
+float *exi_texel_density(const exi_scene *scene, const exi_radiosity *survey);
 
 #endif

@@ -40,9 +40,10 @@ exi_status exi_radiosity_find_glows(const exi_scene *scene, const exi_patch_guid
     bool enough = true;
     for (uint32_t i = 0; i < patches->count && enough; i++) {
         exi_patch_light *light = &radiosity->light[i];
-        const exi_vec3 reflected = exi_mul(light->albedo, light->direct);
+        const exi_vec3 reflected = exi_add(exi_mul(light->albedo, light->direct), light->passed);
         const float ceiling = guides[patches->parent[i]].ceiling;
-        if (!(exi_sum(reflected) > ceiling))
+        /* An emitter has no holes, so a patch that has is left to be found by chance. */
+        if (!(exi_sum(reflected) > ceiling) || light->coverage < 1)
             continue;
         light->glow = exi_scale(reflected, (1 - ceiling / exi_sum(reflected)) / EXI_PI_F);
         enough = add_emitters(scene, patches, i, light->glow, &emitters, &count, &room);

@@ -116,7 +116,9 @@ exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_
     for (uint32_t i = 0; i < count; i++) {
         const exi_patch_light *light = &coarse->light[i];
         const double albedo = exi_sum(light->albedo) / 3, level = exi_sum(light->irradiance);
-        const double error = importance[i] * albedo * (light->contrast + BASE_CONTRAST * level);
+        const double error =
+            importance[i] *
+            (albedo * light->contrast + BASE_CONTRAST * (albedo * level + exi_sum(light->passed)));
         /* The error falls with the parts' area, so equal gains come from the root of the product.
          * With no light to judge by, area alone decides. */
         need[i] = dark > 0 ? sqrt(coarse->patches.area[i] * error) : coarse->patches.area[i];

@@ -6,37 +6,42 @@
 
 #include <exitance/bake.h>
 
-#include <string.h>
-
 enum {
-    COARSE_SHARE = 10, /* the survey has one patch for this many in the budget */
-    COARSE_SIDE = 2,
-    FINE_GROUPS = 3
+    SURVEY_SIDE = 2,
+    SURVEY_PHOTONS = 30000,
+    FINE_GROUPS = 3,
+    GLOW_PHOTON_SHARE = 6 /* the glows get one photon for this many that the lights get */
 };
 
 /* Walls and gaps add patches to those planned; the plan leaves them this share of the budget. */
 static const double LEFT_FOR_CONTACTS = 0.1;
 
 /* The survey only has to tell bright from dim. */
-static const double COARSE_TOLERANCE = 1e-2;
+static const double SURVEY_TOLERANCE = 1e-2;
+static const exi_direct_settings SURVEY_DIRECT = {.tolerance = 0.2f, .most_rays = 10};
 
 /* Keys that set the random numbers of each step apart. */
 enum {
-    KEY_COARSE_LIGHT = 1,
-    KEY_COARSE_FACTORS,
+    KEY_SURVEY = 1,
     KEY_LIGHT,
     KEY_GLOW,
     KEY_FACTORS
 };
 
-void exi_radiosity_free(exi_radiosity *radiosity)
+void exi_radiosity_darken(exi_radiosity *radiosity)
 {
-    exi_patches_free(&radiosity->patches);
-    exi_factors_free(&radiosity->factors);
     exi_lights_free(&radiosity->glows);
+    free(radiosity->caustics.landings);
     free(radiosity->light);
     free(radiosity->radiance);
-    *radiosity = (exi_radiosity){0};
+    *radiosity = (exi_radiosity){.patches = radiosity->patches, .factors = radiosity->factors};
+}
+
+void exi_radiosity_free(exi_radiosity *radiosity)
+{
+    exi_radiosity_darken(radiosity);
+    exi_patches_free(&radiosity->patches);
+    exi_factors_free(&radiosity->factors);
 }
 
 /* Patches that matter little get fewer rays. `guides` is by parent, or NULL for all alike. */
@@ -51,102 +56,167 @@ static exi_status find_factors(const exi_tracer *tracer, uint8_t side,
         float share = guides ? exi_min(sqrtf(sqrtf(guides[r->patches.parent[i]].weight)), 1.5f) : 1;
         sides[i] = (uint8_t)exi_max(roundf((float)side * share), 1);
     }
-    exi_status status =
-        exi_factors_by_rays(tracer, &r->patches, sides, exi_key(job->seed, key), job, &r->factors);
+    exi_status status = exi_factors_by_rays(tracer, &r->patches, sides, key, job, &r->factors);
     free(sides);
     return status;
 }
 
-static exi_status survey(const exi_tracer *tracer, const exi_lights *lights,
-                         const exi_radiosity_settings *settings, exi_job *job,
-                         exi_radiosity *coarse)
+/* The direct light and the caustics of one set of lights. The caller frees `*light`. */
+static exi_status shine(const exi_tracer *tracer, const exi_lights *lights,
+                        const exi_patch_guide *guides, const exi_direct_settings *settings,
+                        uint32_t photons, uint64_t key, exi_job *job, exi_radiosity *r,
+                        exi_patch_light **light)
 {
-    exi_job_span(job, 0, 0.3);
+    const size_t before = r->caustics.count;
     exi_status status =
-        exi_patches_uniform(tracer, settings->patches / COARSE_SHARE, job, &coarse->patches);
-    exi_job_span(job, 0.3, 0.45);
+        exi_radiosity_light(tracer, lights, &r->patches, guides, settings, key, job, light);
     if (status == EXI_OK)
-        status = exi_radiosity_light(tracer, lights, &coarse->patches, NULL, &settings->direct,
-                                     exi_key(job->seed, KEY_COARSE_LIGHT), job, &coarse->light);
-    exi_job_span(job, 0.45, 0.6);
-    if (status == EXI_OK)
-        status = find_factors(tracer, COARSE_SIDE, NULL, KEY_COARSE_FACTORS, job, coarse);
-    exi_job_span(job, 0.6, 0.65);
-    if (status == EXI_OK)
-        status = exi_radiosity_solve(exi_tracer_scene(tracer), exi_solver_find("gauss-seidel"),
-                                     COARSE_TOLERANCE, job, coarse);
+        status = exi_caustics_trace(tracer, lights, photons, exi_key(key, 0), job, &r->caustics);
+    if (status == EXI_OK && r->caustics.count > before)
+        exi_radiosity_land(tracer, &r->patches, r->caustics.landings + before,
+                           r->caustics.count - before, *light);
     return status;
 }
 
-/* Also allocates `*guides`, for each coarse patch. */
-static exi_status mesh_to_budget(const exi_tracer *tracer, const exi_lights *lights,
-                                 const exi_radiosity_settings *settings, exi_job *job,
-                                 exi_patches *patches, exi_patch_guide **guides)
+exi_status exi_radiosity_resurvey(const exi_tracer *tracer, const exi_lights *lights, exi_job *job,
+                                  exi_radiosity *survey)
 {
-    exi_radiosity coarse = {0};
-    uint32_t *parts = NULL;
-    exi_status status = survey(tracer, lights, settings, job, &coarse);
-    if (status == EXI_OK) {
-        parts = exi_alloc(coarse.patches.count, sizeof *parts);
-        *guides = exi_alloc(coarse.patches.count, sizeof **guides);
-        uint32_t planned = (uint32_t)(settings->patches * (1 - LEFT_FOR_CONTACTS));
-        status = parts && *guides ? exi_radiosity_plan(&coarse, planned, job, parts, *guides)
-                                  : exi_fail_memory(job->error);
-    }
-    exi_job_span(job, 0.65, 1);
+    exi_radiosity_darken(survey);
+    exi_status status = shine(tracer, lights, NULL, &SURVEY_DIRECT, SURVEY_PHOTONS, KEY_SURVEY, job,
+                              survey, &survey->light);
+    if (status != EXI_OK)
+        return status;
+    return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky,
+                               exi_solver_find("gauss-seidel"), SURVEY_TOLERANCE, job, survey);
+}
+
+exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
+                                uint32_t patches, exi_job *job, exi_radiosity *survey)
+{
+    *survey = (exi_radiosity){0};
+    exi_job_span(job, 0, 0.5);
+    exi_status status = exi_patches_uniform(tracer, patches, job, &survey->patches);
+    exi_job_span(job, 0.5, 0.75);
     if (status == EXI_OK)
-        status = exi_patches_refine(tracer, &coarse.patches, parts, FINE_GROUPS, job, patches);
-    free(parts);
-    exi_radiosity_free(&coarse);
+        status = find_factors(tracer, SURVEY_SIDE, NULL, KEY_SURVEY, job, survey);
+    exi_job_span(job, 0.75, 1);
+    return status == EXI_OK ? exi_radiosity_resurvey(tracer, lights, job, survey) : status;
+}
+
+typedef struct plan {
+    uint32_t *parts;
+    exi_patch_guide *guides; /* NULL if the patches are the faces */
+} plan;
+
+/* With `neutral`, plans as if every surface were evenly lit and grey. */
+static exi_status make_plan(const exi_radiosity *survey, uint32_t budget, bool neutral,
+                            exi_job *job, plan *made)
+{
+    *made = (plan){0};
+    if (budget == EXI_PATCHES_FACES)
+        return EXI_OK;
+    const uint32_t count = survey->patches.count;
+    exi_radiosity seen = *survey;
+    exi_patch_light *even = neutral ? exi_alloc(count, sizeof *even) : NULL;
+    for (uint32_t i = 0; even && i < count; i++)
+        even[i] = (exi_patch_light){
+            .albedo = {0.5f, 0.5f, 0.5f}, .irradiance = {1, 1, 1}, .front = survey->light[i].front};
+    seen.light = neutral ? even : survey->light;
+    *made = (plan){exi_alloc(count, sizeof *made->parts), exi_alloc(count, sizeof *made->guides)};
+    exi_status status =
+        made->parts && made->guides && seen.light
+            ? exi_radiosity_plan(&seen, (uint32_t)(budget * (1 - LEFT_FOR_CONTACTS)), job,
+                                 made->parts, made->guides)
+            : exi_fail_memory(job->error);
+    free(even);
+    return status;
+}
+
+exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *survey,
+                              const exi_radiosity_settings *settings, exi_job *job,
+                              exi_radiosity *radiosity)
+{
+    plan p = {0};
+    *radiosity = (exi_radiosity){0};
+    exi_status status = exi_job_begin(job, "patches");
+    if (status == EXI_OK)
+        status = make_plan(survey, settings->patches, settings->reusable, job, &p);
+    if (status == EXI_OK)
+        status = p.guides
+                     ? exi_patches_refine(tracer, &survey->patches, p.parts, FINE_GROUPS, job,
+                                          &radiosity->patches)
+                     : exi_patches_from_faces(exi_tracer_scene(tracer), job, &radiosity->patches);
+    if (status == EXI_OK)
+        status = exi_job_begin(job, "form factors");
+    if (status == EXI_OK)
+        status = find_factors(tracer, settings->side, p.guides, exi_key(job->seed, KEY_FACTORS),
+                              job, radiosity);
+    free(p.parts);
+    free(p.guides);
     return status;
 }
 
 static exi_status light_patches(const exi_tracer *tracer, const exi_lights *lights,
-                                const exi_patch_guide *guides, const exi_direct_settings *settings,
-                                exi_job *job, exi_radiosity *r)
+                                const exi_patch_guide *guides,
+                                const exi_radiosity_settings *settings, exi_job *job,
+                                exi_radiosity *r)
 {
     exi_job_span(job, 0, 0.7);
-    exi_status status = exi_radiosity_light(tracer, lights, &r->patches, guides, settings,
-                                            exi_key(job->seed, KEY_LIGHT), job, &r->light);
+    exi_status status = shine(tracer, lights, guides, &settings->direct, settings->photons,
+                              exi_key(job->seed, KEY_LIGHT), job, r, &r->light);
     if (status == EXI_OK && guides)
         status = exi_radiosity_find_glows(exi_tracer_scene(tracer), guides, job, r);
     if (status != EXI_OK || r->glows.count == 0)
         return status;
     exi_patch_light *relayed;
     exi_job_span(job, 0.7, 1);
-    status = exi_radiosity_light(tracer, &r->glows, &r->patches, guides, settings,
-                                 exi_key(job->seed, KEY_GLOW), job, &relayed);
-    for (uint32_t i = 0; status == EXI_OK && i < r->patches.count; i++)
+    status =
+        shine(tracer, &r->glows, guides, &settings->direct, settings->photons / GLOW_PHOTON_SHARE,
+              exi_key(job->seed, KEY_GLOW), job, r, &relayed);
+    for (uint32_t i = 0; status == EXI_OK && i < r->patches.count; i++) {
         r->light[i].relayed = relayed[i].direct;
+        r->light[i].passed = exi_add(r->light[i].passed, relayed[i].passed);
+    }
     free(relayed);
     return status;
+}
+
+exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *lights,
+                                    const exi_radiosity *survey,
+                                    const exi_radiosity_settings *settings, exi_job *job,
+                                    exi_radiosity *radiosity)
+{
+    plan p = {0};
+    exi_status status = exi_job_begin(job, "patch light");
+    if (status == EXI_OK)
+        status = make_plan(survey, settings->patches, false, job, &p);
+    if (status == EXI_OK)
+        status = light_patches(tracer, lights, p.guides, settings, job, radiosity);
+    free(p.parts);
+    free(p.guides);
+    if (status == EXI_OK)
+        status = exi_job_begin(job, "solve");
+    if (status != EXI_OK)
+        return status;
+    return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky, settings->solver,
+                               settings->tolerance, job, radiosity);
 }
 
 exi_status exi_radiosity_run(const exi_tracer *tracer, const exi_lights *lights,
                              const exi_radiosity_settings *settings, exi_job *job,
                              exi_radiosity *radiosity)
 {
-    const exi_scene *scene = exi_tracer_scene(tracer);
-    exi_patch_guide *guides = NULL;
+    exi_radiosity survey = {0};
     *radiosity = (exi_radiosity){0};
-    exi_status status = exi_job_begin(job, "patches");
+    exi_status status = exi_job_begin(job, "survey");
+    if (status == EXI_OK && settings->patches != EXI_PATCHES_FACES)
+        status = exi_radiosity_survey(tracer, lights, settings->patches / EXI_SURVEY_SHARE, job,
+                                      &survey);
     if (status == EXI_OK)
-        status = settings->patches == EXI_PATCHES_FACES
-                     ? exi_patches_from_faces(scene, job, &radiosity->patches)
-                     : mesh_to_budget(tracer, lights, settings, job, &radiosity->patches, &guides);
+        status = exi_radiosity_mesh(tracer, &survey, settings, job, radiosity);
     if (status == EXI_OK)
-        status = exi_job_begin(job, "patch light");
-    if (status == EXI_OK)
-        status = light_patches(tracer, lights, guides, &settings->direct, job, radiosity);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "form factors");
-    if (status == EXI_OK)
-        status = find_factors(tracer, settings->side, guides, KEY_FACTORS, job, radiosity);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "solve");
-    if (status == EXI_OK)
-        status = exi_radiosity_solve(scene, settings->solver, settings->tolerance, job, radiosity);
-    free(guides);
+        status = exi_radiosity_illuminate(tracer, lights, &survey, settings, job, radiosity);
+    exi_radiosity_free(&survey);
     if (status != EXI_OK)
         exi_radiosity_free(radiosity);
     return status;

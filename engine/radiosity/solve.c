@@ -16,13 +16,21 @@ static void store(double *vector, size_t row, exi_vec3 value)
         vector[EXI_CHANNELS * row + (size_t)c] = exi_axis(value, c);
 }
 
-/* E = direct + relayed + pi (F L + escape x sky) */
+/* The mean radiance that a patch gets from the sky's dome. */
+static exi_vec3 sky_seen(const exi_radiosity *r, size_t row)
+{
+    const exi_vec3 sky = r->radiance[r->patches.count];
+    return r->factors.sky ? exi_mul(sky, r->factors.sky[row])
+                          : exi_scale(sky, r->factors.escape[row]);
+}
+
+/* E = direct + relayed + pi (F L + sky) */
 static bool find_irradiance(void *context, exi_range range)
 {
     const exi_radiosity *r = context;
     const exi_sparse *f = &r->factors.f;
     for (size_t row = range.begin; row < range.end; row++) {
-        exi_vec3 seen = exi_scale(r->radiance[f->rows], r->factors.escape[row]);
+        exi_vec3 seen = sky_seen(r, row);
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             seen = exi_add_scaled(seen, r->radiance[f->column[at]], f->value[at]);
         r->light[row].irradiance = exi_max3(
@@ -39,10 +47,12 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
     double *p = vectors, *e = p + EXI_CHANNELS * count, *m = e + EXI_CHANNELS * count;
     for (size_t i = 0; i < count; i++) {
         const exi_patch_light *light = &r->light[i];
-        exi_vec3 first = exi_add_scaled(exi_add(light->direct, light->relayed), scene->sky,
-                                        EXI_PI_F * r->factors.escape[i]);
+        exi_vec3 first =
+            exi_add_scaled(exi_add(light->direct, light->relayed), sky_seen(r, i), EXI_PI_F);
         store(p, i, light->albedo);
-        store(e, i, exi_add_scaled(exi_mul(light->albedo, first), light->glow, -EXI_PI_F));
+        store(e, i,
+              exi_add_scaled(exi_add(exi_mul(light->albedo, first), light->passed), light->glow,
+                             -EXI_PI_F));
     }
     const exi_system system = {&r->factors.f, p, e,
                                exi_solver_needs_weights(solver) ? r->patches.area : NULL};
@@ -56,12 +66,12 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
     for (size_t i = 0; i < count; i++)
         r->radiance[i] =
             exi_max3(exi_scale(exi_direction(&m[EXI_CHANNELS * i]), 1 / EXI_PI_F), exi_v3(0, 0, 0));
-    r->radiance[count] = scene->sky;
+
     return exi_parallel_quiet(job, count, ROWS_A_TASK, find_irradiance, r);
 }
 
-exi_status exi_radiosity_solve(const exi_scene *scene, const exi_solver *solver, double tolerance,
-                               exi_job *job, exi_radiosity *radiosity)
+exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_solver *solver,
+                               double tolerance, exi_job *job, exi_radiosity *radiosity)
 {
     const size_t count = radiosity->patches.count;
     if (exi_solver_needs_weights(solver)) {
@@ -71,6 +81,8 @@ exi_status exi_radiosity_solve(const exi_scene *scene, const exi_solver *solver,
             return status;
     }
     radiosity->radiance = exi_alloc(count + 1, sizeof *radiosity->radiance);
+    if (radiosity->radiance)
+        radiosity->radiance[count] = sky;
     double *vectors = exi_alloc(3 * count, EXI_CHANNELS * sizeof *vectors);
     exi_status status = radiosity->radiance && vectors
                             ? solve(scene, solver, tolerance, vectors, job, radiosity)

@@ -19,11 +19,6 @@ enum {
 /* Photons take over gradually between these counts, in each of two volleys. */
 static const float FEW_PHOTONS = 16, MANY_PHOTONS = 48;
 
-typedef struct landing {
-    uint32_t patch; /* or EXI_NONE */
-    exi_vec3 flux;
-} landing;
-
 /* What two independent volleys of photons brought to a patch. */
 typedef struct catch_record {
     exi_vec3 flux[2];
@@ -40,7 +35,7 @@ typedef struct lighting {
     exi_job *job;
     exi_patch_light *light;
     uint32_t volley; /* photons in each */
-    landing *landings;
+    exi_landing *landings;
     catch_record *caught;
 } lighting;
 
@@ -48,12 +43,12 @@ static bool shoot_photons(void *context, exi_range range)
 {
     const lighting *l = context;
     for (size_t i = range.begin; i < range.end; i++) {
-        exi_photon photon = exi_photon_shoot(l->tracer, l->lights, (uint32_t)(i % l->volley),
-                                             l->volley, exi_key(~l->key, i / l->volley));
-        bool landed = photon.hit.side != EXI_NONE && exi_sum(photon.flux) > 0;
-        l->landings[i] =
-            (landing){landed ? exi_patch_at(l->patches, photon.hit.side, photon.hit.at) : EXI_NONE,
-                      photon.flux};
+        exi_photon photon = exi_photon_from_lights(l->tracer, l->lights, 0, l->lights->count, NULL,
+                                                   (uint32_t)(i % l->volley), l->volley,
+                                                   exi_key(~l->key, i / l->volley));
+        float coverage;
+        if (exi_walk_to_rest(l->tracer, EXI_LOBE_STRAIGHT, &photon.walk, &coverage))
+            l->landings[i] = exi_photon_landing(&photon, coverage);
     }
     exi_job_count_rays(l->job, range.end - range.begin);
     return true;
@@ -65,14 +60,15 @@ static exi_status catch_photons(lighting *l)
     l->volley = l->lights->count ? FEWEST_PHOTONS + PHOTONS_A_PATCH * patches / 2 : 0;
     const size_t count = 2 * (size_t)l->volley;
     l->caught = exi_alloc_zero(patches, sizeof *l->caught);
-    l->landings = exi_alloc(count, sizeof *l->landings);
+    l->landings = exi_alloc_zero(count, sizeof *l->landings);
     exi_status status = l->caught && l->landings
                             ? exi_parallel_quiet(l->job, count, PHOTONS_A_TASK, shoot_photons, l)
                             : exi_fail_memory(l->job->error);
     for (size_t i = 0; status == EXI_OK && i < count; i++) {
-        if (l->landings[i].patch == EXI_NONE)
+        if (!(exi_sum(l->landings[i].flux) > 0))
             continue;
-        catch_record *caught = &l->caught[l->landings[i].patch];
+        catch_record *caught =
+            &l->caught[exi_patch_at(l->patches, l->landings[i].side, l->landings[i].at)];
         const int volley = i >= l->volley;
         caught->flux[volley] = exi_add(caught->flux[volley], l->landings[i].flux);
         caught->count[volley]++;
@@ -94,42 +90,90 @@ static exi_vec3 blend_with_photons(exi_vec3 sampled, const catch_record *caught,
     return exi_scale(sum, 0.5f);
 }
 
+static void sample_direct(const lighting *l, uint32_t patch, const exi_bundle *bundle,
+                          exi_direct *direct, uint64_t *rays)
+{
+    const float ambient = l->guides ? l->guides[l->patches->parent[patch]].ambient : 0;
+    exi_direct_light(&(exi_direct_query){l->tracer, l->lights, l->settings, bundle,
+                                         .ambient = ambient, .key = exi_key(l->key, patch)},
+                     direct);
+    *rays += direct->rays;
+}
+
+/* The mean over the lanes of the light on the far side, times what each lets through. */
+static exi_vec3 find_passed(const lighting *l, uint32_t patch, const exi_surface_point *points,
+                            const exi_vec3 *through, exi_bundle *bundle, uint64_t *rays)
+{
+    const exi_scene *scene = exi_tracer_scene(l->tracer);
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_vec3 behind = exi_side_normal(scene, points[i].side ^ 1);
+        exi_set_lane(&bundle->position, i,
+                     exi_add_scaled(exi_lane(&bundle->position, i), behind,
+                                    2 * scene->facets[points[i].side / 2].offset));
+        exi_set_lane(&bundle->normal, i, behind);
+        exi_set_lane(&bundle->plane, i, behind);
+    }
+    exi_direct direct;
+    sample_direct(l, patch, bundle, &direct, rays);
+    exi_vec3 sum = {0, 0, 0};
+    for (int i = 0; i < EXI_LANES; i++)
+        sum = exi_add_scaled(sum, exi_mul(through[i], exi_direct_total(&direct, i)),
+                             1.0f / EXI_LANES);
+    return sum;
+}
+
+/* Sets the values that come from the material. Returns whether the patch is translucent. */
+static bool read_surface(const exi_scene *scene, const exi_surface_point *points, exi_vec3 *through,
+                         exi_patch_light *light)
+{
+    const float share = 1.0f / EXI_LANES;
+    float translucent = 0;
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_bsdf bsdf = exi_transport_bsdf(scene, points[i].side, points[i].at);
+        light->albedo = exi_add_scaled(light->albedo, bsdf.diffuse, share);
+        light->coverage += (1 - bsdf.hole) * share;
+        light->front += points[i].side % 2 ? 0 : share;
+        translucent += exi_sum(through[i] = bsdf.diffuse_beyond);
+    }
+    const float scale = light->coverage > 0 ? 1 / light->coverage : 0;
+    light->albedo = exi_scale(light->albedo, scale);
+    for (int i = 0; i < EXI_LANES; i++)
+        through[i] = exi_scale(through[i], scale);
+    return translucent > 0;
+}
+
 static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint64_t *rays)
 {
     const exi_scene *scene = exi_tracer_scene(l->tracer);
-    const exi_patches *patches = l->patches;
-    const uint64_t key = exi_key(l->key, patch);
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
-    exi_patch_sample(scene, patches, patch, key, &bundle, points);
     exi_direct direct;
-    const float ambient = l->guides ? l->guides[patches->parent[patch]].ambient : 0;
-    exi_direct_light(
-        &(exi_direct_query){l->tracer, l->lights, l->settings, &bundle, NULL, ambient, key},
-        &direct);
-    *rays += direct.rays;
+    exi_patch_sample(scene, l->patches, patch, exi_key(l->key, patch), &bundle, points);
+    sample_direct(l, patch, &bundle, &direct, rays);
 
-    const float share = 1.0f / EXI_LANES;
-    exi_patch_light light = {0};
-    exi_vec3 sun = exi_v3(0, 0, 0), local = sun;
+    exi_vec3 all = {0, 0, 0}, far = all, sun = all;
     float squared = 0;
     for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec3 near = exi_add(exi_lane(&direct.lamps, i), exi_lane(&direct.soft, i));
-        float level = exi_sum(near) + exi_sum(exi_lane(&direct.sun, i));
+        const float share = 1.0f / EXI_LANES, level = exi_sum(exi_direct_total(&direct, i));
+        all = exi_add_scaled(all, exi_direct_total(&direct, i), share);
         sun = exi_add_scaled(sun, exi_lane(&direct.sun, i), share);
-        local = exi_add_scaled(local, near, share);
+        far = exi_add_scaled(far, exi_add(exi_lane(&direct.sun, i), exi_lane(&direct.glare, i)),
+                             share);
         squared += level * level * share;
-        light.albedo = exi_add_scaled(
-            light.albedo, exi_scene_albedo(scene, points[i].side / 2, points[i].at), share);
-        light.front += points[i].side % 2 ? 0 : share;
     }
-    const float sampled = exi_sum(sun) + exi_sum(local);
-    local = blend_with_photons(local, &l->caught[patch], patches->area[patch]);
-    light.local = exi_sum(local);
-    light.direct = exi_add(sun, local);
+    exi_patch_light light = {0};
+    exi_vec3 through[EXI_LANES];
+    if (read_surface(scene, points, through, &light))
+        light.passed = find_passed(l, patch, points, through, &bundle, rays);
+    /* Photons never rest in a hole, so they tell of the rest of the patch. */
+    const double solid = l->patches->area[patch] * light.coverage;
+    light.direct =
+        solid > 0 ? exi_add(far, blend_with_photons(exi_sub(all, far), &l->caught[patch], solid))
+                  : all;
+    light.local = exi_sum(light.direct) - exi_sum(sun);
     /* Light that the points missed is concentrated somewhere between them. */
-    light.contrast = sqrtf(exi_max(squared - sampled * sampled, 0)) +
-                     exi_max(exi_sum(light.direct) - sampled, 0);
+    light.contrast = sqrtf(exi_max(squared - exi_sum(all) * exi_sum(all), 0)) +
+                     exi_max(exi_sum(light.direct) - exi_sum(all), 0);
     return light;
 }
 
@@ -155,7 +199,37 @@ exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *light
     lighting l = {tracer, lights, patches, guides, settings, key, job, .light = *light};
     exi_status status = catch_photons(&l);
     if (status == EXI_OK)
-        status = exi_parallel(job, patches->count, PATCHES_A_TASK, light_patches, &l);
+        status = exi_parallel_shared(job, patches->count, PATCHES_A_TASK, light_patches, &l,
+                                     &(exi_output){*light, patches->count * sizeof **light}, 1);
     free(l.caught);
     return status;
+}
+
+/* One over the area of a patch that is not cut out. */
+static float share_of_solid(const exi_patches *patches, const exi_patch_light *light,
+                            uint32_t patch)
+{
+    const double solid = patches->area[patch] * light[patch].coverage;
+    return solid > 0 ? (float)(1 / solid) : 0;
+}
+
+void exi_radiosity_land(const exi_tracer *tracer, const exi_patches *patches,
+                        const exi_landing *landings, size_t count, exi_patch_light *light)
+{
+    const uint8_t *lobes = exi_tracer_lobes(tracer);
+    for (const exi_landing *landing = landings; landing < landings + count; landing++) {
+        uint32_t patch = exi_patch_at(patches, landing->side, landing->at);
+        const exi_vec3 irradiance = exi_scale(landing->flux, share_of_solid(patches, light, patch));
+        light[patch].direct = exi_add(light[patch].direct, irradiance);
+        light[patch].local += exi_sum(irradiance);
+        light[patch].contrast += exi_sum(irradiance) / 2;
+        if (!(lobes[landing->side / 2] & EXI_LOBE_DIFFUSE_BEYOND))
+            continue;
+        const exi_bsdf bsdf =
+            exi_transport_bsdf(exi_tracer_scene(tracer), landing->side, landing->at);
+        patch = exi_patch_at(patches, landing->side ^ 1, landing->at);
+        light[patch].passed =
+            exi_add_scaled(light[patch].passed, exi_mul(landing->flux, bsdf.diffuse_beyond),
+                           share_of_solid(patches, light, patch));
+    }
 }

@@ -1,0 +1,41 @@
+/* What the stages of a bake share while it runs. */
+#ifndef EXI_ENGINE_BAKING_H
+#define EXI_ENGINE_BAKING_H
+
+#include "engine/bake.h"
+#include "engine/quality.h"
+
+enum {
+    EXI_MAX_GROUPS = 64,
+    EXI_MAX_MASKED_LAMPS = 48
+};
+
+/* Some of the lights, and their radiosity. Its patches and form factors are the bake's. */
+typedef struct exi_group {
+    const char *name; /* NULL if it holds every light */
+    exi_lights lights;
+    exi_radiosity radiosity;
+} exi_group;
+
+typedef struct exi_baking {
+    exi_bake *bake;
+    exi_job job;
+    exi_effort effort;
+    bool for_render; /* the direct light is not needed */
+    exi_lights lights;
+    exi_radiosity survey;
+    exi_group groups[EXI_MAX_GROUPS];
+    uint32_t group_count;
+} exi_baking;
+
+/* Names the groups: one for all the lights, unless the options ask for a layer for each. */
+exi_status exi_groups_find(exi_baking *b);
+
+/* Meshes the scene, and solves for each group. The bake's own radiosity gets their sum. */
+exi_status exi_groups_solve(exi_baking *b);
+void exi_groups_free(exi_baking *b);
+
+/* Makes every layer afresh, and estimates the error. */
+exi_status exi_pages_light(exi_baking *b);
+
+#endif

@@ -1,0 +1,107 @@
+/* Light groups: one radiosity solution each, from one set of form factors. */
+#include "engine/baking.h"
+
+#include "base/memory.h"
+
+#include <string.h>
+
+static bool add_group(exi_baking *b, const char *name, exi_vec3 light)
+{
+    if (!(exi_sum(light) > 0))
+        return true;
+    for (uint32_t i = 0; i < b->group_count; i++)
+        if (strcmp(b->groups[i].name, name) == 0)
+            return true;
+    if (b->group_count == EXI_MAX_GROUPS)
+        return false;
+    b->groups[b->group_count++].name = name;
+    return true;
+}
+
+exi_status exi_groups_find(exi_baking *b)
+{
+    const exi_scene *scene = b->bake->scene;
+    if (!b->bake->options.groups) {
+        b->group_count = 1;
+        return EXI_OK;
+    }
+    bool room = add_group(b, EXI_SKY_GROUP, scene->sky);
+    for (uint32_t i = 0; room && i < scene->lamp_count; i++)
+        room = add_group(b, scene->lamps[i].group, exi_load3(scene->lamps[i].intensity));
+    for (uint32_t i = 0; room && i < scene->object_count; i++) {
+        const exi_material *material = &scene->materials[scene->objects[i].material];
+        room = add_group(b, material->group, exi_load3(material->emission));
+    }
+    return room ? EXI_OK
+                : exi_fail_at(
+                      b->job.error, EXI_ERROR_LIMIT, scene->name, 0,
+                      "there are more than %d light groups; give several lights the same group",
+                      EXI_MAX_GROUPS);
+}
+
+void exi_groups_free(exi_baking *b)
+{
+    for (uint32_t i = 0; i < b->group_count; i++) {
+        exi_lights_free(&b->groups[i].lights);
+        exi_radiosity_darken(&b->groups[i].radiosity);
+    }
+}
+
+static exi_status solve_group(exi_baking *b, exi_group *group)
+{
+    exi_bake *bake = b->bake;
+    exi_radiosity *shared = &bake->radiosity;
+    exi_status status = exi_lights_of_group(bake->scene, group->name, &b->job, &group->lights);
+    if (status == EXI_OK && group->name)
+        status = exi_radiosity_resurvey(bake->tracer, &group->lights, &b->job, &b->survey);
+    if (status != EXI_OK)
+        return status;
+    /* A solver may replace the factors with reciprocal ones, so they are lent and taken back. */
+    group->radiosity = (exi_radiosity){.patches = shared->patches, .factors = shared->factors};
+    status = exi_radiosity_illuminate(bake->tracer, &group->lights, &b->survey,
+                                      &b->effort.radiosity, &b->job, &group->radiosity);
+    shared->factors = group->radiosity.factors;
+    group->radiosity.factors = (exi_factors){0};
+    return status;
+}
+
+static void add_solution(const exi_radiosity *part, exi_bake *bake)
+{
+    for (uint32_t i = 0; i < part->patches.count; i++) {
+        exi_patch_light *sum = &bake->radiosity.light[i];
+        sum->albedo = part->light[i].albedo;
+        sum->front = part->light[i].front;
+        sum->direct = exi_add(sum->direct, part->light[i].direct);
+        sum->irradiance = exi_add(sum->irradiance, part->light[i].irradiance);
+    }
+    if (part->outcome.iterations > bake->info.iterations)
+        bake->info.iterations = part->outcome.iterations;
+    bake->info.residual = fmax(bake->info.residual, part->outcome.residual);
+}
+
+exi_status exi_groups_solve(exi_baking *b)
+{
+    exi_bake *bake = b->bake;
+    exi_radiosity *shared = &bake->radiosity;
+    exi_groups_free(b);
+    exi_radiosity_free(shared);
+    exi_status status =
+        exi_radiosity_mesh(bake->tracer, &b->survey, &b->effort.radiosity, &b->job, shared);
+    if (status != EXI_OK)
+        return status;
+    shared->light = exi_alloc_zero(shared->patches.count, sizeof *shared->light);
+    if (!shared->light)
+        return exi_fail_memory(b->job.error);
+    bake->info.patches = shared->patches.count;
+    bake->info.form_factors = shared->factors.f.start[shared->factors.f.rows];
+    bake->info.solver = exi_solver_name(b->effort.radiosity.solver);
+    bake->info.iterations = 0;
+    bake->info.residual = 0;
+    for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
+        status = solve_group(b, &b->groups[i]);
+        if (status == EXI_OK)
+            add_solution(&b->groups[i].radiosity, bake);
+    }
+    exi_factors_free(&shared->factors);
+    return status;
+}

@@ -1,0 +1,156 @@
+/* Caustic illumination maps. Photons and surface area are both spread onto the texels and blurred
+ * alike; their ratio is irradiance. A kernel that hangs over a chart's border loses as much area as
+ * flux, so borders do not darken. The blur is as narrow as the photons' noise allows. */
+#include "engine/lightmap/lightmap.h"
+
+#include "base/memory.h"
+#include "engine/lightmap/filter.h"
+
+#include <string.h>
+
+/* Area is measured at about this many points a texel. */
+static const float POINTS_A_TEXEL = 4;
+
+static const float PILOT_RADIUS = 4, LEAST_RADIUS = 1.6f, MOST_RADIUS = 28;
+
+/* A blur of radius r averages about (WIDTH x r)^2 texels. */
+static const float WIDTH = 1.7f;
+
+/* Photons are stratified, which leaves them about this share of random noise. */
+static const float STRATIFIED = 0.6f;
+
+typedef struct mapping {
+    const exi_page *page;
+    const exi_atlas *atlas;
+    uint32_t number;
+    exi_vec3 *flux;
+    /* x: area, in squares of the atlas's texel size. y and z: the sums of each photon's irradiance
+     * on such a square, and of its square, channels added. */
+    exi_vec3 *tally, *pilot;
+    float *radius;
+} mapping;
+
+static bool on_page(const mapping *m, uint32_t triangle)
+{
+    return m->atlas->chart[triangle] != EXI_NONE && m->atlas->page[triangle] == m->number;
+}
+
+/* The reverse of a bilinear look-up. */
+static void spread(const mapping *m, uint32_t triangle, exi_vec2 at, exi_vec3 value,
+                   exi_vec3 *image)
+{
+    const uint32_t side = m->atlas->resolution;
+    const exi_vec2 uv = exi_barycentric_2d(m->atlas->uvs[triangle], at);
+    const float last = (float)side - 1.001f;
+    const float x = exi_clamp(uv.x * (float)side - 0.5f, 0, last), right = x - floorf(x);
+    const float y = exi_clamp(uv.y * (float)side - 0.5f, 0, last), down = y - floorf(y);
+    exi_vec3 *texel = &image[(size_t)y * side + (size_t)x];
+    texel[0] = exi_add_scaled(texel[0], value, (1 - right) * (1 - down));
+    texel[1] = exi_add_scaled(texel[1], value, right * (1 - down));
+    texel[side] = exi_add_scaled(texel[side], value, (1 - right) * down);
+    texel[side + 1] = exi_add_scaled(texel[side + 1], value, right * down);
+}
+
+static void spread_area(const mapping *m, float unit)
+{
+    const exi_scene *scene = m->page->texels->scene;
+    const float side = (float)m->atlas->resolution;
+    for (uint32_t t = 0; t < scene->triangle_count; t++) {
+        if (!on_page(m, t))
+            continue;
+        const exi_vec2 *uv = m->atlas->uvs[t];
+        const float texels = fabsf((uv[1].x - uv[0].x) * (uv[2].y - uv[0].y) -
+                                   (uv[1].y - uv[0].y) * (uv[2].x - uv[0].x)) *
+                             side * side / 2;
+        const uint32_t count = 3 + (uint32_t)(POINTS_A_TEXEL * texels);
+        const exi_vec3 share = {scene->facets[t].area / unit / (float)count, 0, 0};
+        for (uint32_t i = 0; i < count; i++)
+            spread(m, t, exi_sample_triangle(exi_sample_2d(exi_key(0, t), i)), share, m->tally);
+    }
+}
+
+/* Returns the mean squared irradiance of one photon, or 0 if none landed on the page. */
+static float spread_photons(const mapping *m, const exi_caustics *caustics, float unit)
+{
+    double squared = 0, count = 0;
+    for (size_t i = 0; i < caustics->count; i++) {
+        const exi_landing *landing = &caustics->landings[i];
+        if (landing->side % 2 || !on_page(m, landing->side / 2))
+            continue;
+        const exi_vec3 flux = exi_scale(landing->flux, 1 / unit);
+        const float level = exi_sum(flux);
+        spread(m, landing->side / 2, landing->at, flux, m->flux);
+        spread(m, landing->side / 2, landing->at, exi_v3(0, level, level * level), m->tally);
+        squared += level * level;
+        count++;
+    }
+    return count > 0 ? (float)(squared / count) : 0;
+}
+
+static exi_status blur(const mapping *m, exi_vec3 *image)
+{
+    return exi_blur(m->page->texels->side, m->page->texels->links, m->radius, m->page->job, image);
+}
+
+static exi_status make_map(const mapping *m, const exi_caustics *caustics, float tolerance,
+                           exi_vec3 *map)
+{
+    const exi_page *page = m->page;
+    const size_t count = (size_t)m->atlas->resolution * m->atlas->resolution;
+    const float unit = (float)(m->atlas->texel_size * m->atlas->texel_size);
+    /* Where the pilot's window holds no photon, it might as well have held one. */
+    const float unseen =
+        spread_photons(m, caustics, unit) / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS);
+    if (unseen == 0)
+        return EXI_OK;
+    spread_area(m, unit);
+    for (size_t i = 0; i < count; i++) {
+        m->pilot[i] = m->tally[i];
+        m->radius[i] = PILOT_RADIUS;
+    }
+    exi_status status = blur(m, m->pilot);
+    for (size_t i = 0; i < count; i++) {
+        const exi_vec3 pilot = m->pilot[i];
+        const float level = pilot.y + pilot.x * exi_sum(page->irradiance[i]);
+        m->radius[i] =
+            exi_clamp(STRATIFIED * sqrtf(pilot.z + unseen) / (WIDTH * tolerance * level + 1e-30f),
+                      LEAST_RADIUS, MOST_RADIUS);
+    }
+    if (status == EXI_OK)
+        status = blur(m, m->flux);
+    if (status == EXI_OK)
+        status = blur(m, m->tally);
+    for (size_t i = 0; status == EXI_OK && i < count; i++) {
+        if (page->texels->grid[i].triangle == EXI_NONE || !(m->tally[i].x > 0))
+            continue;
+        const exi_vec3 irradiance = exi_scale(m->flux[i], 1 / m->tally[i].x);
+        const float noise = STRATIFIED / (m->tally[i].x * WIDTH * m->radius[i]);
+        map[i] = exi_add(map[i], irradiance);
+        page->irradiance[i] = exi_add(page->irradiance[i], irradiance);
+        page->variance[i] += m->tally[i].z * noise * noise;
+        /* Where the photons came from is not kept, so they count as arriving along the normal. */
+        for (int axis = 0; page->vector[0] && axis < 3; axis++)
+            page->vector[axis][i] = exi_add_scaled(page->vector[axis][i], irradiance,
+                                                   exi_axis(page->texels->grid[i].normal, axis));
+    }
+    return status;
+}
+
+exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32_t number,
+                            const exi_caustics *caustics, float tolerance, exi_vec3 *map)
+{
+    const size_t count = (size_t)atlas->resolution * atlas->resolution;
+    mapping m = {page, atlas, number, .flux = exi_alloc_zero(count, 3 * sizeof *m.flux),
+                 .radius = exi_alloc(count, sizeof *m.radius)};
+    exi_status status;
+    if (m.flux && m.radius) {
+        m.tally = m.flux + count;
+        m.pilot = m.tally + count;
+        status = make_map(&m, caustics, tolerance, map);
+    } else {
+        status = exi_fail_memory(page->job->error);
+    }
+    free(m.flux);
+    free(m.radius);
+    return status;
+}

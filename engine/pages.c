@@ -1,0 +1,176 @@
+/* Lighting the pages, one after another, into the bake's layers. */
+#include "engine/baking.h"
+
+#include "base/memory.h"
+#include "engine/lightmap/error.h"
+#include "engine/lightmap/filter.h"
+
+#include <string.h>
+
+/* Keys that set the random numbers of each pass apart. */
+enum {
+    KEY_GATHER = 100,
+    KEY_GLOW,
+    KEY_DIRECT,
+    KEY_OCCLUSION
+};
+
+/* The default reach of ambient occlusion, as a share of the scene's diagonal. */
+static const float OCCLUSION_REACH = 0.1f;
+
+/* NULL if the bake has no such layer. */
+static exi_vec3 *pixels_of(const exi_bake *bake, exi_layer_kind kind, uint32_t part, uint32_t page)
+{
+    exi_image *pages = exi_bake_find_layer(bake, kind, part);
+    return pages ? pages[page].pixels : NULL;
+}
+
+static bool add_layers(const exi_baking *b)
+{
+    exi_bake *bake = b->bake;
+    const exi_bake_options *options = &bake->options;
+    bool caustics = false;
+    for (uint32_t i = 0; i < b->group_count; i++)
+        caustics |= b->groups[i].radiosity.caustics.count > 0;
+    const uint32_t parts[] = {[EXI_LAYER_IRRADIANCE] = 1,
+                              [EXI_LAYER_AMBIENT] = options->light == EXI_LIGHT_ALL,
+                              [EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT,
+                              [EXI_LAYER_ERROR] = 1,
+                              [EXI_LAYER_OCCLUSION] = options->occlusion,
+                              [EXI_LAYER_SHADOW_MASK] =
+                                  options->shadow_mask ? (bake->scene->lamp_count + 2) / 3 : 0,
+                              [EXI_LAYER_DIRECTION] = options->directional ? 3 : 0,
+                              [EXI_LAYER_GROUP] = options->groups ? b->group_count : 0};
+    exi_bake_free_layers(bake);
+    for (exi_layer_kind kind = 0; kind <= EXI_LAYER_GROUP; kind++)
+        for (uint32_t part = 0; part < parts[kind]; part++)
+            if (!exi_bake_add_layer(bake, kind,
+                                    kind == EXI_LAYER_GROUP ? b->groups[part].name : NULL))
+                return false;
+    return true;
+}
+
+static void add_page(const exi_texels *texels, const exi_vec3 *part, exi_vec3 *sum)
+{
+    for (size_t i = 0; sum && i < (size_t)texels->side * texels->side; i++)
+        sum[i] = exi_add(sum[i], part[i]);
+}
+
+static exi_status light_group(exi_baking *b, const exi_group *group, const exi_page *page,
+                              uint32_t number, uint64_t key)
+{
+    const exi_bake *bake = b->bake;
+    const exi_light_paths paths = bake->options.light;
+    const exi_radiosity *radiosity = &group->radiosity;
+    const exi_surroundings surroundings = {bake->tracer, &group->lights, radiosity, paths};
+    exi_status status = exi_job_begin(&b->job, "indirect light");
+    if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights.sky) > 0))
+        status = exi_gather(page, &surroundings, &b->effort.gather, exi_key(key, KEY_GATHER));
+    if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->glows.count > 0)
+        status = exi_add_direct(page, &radiosity->glows, &b->effort.direct, exi_key(key, KEY_GLOW));
+    add_page(page->texels, page->irradiance, pixels_of(bake, EXI_LAYER_AMBIENT, 0, number));
+
+    if (status == EXI_OK)
+        status = exi_job_begin(&b->job, "direct light");
+    /* A render has its own direct light, but the caustics' filter needs to know roughly how much.
+     */
+    exi_vec3 *caustics = pixels_of(bake, EXI_LAYER_CAUSTICS, 0, number);
+    const exi_direct_settings rough = {.tolerance = 1, .most_rays = 4, .edge_rays = 1};
+    if (status == EXI_OK && paths != EXI_LIGHT_INDIRECT && (!b->for_render || caustics))
+        status = exi_add_direct(page, &group->lights, b->for_render ? &rough : &b->effort.direct,
+                                exi_key(key, KEY_DIRECT));
+    if (status != EXI_OK || !caustics)
+        return status;
+    status = exi_job_begin(&b->job, "caustics");
+    if (status != EXI_OK)
+        return status;
+    return exi_add_caustics(page, &bake->atlas, number, &radiosity->caustics,
+                            b->effort.caustic_tolerance, caustics);
+}
+
+static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number, uint64_t key)
+{
+    const exi_bake *bake = b->bake;
+    exi_status status = EXI_OK;
+    exi_vec3 *layer = pixels_of(bake, EXI_LAYER_OCCLUSION, 0, number);
+    if (layer) {
+        const float asked = bake->options.occlusion_distance;
+        status = exi_job_begin(&b->job, "occlusion");
+        if (status == EXI_OK)
+            status =
+                exi_find_occlusion(page, asked > 0 ? asked : OCCLUSION_REACH * bake->scene->extent,
+                                   b->effort.occlusion_side, exi_key(key, KEY_OCCLUSION), layer);
+    }
+    for (uint32_t part = 0;
+         status == EXI_OK && (layer = pixels_of(bake, EXI_LAYER_SHADOW_MASK, part, number));
+         part++) {
+        status = exi_job_begin(&b->job, "shadow mask");
+        if (status == EXI_OK)
+            status = exi_find_shadow_mask(page, 3 * part, &b->effort.direct, layer);
+    }
+    return status;
+}
+
+static exi_status light_texels(exi_baking *b, const exi_texels *texels, uint32_t number,
+                               exi_error_tally *tally)
+{
+    const exi_bake *bake = b->bake;
+    const uint64_t key = exi_key(b->job.seed, number);
+    exi_vec3 *total = bake->pages[number].pixels;
+    exi_page page = {bake->tracer, texels, &b->job,
+                     .variance =
+                         exi_alloc_zero((size_t)texels->side * texels->side, sizeof(float))};
+    if (!page.variance)
+        return exi_fail_memory(b->job.error);
+    for (uint32_t axis = 0; axis < 3; axis++)
+        page.vector[axis] = pixels_of(bake, EXI_LAYER_DIRECTION, axis, number);
+    exi_status status = EXI_OK;
+    for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
+        exi_vec3 *own = pixels_of(bake, EXI_LAYER_GROUP, i, number);
+        page.irradiance = own ? own : total;
+        status = light_group(b, &b->groups[i], &page, number, exi_key(key, i));
+        if (own)
+            add_page(texels, own, total);
+    }
+    page.irradiance = total;
+    exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
+    if (status == EXI_OK)
+        status = add_masks(b, &page, number, key);
+    free(page.variance);
+    return status;
+}
+
+static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *tally)
+{
+    exi_bake *bake = b->bake;
+    exi_job *job = &b->job;
+    exi_texels texels = {0};
+    exi_status status = exi_job_begin(job, "texels");
+    if (status == EXI_OK)
+        status = exi_texels_place(bake->tracer, &bake->atlas, number, job, &texels);
+    if (status == EXI_OK)
+        status = exi_texels_link(bake->tracer, &bake->atlas, job, &texels);
+    if (status == EXI_OK)
+        status = light_texels(b, &texels, number, tally);
+    if (status == EXI_OK)
+        status = exi_job_begin(job, "finish");
+    for (uint32_t i = 0; i < bake->info.layers && status == EXI_OK; i++)
+        status = exi_dilate(&texels, job, bake->layers[i].pages[number].pixels);
+    bake->info.texels += texels.used;
+    exi_texels_free(&texels);
+    return status;
+}
+
+exi_status exi_pages_light(exi_baking *b)
+{
+    exi_bake *bake = b->bake;
+    exi_error_tally *tally = exi_alloc_zero(1, sizeof *tally);
+    exi_status status = tally && add_layers(b) ? EXI_OK : exi_fail_memory(b->job.error);
+    bake->info.texels = 0;
+    for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
+        status = light_page(b, page, tally);
+    if (status == EXI_OK)
+        bake->info.error = exi_error_mean(tally);
+    free(tally);
+    return status;
+}

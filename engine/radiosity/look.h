@@ -1,0 +1,21 @@
+/* What gather rays see of a radiosity solution. */
+#ifndef EXI_ENGINE_LOOK_H
+#define EXI_ENGINE_LOOK_H
+
+#include "engine/radiosity/radiosity.h"
+
+#include <exitance/bake.h>
+
+typedef struct exi_surroundings {
+    const exi_tracer *tracer;
+    const exi_lights *lights; /* for the sky */
+    const exi_radiosity *radiosity;
+    exi_light_paths paths;
+} exi_surroundings;
+
+/* Traces a packet of unit directions, and gives the radiance that comes back from diffuse surfaces
+ * and the sky's dome, by way of any mirrors and glass. Emitters and glows count as black. */
+void exi_look(const exi_surroundings *surroundings, const exi_packet *packet,
+              const exi_bundle *bundle, uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance);
+
+#endif
