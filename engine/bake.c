@@ -203,7 +203,7 @@ static exi_status run(exi_baking *b)
     if (status == EXI_OK)
         status = run_survey(b, usual_survey(bake));
     if (status == EXI_OK)
-        status = exi_warn_of_faults(bake->scene, &bake->radiosity, &b->job);
+        status = exi_warn_of_faults(bake->scene, &b->survey, &b->job);
     if (status == EXI_OK)
         status = build_atlas(b);
     if (status == EXI_OK)

@@ -27,7 +27,7 @@ static const struct level {
                               {.radiosity = {.patches = 40000,
                                              .side = 3,
                                              .direct = {0.15f, 12, 1},
-                                             .tolerance = 2e-4,
+                                             .tolerance = 1e-4,
                                              .photons = 2000000},
                                .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 3},
                                .direct = {.tolerance = 0.005f, .most_rays = 40, .edge_rays = 8},
@@ -37,7 +37,7 @@ static const struct level {
                           {.radiosity = {.patches = 160000,
                                          .side = 4,
                                          .direct = {0.05f, 32, 1},
-                                         .tolerance = 5e-5,
+                                         .tolerance = 3e-5,
                                          .photons = 10000000},
                            .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_side = 4},
                            .direct = {.tolerance = 0.002f, .most_rays = 160, .edge_rays = 21},
@@ -48,6 +48,11 @@ static const struct level {
 const char *exi_quality_name(exi_quality quality)
 {
     return (size_t)quality < sizeof LEVELS / sizeof *LEVELS ? LEVELS[quality].name : NULL;
+}
+
+static float patch_noise(const exi_radiosity_settings *settings)
+{
+    return powf(EXI_LANES * (float)settings->side * (float)settings->side, -0.7f);
 }
 
 exi_effort exi_effort_for(exi_quality quality, double texels)
@@ -61,6 +66,8 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
     effort.radiosity.photons = (uint32_t)fmin(effort.radiosity.photons * work, MOST_PHOTONS);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)boost;
+    effort.gather.pilot_side += boost >= 2;
+    effort.gather.patch_noise = patch_noise(&effort.radiosity);
     effort.direct.most_rays = (uint32_t)(effort.direct.most_rays * boost);
     return effort;
 }
@@ -89,5 +96,6 @@ bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
         (uint8_t)fmin(ceil(radiosity->side * pow(rays, more_patches ? 0.25 : 0.5)), MOST_SIDE);
     radiosity->photons = (uint32_t)fmin(radiosity->photons * factor * factor, MOST_PHOTONS);
     radiosity->tolerance /= factor;
+    effort->gather.patch_noise = patch_noise(radiosity);
     return true;
 }

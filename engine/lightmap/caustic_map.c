@@ -87,11 +87,6 @@ static float spread_photons(const mapping *m, const exi_caustics *caustics, floa
     return count > 0 ? (float)(squared / count) : 0;
 }
 
-static exi_status blur(const mapping *m, exi_vec3 *image)
-{
-    return exi_blur(m->page->texels->side, m->page->texels->links, m->radius, m->page->job, image);
-}
-
 static exi_status make_map(const mapping *m, const exi_caustics *caustics, float tolerance,
                            exi_vec3 *map)
 {
@@ -108,7 +103,8 @@ static exi_status make_map(const mapping *m, const exi_caustics *caustics, float
         m->pilot[i] = m->tally[i];
         m->radius[i] = PILOT_RADIUS;
     }
-    exi_status status = blur(m, m->pilot);
+    const uint8_t *links = page->texels->links;
+    exi_status status = exi_blur(m->atlas->resolution, links, m->radius, page->job, m->pilot);
     for (size_t i = 0; i < count; i++) {
         const exi_vec3 pilot = m->pilot[i];
         const float level = pilot.y + pilot.x * exi_sum(page->irradiance[i]);
@@ -117,17 +113,18 @@ static exi_status make_map(const mapping *m, const exi_caustics *caustics, float
                       LEAST_RADIUS, MOST_RADIUS);
     }
     if (status == EXI_OK)
-        status = blur(m, m->flux);
+        status = exi_filter(m->atlas->resolution, links, m->radius, page->job, m->flux);
     if (status == EXI_OK)
-        status = blur(m, m->tally);
+        status = exi_filter(m->atlas->resolution, links, m->radius, page->job, m->tally);
     for (size_t i = 0; status == EXI_OK && i < count; i++) {
         if (page->texels->grid[i].triangle == EXI_NONE || !(m->tally[i].x > 0))
             continue;
-        const exi_vec3 irradiance = exi_scale(m->flux[i], 1 / m->tally[i].x);
+        const exi_vec3 irradiance =
+            exi_max3(exi_scale(m->flux[i], 1 / m->tally[i].x), exi_v3(0, 0, 0));
         const float noise = STRATIFIED / (m->tally[i].x * WIDTH * m->radius[i]);
         map[i] = exi_add(map[i], irradiance);
         page->irradiance[i] = exi_add(page->irradiance[i], irradiance);
-        page->variance[i] += m->tally[i].z * noise * noise;
+        page->variance[i] += exi_max(m->tally[i].z, 0) * noise * noise;
         /* Where the photons came from is not kept, so they count as arriving along the normal. */
         for (int axis = 0; page->vector[0] && axis < 3; axis++)
             page->vector[axis][i] = exi_add_scaled(page->vector[axis][i], irradiance,

@@ -115,18 +115,19 @@ static void measure_tile(const exi_texels *texels, const exi_tile *tile, float *
     }
 }
 
+static uint32_t patch_under(const gathering *g, size_t index)
+{
+    const exi_texel *texel = &g->texels->grid[index];
+    return exi_patch_at(&g->surroundings->radiosity->patches, exi_side(texel->triangle, false),
+                        exi_scene_locate(g->texels->scene, texel->triangle, texel->position));
+}
+
 /* The direct light that will be added later, as far as the patches know it. */
 static float direct_level(const gathering *g, size_t index)
 {
-    const exi_radiosity *radiosity = g->surroundings->radiosity;
-    if (g->surroundings->paths == EXI_LIGHT_INDIRECT)
-        return 0;
-    const exi_texel *texel = &g->texels->grid[index];
-    const uint32_t patch =
-        exi_patch_at(&radiosity->patches, exi_side(texel->triangle, false),
-                     exi_scene_locate(g->texels->scene, texel->triangle, texel->position));
-    const exi_patch_light *light = &radiosity->light[patch];
-    return exi_max(exi_sum(light->direct) - 2 * light->contrast, 0) + exi_sum(light->relayed);
+    const exi_patch_light *light = &g->surroundings->radiosity->light[patch_under(g, index)];
+    const float direct = exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
+    return (g->surroundings->paths == EXI_LIGHT_INDIRECT ? 0 : direct) + exi_sum(light->relayed);
 }
 
 static bool run_pilot(void *context, exi_range range)
@@ -252,6 +253,25 @@ static bool run_second(void *context, exi_range range)
     return true;
 }
 
+/* About how many texels wide the patches round a tile are. */
+static float patch_width(const gathering *g, const exi_tile *tile)
+{
+    float width[EXI_LANES], turn[EXI_LANES], widest = 0;
+    measure_tile(g->texels, tile, width, turn);
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        widest = exi_max(widest, width[lane]);
+    return sqrtf((float)g->surroundings->radiosity->patches.area[patch_under(g, tile->texel[0])]) /
+           widest;
+}
+
+/* The patches' own noise averages out over as many as a texel sees, which in a corner are few. */
+static float variance_from_patches(const gathering *g, float irradiance, float nearness)
+{
+    const float noise =
+        g->surroundings->paths == EXI_LIGHT_DIRECT ? 0 : g->settings->patch_noise * irradiance;
+    return noise * noise * exi_min(0.01f + 0.3f * nearness, 0.5f);
+}
+
 /* Blends the second set into the first. A stratified set's variance falls with its side cubed. */
 static bool combine(void *context, exi_range range)
 {
@@ -260,11 +280,14 @@ static bool combine(void *context, exi_range range)
         const float first = powf((float)g->settings->pilot_side, 4 * CONVERGENCE);
         const float second = powf((float)second_side(g, t), 4 * CONVERGENCE);
         const uint32_t *texel = g->texels->tiles[t].texel;
+        const float width = patch_width(g, &g->texels->tiles[t]);
         for (int lane = 0; lane < EXI_LANES && texel[lane] != EXI_NONE; lane++) {
-            const exi_vec3 pilot = g->pilot[texel[lane]];
-            g->page->variance[texel[lane]] += pilot.y * pilot.y / (first + second);
             for (size_t i = texel[lane]; i < (size_t)g->images * g->count; i += g->count)
                 g->first[i] = exi_lerp(g->first[i], g->second[i], second / (first + second));
+            const exi_vec3 pilot = g->pilot[texel[lane]];
+            g->page->variance[texel[lane]] +=
+                pilot.y * pilot.y / (first + second) +
+                variance_from_patches(g, exi_sum(g->first[texel[lane]]), pilot.x * width);
         }
     }
     return true;

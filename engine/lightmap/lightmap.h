@@ -18,6 +18,7 @@ typedef struct exi_gather_settings {
     float tolerance;     /* the noise to aim for after filtering, as a share of the irradiance */
     float mean_rays;     /* the most for a texel, averaged over the page, whatever the noise */
     uint32_t pilot_side; /* every texel first takes this many rays, squared */
+    float patch_noise;   /* for the error estimate: of one patch's radiosity, as a share of it */
 } exi_gather_settings;
 
 /* Irradiance from other surfaces and from the sky's dome. */

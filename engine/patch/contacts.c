@@ -17,8 +17,14 @@ static const float SMALLEST_TO_CUT = 0.12f;
 static const float THINNEST_HALF = 0.004f;
 static const float GAP_UNDER_WALLS = 0.01f; /* a wall that ends this far above still counts */
 
+/* A surface this close above an element covers it, as a poster or a ceiling panel does. */
+static const float COVER_HEIGHT = 0.25f;
+
 /* Skimming rays stop this share short of the corners, where neighbouring walls meet the element. */
 static const float SHORT_OF_CORNER = 0.01f;
+
+/* Covers are looked for this share of the way in from the corners. */
+static const float INSIDE_CORNER = 0.1f;
 
 /* Shards below this share of the set join the nearest group without a ray. */
 static const float NEGLIGIBLE_AREA = 1e-3f;
@@ -55,6 +61,48 @@ static bool cut_once(exi_workpiece *work, size_t index, float height, float marg
     return true;
 }
 
+/* The triangle that covers a point of a shard, or EXI_NONE. */
+static uint32_t cover_over(exi_workpiece *work, const exi_shard *shard, exi_vec3 point, float size)
+{
+    const exi_hit hit =
+        exi_trace(work->tracer, above(work->scene, shard, point, 0),
+                  exi_side_normal(work->scene, shard->element.side), COVER_HEIGHT * size);
+    work->rays++;
+    return hit.side == EXI_NONE ? EXI_NONE : hit.side / 2;
+}
+
+/* If a shard's middle is covered and a corner is not, or the reverse, splits it under the edge of
+ * the covering triangle that lies between them. */
+static bool cut_under_cover(exi_workpiece *work, size_t index, float size)
+{
+    const exi_scene *scene = work->scene;
+    const exi_shard shard = work->shards[index];
+    const size_t count = work->shard_count;
+    const exi_vec3 up = exi_side_normal(scene, shard.element.side);
+    const uint32_t over_middle = cover_over(work, &shard, shard.centre, size);
+    for (uint32_t i = 0; i < shard.element.corner_count && work->shard_count == count; i++) {
+        const exi_vec3 corner =
+            exi_lerp(exi_scene_point(scene, shard.element.side / 2,
+                                     work->corners[shard.element.first_corner + i]),
+                     shard.centre, INSIDE_CORNER);
+        const uint32_t over_corner = cover_over(work, &shard, corner, size);
+        const uint32_t cover = over_middle == EXI_NONE ? over_corner : over_middle;
+        if ((over_middle == EXI_NONE) == (over_corner == EXI_NONE) ||
+            scene->facets[cover].area < SMALLEST_TO_CUT * size * SMALLEST_TO_CUT * size)
+            continue;
+        for (int edge = 0; edge < 3 && work->shard_count == count; edge++) {
+            const exi_vec3 a = exi_scene_corner(scene, cover, edge);
+            const exi_vec3 across = exi_normalize(
+                exi_cross(exi_sub(exi_scene_corner(scene, cover, (edge + 1) % 3), a), up));
+            if (exi_dot(exi_sub(corner, a), across) * exi_dot(exi_sub(shard.centre, a), across) <
+                    0 &&
+                !exi_workpiece_split(work, index, a, across, THINNEST_HALF * size))
+                return false;
+        }
+    }
+    return true;
+}
+
 bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
 {
     const size_t most = work->shard_count + MOST_CUTS;
@@ -67,6 +115,8 @@ bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
             if (work->shard_count == count &&
                 !cut_once(work, i, GAP_UNDER_WALLS * size, THINNEST_HALF * size))
                 return false;
+            if (work->shard_count == count && !cut_under_cover(work, i, size))
+                return false;
         }
         i += work->shard_count == count; /* a shard that was cut is tried again */
     }
@@ -75,6 +125,8 @@ bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
 
 static bool lie_open(exi_workpiece *work, const exi_shard *a, const exi_shard *b)
 {
+    if (a->covered != b->covered)
+        return false;
     const exi_scene *scene = work->scene;
     exi_vec3 from = above(scene, a, a->centre, 0), to = above(scene, b, b->centre, 0);
     work->rays++;
@@ -123,6 +175,8 @@ static uint32_t assign_groups(exi_workpiece *work, exi_shard *shards, size_t cou
             shard->group = nearest_group(shard, seeds, groups);
             continue;
         }
+        shard->covered = count > 1 && most > 1 &&
+                         cover_over(work, shard, shard->centre, sqrtf(area)) != EXI_NONE;
         uint32_t group = 0;
         while (group < groups && group + 1 < most && !lie_open(work, shard, seeds[group]))
             group++;

@@ -8,7 +8,9 @@
 typedef struct exi_shard {
     exi_element element;
     exi_vec3 centre, low, high;
-    uint32_t group; /* scratch for exi_workpiece_group */
+    /* Scratch for exi_workpiece_group. */
+    uint32_t group;
+    bool covered;
 } exi_shard;
 
 typedef struct exi_workpiece {

@@ -23,6 +23,7 @@ typedef struct exi_patch_light {
     float contrast;      /* the standard deviation of `direct`, channels added */
     float local;         /* the part of `direct` that is not straight from a sun, channels added */
     float coverage;      /* the share of its area that is not cut out */
+    float resting;       /* and that is not purely specular either, so that rays can come to rest */
     float front;         /* the share of its area that is front faces */
 } exi_patch_light;
 

@@ -45,6 +45,15 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
 {
     const size_t count = r->patches.count;
     double *p = vectors, *e = p + EXI_CHANNELS * count, *m = e + EXI_CHANNELS * count;
+    /* Form factors are reciprocal between the areas on which rays can come to rest. */
+    double *areas = m + EXI_CHANNELS * count;
+    for (size_t i = 0; i < count; i++)
+        areas[i] = r->patches.area[i] * r->light[i].resting;
+    exi_status status = exi_solver_needs_weights(solver)
+                            ? exi_factors_make_reciprocal(&r->factors, areas, job)
+                            : EXI_OK;
+    if (status != EXI_OK)
+        return status;
     for (size_t i = 0; i < count; i++) {
         const exi_patch_light *light = &r->light[i];
         exi_vec3 first =
@@ -55,9 +64,9 @@ static exi_status solve(const exi_scene *scene, const exi_solver *solver, double
                              -EXI_PI_F));
     }
     const exi_system system = {&r->factors.f, p, e,
-                               exi_solver_needs_weights(solver) ? r->patches.area : NULL};
+                               exi_solver_needs_weights(solver) ? areas : NULL};
     const exi_solve_limits limits = {.tolerance = tolerance, .max_iterations = MOST_ITERATIONS};
-    exi_status status = exi_solver_run(solver, &system, &limits, job, m, &r->outcome);
+    status = exi_solver_run(solver, &system, &limits, job, m, &r->outcome);
     if (status == EXI_ERROR_NO_CONVERGENCE && job->error)
         return exi_fail_at(job->error, status, scene->name, 0, "%s", job->error->message);
     if (status != EXI_OK)
@@ -74,16 +83,10 @@ exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_s
                                double tolerance, exi_job *job, exi_radiosity *radiosity)
 {
     const size_t count = radiosity->patches.count;
-    if (exi_solver_needs_weights(solver)) {
-        exi_status status =
-            exi_factors_make_reciprocal(&radiosity->factors, radiosity->patches.area, job);
-        if (status != EXI_OK)
-            return status;
-    }
     radiosity->radiance = exi_alloc(count + 1, sizeof *radiosity->radiance);
     if (radiosity->radiance)
         radiosity->radiance[count] = sky;
-    double *vectors = exi_alloc(3 * count, EXI_CHANNELS * sizeof *vectors);
+    double *vectors = exi_alloc(count, (3 * EXI_CHANNELS + 1) * sizeof *vectors);
     exi_status status = radiosity->radiance && vectors
                             ? solve(scene, solver, tolerance, vectors, job, radiosity)
                             : exi_fail_memory(job->error);

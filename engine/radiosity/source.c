@@ -132,6 +132,9 @@ static bool read_surface(const exi_scene *scene, const exi_surface_point *points
         const exi_bsdf bsdf = exi_transport_bsdf(scene, points[i].side, points[i].at);
         light->albedo = exi_add_scaled(light->albedo, bsdf.diffuse, share);
         light->coverage += (1 - bsdf.hole) * share;
+        const bool specular = exi_sum(exi_add(bsdf.diffuse, bsdf.diffuse_beyond)) == 0 &&
+                              exi_sum(bsdf.gloss_grazing) + bsdf.glass + bsdf.pane > 0;
+        light->resting += specular ? 0 : (1 - bsdf.hole) * share;
         light->front += points[i].side % 2 ? 0 : share;
         translucent += exi_sum(through[i] = bsdf.diffuse_beyond);
     }
