@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "engine/lightmap/error.h"
 #include "engine/lightmap/filter.h"
+#include "engine/lightmap/mend.h"
 
 #include <string.h>
 
@@ -140,7 +141,8 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels, uint32_t
     return status;
 }
 
-static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *tally)
+static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *tally,
+                             exi_mending *mending)
 {
     exi_bake *bake = b->bake;
     exi_job *job = &b->job;
@@ -154,6 +156,9 @@ static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *ta
         status = light_texels(b, &texels, number, tally);
     if (status == EXI_OK)
         status = exi_job_begin(job, "finish");
+    if (status == EXI_OK)
+        status = exi_mend_plan_walls(bake->tracer, &bake->atlas, &texels, number,
+                                     bake->pages[number].pixels, job, mending);
     for (uint32_t i = 0; i < bake->info.layers && status == EXI_OK; i++)
         status = exi_dilate(&texels, job, bake->layers[i].pages[number].pixels);
     bake->info.texels += texels.used;
@@ -166,9 +171,13 @@ exi_status exi_pages_light(exi_baking *b)
     exi_bake *bake = b->bake;
     exi_error_tally *tally = exi_alloc_zero(1, sizeof *tally);
     exi_status status = tally && add_layers(b) ? EXI_OK : exi_fail_memory(b->job.error);
+    exi_mending mending = {0};
     bake->info.texels = 0;
     for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
-        status = light_page(b, page, tally);
+        status = light_page(b, page, tally, &mending);
+    if (status == EXI_OK)
+        status = exi_mend_bake(&mending, &b->job, bake);
+    exi_mending_free(&mending);
     if (status == EXI_OK)
         bake->info.error = exi_error_mean(tally);
     free(tally);

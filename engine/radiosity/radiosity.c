@@ -2,6 +2,7 @@
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
+#include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
 
 #include <exitance/bake.h>
@@ -10,7 +11,8 @@ enum {
     SURVEY_SIDE = 2,
     SURVEY_PHOTONS = 30000,
     FINE_GROUPS = 3,
-    GLOW_PHOTON_SHARE = 6 /* the glows get one photon for this many that the lights get */
+    HEMICUBE_PIXELS_A_SIDE = 6, /* its resolution, for each step of settings.side */
+    GLOW_PHOTON_SHARE = 6       /* the glows get one photon for this many that the lights get */
 };
 
 /* Walls and gaps add patches to those planned; the plan leaves them this share of the budget. */
@@ -132,6 +134,21 @@ static exi_status make_plan(const exi_radiosity *survey, uint32_t budget, bool n
     return status;
 }
 
+static bool can_use_hemicube(const exi_tracer *tracer, const exi_radiosity_settings *settings,
+                             exi_job *job)
+{
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    if (settings->method != EXI_FACTORS_HEMICUBE)
+        return false;
+    if (!exi_tracer_lobes(tracer) && !scene->sky_image)
+        return true;
+    exi_job_warn(job,
+                 "%s: form factors come from rays, because a hemicube cannot follow mirrors, "
+                 "glass, cut-outs or a sky image",
+                 scene->name);
+    return false;
+}
+
 exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *survey,
                               const exi_radiosity_settings *settings, exi_job *job,
                               exi_radiosity *radiosity)
@@ -148,7 +165,11 @@ exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *sur
                      : exi_patches_from_faces(exi_tracer_scene(tracer), job, &radiosity->patches);
     if (status == EXI_OK)
         status = exi_job_begin(job, "form factors");
-    if (status == EXI_OK)
+    if (status == EXI_OK && can_use_hemicube(tracer, settings, job))
+        status = exi_factors_by_hemicube(tracer, &radiosity->patches, NULL,
+                                         HEMICUBE_PIXELS_A_SIDE * (uint32_t)settings->side,
+                                         exi_key(job->seed, KEY_FACTORS), job, &radiosity->factors);
+    else if (status == EXI_OK)
         status = find_factors(tracer, settings->side, p.guides, exi_key(job->seed, KEY_FACTORS),
                               job, radiosity);
     free(p.parts);
