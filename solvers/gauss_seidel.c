@@ -7,7 +7,7 @@
  * gives the residual for nothing. L x' goes block by block: the columns before a block are final,
  * and are multiplied in parallel, which leaves only the block's own small triangle to one thread.
  * The iterates are those of the plain method, on any number of threads. */
-#include "solvers/run.h"
+#include "solvers/gauss_seidel.h"
 
 #include "base/memory.h"
 
@@ -19,6 +19,7 @@ enum {
 };
 
 typedef struct gauss_seidel {
+    exi_quad omega;
     const exi_run *run;
     size_t block_rows;
     size_t block_begin; /* the first row of the block in hand */
@@ -49,7 +50,7 @@ static void multiply_upper(void *context, exi_range rows, exi_quad *r_squared)
     exi_quad *r = g->lower; /* the next sweep makes L x afresh */
     for (size_t i = rows.begin; i < rows.end; i++) {
         const exi_quad fx = g->lower[i] + g->f_ii[i] * run->x[i] + g->upper[i];
-        r[i] = run->b[i] + run->p[i] * fx - run->x[i];
+        r[i] = run->b[i] + run->p[i] * fx - exi_run_unit(run, i) * run->x[i];
     }
     exi_quads_dot(r, r, rows, r_squared);
 }
@@ -71,7 +72,9 @@ EXI_WIDE static void substitute(const gauss_seidel *g, size_t begin, size_t end)
         exi_quad within;
         exi_row_product(run->f, g->block_entry[i], g->diagonal_entry[i], run->x, &within);
         g->lower[i] += within;
-        run->x[i] = g->inverse[i] * (run->b[i] + run->p[i] * (g->lower[i] + g->upper[i]));
+        const exi_quad plain =
+            g->inverse[i] * (run->b[i] + run->p[i] * (g->lower[i] + g->upper[i]));
+        run->x[i] = g->omega * plain + (1 - g->omega) * run->x[i];
     }
 }
 
@@ -86,23 +89,28 @@ static void sweep(gauss_seidel *g)
     }
 }
 
-static exi_status iterate(exi_run *run, gauss_seidel *g)
+static exi_status iterate(exi_run *run, gauss_seidel *g, exi_relaxer *relax, void *context)
 {
     exi_run_pass(run, split_rows, g, NULL);
     exi_run_pass(run, multiply_upper, g, NULL);
+    run->outcome.passes += 0.5;
+    exi_quad r_squared = {0};
     for (uint32_t iterations = 1;; iterations++) {
-        exi_quad r_squared;
+        if (relax)
+            relax(context, &r_squared, &g->omega);
         sweep(g);
         exi_run_pass(run, multiply_upper, g, &r_squared);
+        run->outcome.passes++;
         if (!exi_run_continue(run, iterations, &r_squared))
             return run->status;
     }
 }
 
-static exi_status solve(exi_run *run)
+exi_status exi_gauss_seidel_relaxed(exi_run *run, exi_relaxer *relax, void *context)
 {
     const size_t rows = run->f->rows, share = rows / MOST_BLOCKS + 1;
-    gauss_seidel g = {.run = run,
+    gauss_seidel g = {.omega = {1, 1, 1, 1},
+                      .run = run,
                       .block_rows = share > LEAST_BLOCK_ROWS ? share : LEAST_BLOCK_ROWS,
                       .block_entry = exi_alloc(rows, sizeof(size_t)),
                       .diagonal_entry = exi_alloc(rows, sizeof(size_t)),
@@ -113,7 +121,8 @@ static exi_status solve(exi_run *run)
                       .upper = exi_quads_alloc(rows)};
     const bool allocated = g.block_entry && g.diagonal_entry && g.upper_entry && g.f_ii &&
                            g.inverse && g.lower && g.upper;
-    exi_status status = allocated ? iterate(run, &g) : exi_fail_memory(run->job->error);
+    exi_status status =
+        allocated ? iterate(run, &g, relax, context) : exi_fail_memory(run->job->error);
     free(g.block_entry);
     free(g.diagonal_entry);
     free(g.upper_entry);
@@ -122,6 +131,11 @@ static exi_status solve(exi_run *run)
     free(g.lower);
     free(g.upper);
     return status;
+}
+
+static exi_status solve(exi_run *run)
+{
+    return exi_gauss_seidel_relaxed(run, NULL, NULL);
 }
 
 const exi_solver exi_gauss_seidel = {.name = "gauss-seidel", .solve = solve};

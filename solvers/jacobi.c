@@ -8,7 +8,7 @@
 typedef struct jacobi {
     const exi_run *run;
     exi_quad *inverse; /* D^-1 */
-    exi_quad *next;    /* the coming x */
+    exi_quad *r;
 } jacobi;
 
 static void invert_diagonal(void *context, exi_range rows, exi_quad *unused)
@@ -19,17 +19,12 @@ static void invert_diagonal(void *context, exi_range rows, exi_quad *unused)
         exi_run_diagonal(j->run, i, &j->inverse[i]);
 }
 
-static void step(void *context, exi_range rows, exi_quad *r_squared)
+static void step(void *context, exi_range rows, exi_quad *unused)
 {
+    (void)unused;
     const jacobi *j = context;
-    const exi_run *run = j->run;
-    exi_quad *r = j->next;
-    exi_multiply(run->f, run->x, r, rows);
     for (size_t i = rows.begin; i < rows.end; i++)
-        r[i] = run->b[i] + run->p[i] * r[i] - run->x[i];
-    exi_quads_dot(r, r, rows, r_squared);
-    for (size_t i = rows.begin; i < rows.end; i++)
-        j->next[i] = run->x[i] + j->inverse[i] * r[i];
+        j->run->x[i] += j->inverse[i] * j->r[i];
 }
 
 static exi_status iterate(exi_run *run, jacobi *j)
@@ -37,21 +32,19 @@ static exi_status iterate(exi_run *run, jacobi *j)
     exi_run_pass(run, invert_diagonal, j, NULL);
     for (uint32_t iterations = 0;; iterations++) {
         exi_quad r_squared;
-        exi_run_pass(run, step, j, &r_squared);
+        exi_run_find_residual(run, j->r, &r_squared);
         if (!exi_run_continue(run, iterations, &r_squared))
             return run->status;
-        exi_quad *old = run->x;
-        run->x = j->next;
-        j->next = old;
+        exi_run_pass(run, step, j, NULL);
     }
 }
 
 static exi_status solve(exi_run *run)
 {
     jacobi j = {run, exi_quads_alloc(run->f->rows), exi_quads_alloc(run->f->rows)};
-    exi_status status = j.inverse && j.next ? iterate(run, &j) : exi_fail_memory(run->job->error);
+    exi_status status = j.inverse && j.r ? iterate(run, &j) : exi_fail_memory(run->job->error);
     free(j.inverse);
-    free(j.next);
+    free(j.r);
     return status;
 }
 

@@ -26,6 +26,13 @@ EXI_INLINE void exi_row_product(const exi_sparse *f, size_t from, size_t to, con
 {
     const uint32_t *column = f->column;
     const float *value = f->value;
+    if (f->precise) {
+        exi_quad total = {0};
+        for (size_t k = from; k < to; k++)
+            total += f->precise[k] * x[column[k]];
+        *sum = total;
+        return;
+    }
     /* Four sums, so that no addition waits for the one before. */
     exi_quad s0 = {0}, s1 = {0}, s2 = {0}, s3 = {0};
     size_t k = from;

@@ -53,7 +53,7 @@ static void measure_b(void *context, exi_range rows, exi_quad *sum)
 }
 
 exi_status exi_run_init(exi_run *run, const exi_solver *solver, const exi_system *system,
-                        const exi_solve_limits *limits, exi_job *job)
+                        const exi_solve_limits *limits, const exi_solve_setup *setup, exi_job *job)
 {
     const size_t rows = system->f->rows;
     *run = (exi_run){.solver = solver,
@@ -64,6 +64,7 @@ exi_status exi_run_init(exi_run *run, const exi_solver *solver, const exi_system
                      .x = exi_quads_alloc(rows),
                      .job = job,
                      .limits = *limits,
+                     .setup = *setup,
                      .partial_sums = exi_quads_alloc(exi_range_count(rows, EXI_KERNEL_ROWS))};
     if (!run->p || !run->b || !run->x || !run->partial_sums)
         return exi_fail_memory(job->error);
@@ -75,9 +76,22 @@ exi_status exi_run_init(exi_run *run, const exi_solver *solver, const exi_system
                                 "the %s reflectance or light of patch %zu is not a finite number",
                                 channel_names[c], i);
         run->p[i] = (exi_quad){p[0], p[1], p[2], 0};
-        run->x[i] = run->b[i] = (exi_quad){b[0], b[1], b[2], 0};
+        run->b[i] = (exi_quad){b[0], b[1], b[2], 0};
+        if (exi_run_unit(run, i) != 0)
+            run->x[i] = run->b[i] / exi_run_unit(run, i);
     }
     exi_run_pass(run, measure_b, run, &run->b_squared);
+    return EXI_OK;
+}
+
+exi_status exi_run_check_diagonal(const exi_run *run)
+{
+    for (size_t i = 0; i < run->f->rows; i++)
+        if (exi_run_unit(run, i) == 0)
+            return exi_fail(
+                run->job->error, EXI_ERROR_UNSUPPORTED,
+                "%s divides by the diagonal, which is 0 in row %zu: use a direct solver",
+                run->solver->name, i + 1);
     return EXI_OK;
 }
 
@@ -93,12 +107,41 @@ double exi_run_diagonal(const exi_run *run, size_t row, exi_quad *inverse)
 {
     const exi_sparse *f = run->f;
     const size_t k = exi_sparse_seek(f, row, row);
-    const double f_ii = k < f->start[row + 1] && f->column[k] == row ? f->value[k] : 0;
+    const double f_ii = k < f->start[row + 1] && f->column[k] == row ? exi_sparse_value(f, k) : 0;
     for (int c = 0; c < EXI_CHANNELS; c++) {
-        const double g_ii = 1 - run->p[row][c] * f_ii;
+        const double g_ii = exi_run_unit(run, row) - run->p[row][c] * f_ii;
         (*inverse)[c] = g_ii != 0 ? 1 / g_ii : 0;
     }
     return f_ii;
+}
+
+typedef struct residual_pass {
+    const exi_run *run;
+    exi_quad *r;
+} residual_pass;
+
+static void find_residual(void *context, exi_range rows, exi_quad *sum)
+{
+    const residual_pass *pass = context;
+    const exi_run *run = pass->run;
+    exi_quad *r = pass->r;
+    exi_multiply(run->f, run->x, r, rows);
+    for (size_t i = rows.begin; i < rows.end; i++)
+        r[i] = run->b[i] + run->p[i] * r[i] - exi_run_unit(run, i) * run->x[i];
+    exi_quads_dot(r, r, rows, sum);
+}
+
+void exi_run_find_residual(exi_run *run, exi_quad *r, exi_quad *r_squared)
+{
+    exi_run_pass(run, find_residual, &(residual_pass){run, r}, r_squared);
+    run->outcome.passes++;
+}
+
+/* In a closed room the least eigenvalue is 1 - reflectance. Each bound is some ten roundings of the
+ * type that F is held in. */
+double exi_run_least_eigenvalue(const exi_run *run)
+{
+    return run->f->precise ? 1e-15 : 1e-6;
 }
 
 double exi_run_residual(const exi_run *run, const exi_quad *r_squared, int channel)
@@ -109,6 +152,12 @@ double exi_run_residual(const exi_run *run, const exi_quad *r_squared, int chann
 
 exi_status exi_run_fail_unsolvable(exi_run *run, int channel)
 {
+    if (exi_run_is_general(run))
+        return exi_fail(run->job->error, EXI_ERROR_NO_CONVERGENCE,
+                        run->solver->pivots ? "%s finds the matrix singular"
+                                            : "%s does not converge: the matrix is singular, or "
+                                              "not positive definite or diagonally dominant",
+                        run->solver->name);
     return exi_fail(run->job->error, EXI_ERROR_NO_CONVERGENCE,
                     "the %s light never settles, as in a closed room that reflects all of it: "
                     "lower the reflectance below 1",
@@ -134,26 +183,41 @@ static exi_status check_channel(exi_run *run, int channel, double residual)
         return exi_fail(run->job->error, EXI_ERROR_NO_CONVERGENCE,
                         "%s cannot reach a residual of %g: rounding errors stop it at %.2g",
                         run->solver->name, run->limits.tolerance, residual);
+    /* Slow progress is ordinary on a matrix from elsewhere, so only the limit ends it. */
+    if (exi_run_is_general(run) && residual < runaway_residual)
+        return EXI_OK;
     return exi_run_fail_unsolvable(run, channel);
+}
+
+static exi_status fail_at_limit(const exi_run *run)
+{
+    const bool general = exi_run_is_general(run);
+    return exi_fail(run->job->error, EXI_ERROR_NO_CONVERGENCE,
+                    "the %s has not settled at %s's limit of %u iterations (residual %.2g, wanted "
+                    "%g)%s",
+                    general ? "solution" : "light", run->solver->name, run->outcome.iterations,
+                    run->outcome.residual, run->limits.tolerance,
+                    general ? "" : ": reflectances near 1 slow every solver, cg least");
 }
 
 bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squared)
 {
     const double tolerance = run->limits.tolerance;
-    run->outcome = (exi_solve_outcome){.iterations = iterations};
+    double residuals[EXI_CHANNELS];
+    run->outcome.iterations = iterations;
+    run->outcome.residual = 0;
     for (int c = 0; c < EXI_CHANNELS; c++) {
-        const double residual = exi_run_residual(run, r_squared, c);
+        const double residual = residuals[c] = exi_run_residual(run, r_squared, c);
         run->outcome.residual = fmax(run->outcome.residual, isnan(residual) ? INFINITY : residual);
         if (run->status == EXI_OK && !(residual <= tolerance))
             run->status = check_channel(run, c, residual);
     }
+    if (run->setup.observe)
+        run->setup.observe(run->setup.user, iterations, residuals);
     if (run->status != EXI_OK || run->outcome.residual <= tolerance)
         return false;
     if (iterations >= run->limits.max_iterations) {
-        run->status = exi_fail(run->job->error, EXI_ERROR_NO_CONVERGENCE,
-                               "the light has not settled at %s's limit of %u iterations (residual "
-                               "%.2g, wanted %g): reflectances near 1 slow every solver, cg least",
-                               run->solver->name, iterations, run->outcome.residual, tolerance);
+        run->status = fail_at_limit(run);
         return false;
     }
     /* The residual falls by about the same factor in each iteration. */

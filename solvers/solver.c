@@ -6,8 +6,8 @@
 
 /* In the order of their time in a bake. CG takes the fewest passes over F, but making F reciprocal
  * for it costs more than the others' whole solve, unless reflectances are near 1. */
-static const exi_solver *const solvers[] = {&exi_gauss_seidel, &exi_jacobi, &exi_conjugate_gradient,
-                                            NULL};
+static const exi_solver *const solvers[] = {&exi_gauss_seidel,       &exi_sor,       &exi_jacobi,
+                                            &exi_conjugate_gradient, &exi_chebyshev, NULL};
 
 const exi_solver *exi_solver_at(uint32_t index)
 {
@@ -39,6 +39,13 @@ exi_status exi_solver_run(const exi_solver *solver, const exi_system *system,
                           const exi_solve_limits *limits, exi_job *job, double *x,
                           exi_solve_outcome *outcome)
 {
+    return exi_solver_run_with(solver, system, limits, &(exi_solve_setup){0}, job, x, outcome);
+}
+
+exi_status exi_solver_run_with(const exi_solver *solver, const exi_system *system,
+                               const exi_solve_limits *limits, const exi_solve_setup *setup,
+                               exi_job *job, double *x, exi_solve_outcome *outcome)
+{
     *outcome = (exi_solve_outcome){0};
     if (!(limits->tolerance > 0))
         return exi_fail(job->error, EXI_ERROR_ARGUMENT, "the tolerance must be above 0, not %g",
@@ -48,7 +55,9 @@ exi_status exi_solver_run(const exi_solver *solver, const exi_system *system,
                         "%s needs weights that make the matrix symmetric, and there are none",
                         solver->name);
     exi_run run;
-    exi_status status = exi_run_init(&run, solver, system, limits, job);
+    exi_status status = exi_run_init(&run, solver, system, limits, setup, job);
+    if (status == EXI_OK && !solver->pivots)
+        status = exi_run_check_diagonal(&run);
     if (status == EXI_OK)
         status = solver->solve(&run);
     for (size_t i = 0; status == EXI_OK && i < system->f->rows; i++)

@@ -24,19 +24,43 @@ typedef struct exi_solve_limits {
 typedef struct exi_solve_outcome {
     uint32_t iterations;
     double residual; /* in the worst channel */
+    double passes;   /* the work, in products of F with three channels */
 } exi_solve_outcome;
+
+/* What the laboratory adds to a run. All zeros is an ordinary one. */
+typedef struct exi_solve_setup {
+    /* One a row, to stand in the place of I. With P = I this holds any matrix to the last bit, and
+     * messages then speak of matrices, not of light. */
+    const double *diagonal;
+    double omega; /* SOR's factor; 0 to have it estimated */
+    void (*observe)(void *user, uint32_t iteration, const double residuals[EXI_CHANNELS]);
+    void *user;
+} exi_solve_setup;
 
 typedef struct exi_solver exi_solver;
 
-/* The solvers, fastest first; NULL past the last, or for an unknown name. */
+/* The solvers that suit a bake of any size, fastest first; NULL past the last. */
 const exi_solver *exi_solver_at(uint32_t index);
+
+/* One of those; NULL for any other name. */
 const exi_solver *exi_solver_find(const char *name);
 const char *exi_solver_name(const exi_solver *solver);
 bool exi_solver_needs_weights(const exi_solver *solver);
+
+/* The rest, whose time or memory grows faster than F. */
+extern const exi_solver exi_southwell, exi_overshooting, exi_sparse_lu, exi_dense_lu;
+
+/* Picks the quicker of the two LU solvers, and estimates its time in floating-point operations at
+ * the pace of dense LU. */
+exi_status exi_solver_pick_direct(const exi_sparse *f, const exi_solver **solver, double *cost,
+                                  exi_error *error);
 
 /* Writes the solution to `x`. Fails with EXI_ERROR_NO_CONVERGENCE if it reaches none. */
 exi_status exi_solver_run(const exi_solver *solver, const exi_system *system,
                           const exi_solve_limits *limits, exi_job *job, double *x,
                           exi_solve_outcome *outcome);
+exi_status exi_solver_run_with(const exi_solver *solver, const exi_system *system,
+                               const exi_solve_limits *limits, const exi_solve_setup *setup,
+                               exi_job *job, double *x, exi_solve_outcome *outcome);
 
 #endif
