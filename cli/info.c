@@ -70,7 +70,8 @@ static void print_text(const char *path, const exi_scene_info *info)
     printf("  %-14s %.6g square metres\n", "Area", info->area);
     printf("  %-14s %.4g x %.4g x %.4g m, from (%.6g, %.6g, %.6g)\n", "Size", high[0] - low[0],
            high[1] - low[1], high[2] - low[2], low[0], low[1], low[2]);
-    if (!info->emissive_triangles && !info->point_lamps && !info->spot_lamps && !info->suns)
+    if (!info->emissive_triangles && !info->point_lamps && !info->spot_lamps && !info->suns &&
+        info->sky[0] + info->sky[1] + info->sky[2] == 0)
         puts("It has no light of its own: bake it with --sky or --sun.");
 }
 
@@ -105,7 +106,7 @@ const cli_command cli_info = {
     .name = "info",
     .operand = "SCENE",
     .summary = "Describe a scene: its geometry, lights and size",
-    .details = "Reads a glTF, GLB or OBJ scene as a bake would, and prints what it holds. Each "
+    .details = "Reads a model or a scene file as a bake would, and prints what it holds. Each "
                "instance of a mesh is counted.",
     .example = "house.glb --json",
     .groups = groups,

@@ -2,7 +2,9 @@
 #include <exitance/exitance.h>
 
 #include "base/memory.h"
+#include "io/assimp/assimp.h"
 #include "io/obj/obj.h"
+#include "io/scene/scene_file.h"
 
 #include <string.h>
 #include <strings.h>
@@ -10,7 +12,9 @@
 static const struct {
     const char *extension;
     exi_status (*read)(exi_document *document, exi_job *job);
-} READERS[] = {{".gltf", exi_gltf_read}, {".glb", exi_gltf_read}, {".obj", exi_obj_read}};
+} READERS[] = {{".gltf", exi_gltf_read},  {".glb", exi_gltf_read},   {".obj", exi_obj_read},
+               {".fbx", exi_assimp_read}, {".dae", exi_assimp_read}, {".ply", exi_assimp_read},
+               {".stl", exi_assimp_read}};
 
 void exi_load_options_init(exi_load_options *options, size_t size)
 {
@@ -18,7 +22,7 @@ void exi_load_options_init(exi_load_options *options, size_t size)
     exi_struct_write(options, size, &defaults, sizeof defaults);
 }
 
-static exi_status read_document(exi_document *document, exi_job *job)
+static exi_status read_document(exi_document *document, bool models_only, exi_job *job)
 {
     const char *path = document->path, *extension = strrchr(exi_path_name(path), '.');
     exi_status status = exi_file_read(path, &document->inputs, &document->file, job->error);
@@ -31,8 +35,45 @@ static exi_status read_document(exi_document *document, exi_job *job)
     for (size_t i = 0; extension && i < sizeof READERS / sizeof *READERS; i++)
         if (strcasecmp(extension, READERS[i].extension) == 0)
             return READERS[i].read(document, job);
+    if (!models_only && extension && strcasecmp(extension, ".json") == 0)
+        return exi_scene_file_read(document, job);
     return exi_fail_at(job->error, EXI_ERROR_UNSUPPORTED, path, 0,
-                       "unknown kind of file; a scene must be .gltf, .glb or .obj");
+                       "unknown kind of file; a %s .gltf, .glb, .obj, .fbx, .dae, .ply or .stl",
+                       models_only ? "model must be" : "scene must be .json,");
+}
+
+exi_status exi_model_read(exi_document *document, exi_job *job)
+{
+    return read_document(document, true, job);
+}
+
+/* Blender's exporter turns watts into lumens for lamps but not for emission, and leaves lamps out
+ * unless it is asked for them. */
+static void check_blender_export(const exi_document *document, const exi_load_options *options,
+                                 const exi_scene *scene, exi_job *job)
+{
+    const float lumens_a_watt = 683;
+    const char *generator =
+        json_string_value(exi_json_find(document->json, "asset", "generator", NULL));
+    if (!generator || !strstr(generator, "Blender") || options->lamp_scale != 1 ||
+        options->emission_scale != 1)
+        return;
+    float lamp = 0, emission = 0;
+    for (uint32_t i = 0; i < scene->lamp_count; i++)
+        lamp = exi_max(lamp, exi_largest(exi_load3(scene->lamps[i].intensity)));
+    for (uint32_t i = 0; i < scene->material_count; i++)
+        emission = exi_max(emission, exi_largest(exi_load3(scene->materials[i].emission)));
+    /* Blender's default point lamp of 10 W comes out at 543 cd. */
+    if (lamp > lumens_a_watt / 4 && emission > 0 && emission < lumens_a_watt / 4)
+        exi_job_warn(job,
+                     "%s: Blender seems to have multiplied the lamps by 683, but not the emissive "
+                     "materials; --lamp-scale 1/683 restores the balance",
+                     document->path);
+    if (scene->lamp_count == 0 && emission == 0)
+        exi_job_warn(job,
+                     "%s: there are no lamps; Blender exports them only if Punctual Lights is "
+                     "ticked, and area lamps never",
+                     document->path);
 }
 
 static void free_source(void *source)
@@ -50,11 +91,17 @@ static exi_status fill_scene(exi_scene *scene, const exi_load_options *options, 
     scene->free_source = free_source;
     exi_status status = exi_job_begin(job, "read");
     if (status == EXI_OK)
-        status = read_document(document, job);
+        status = read_document(document, false, job);
     if (status == EXI_OK)
         status = exi_document_import(document, options, job, scene);
     if (status == EXI_OK)
         status = exi_scene_commit(scene, job->error);
+    const exi_document_sky *sky = &document->sky;
+    if (status == EXI_OK)
+        status = sky->path ? exi_scene_load_sky(scene, sky->path, sky->scale, sky->turn, job->error)
+                           : exi_scene_set_sky(scene, sky->radiance, job->error);
+    if (status == EXI_OK)
+        check_blender_export(document, options, scene, job);
     return status == EXI_OK ? exi_job_end(job) : status;
 }
 

@@ -87,6 +87,12 @@ exi_span exi_view_content(exi_item view)
     return (exi_span){0};
 }
 
+void exi_view_discard(exi_item view)
+{
+    if (view.json && json_object_set_new(view.json, "byteLength", json_integer(1)) != 0)
+        exi_reader_fail_memory(view.reader);
+}
+
 /* Points the accessor at the bytes that `holder` names with "bufferView" and "byteOffset". */
 static bool locate(exi_item holder, exi_accessor *accessor)
 {
@@ -112,7 +118,7 @@ static bool locate(exi_item holder, exi_accessor *accessor)
     return true;
 }
 
-static bool read_layout(exi_item item, exi_accessor *accessor)
+bool exi_accessor_layout(exi_item item, exi_accessor *accessor)
 {
     *accessor = (exi_accessor){.data = ZEROS,
                                .count = exi_item_whole(item, "count", 0),
@@ -185,7 +191,7 @@ static bool apply_sparse(exi_item sparse, exi_accessor *accessor)
 bool exi_accessor_open(exi_item item, exi_accessor *accessor)
 {
     const exi_item sparse = exi_item_child(item, "sparse");
-    if (read_layout(item, accessor) &&
+    if (exi_accessor_layout(item, accessor) &&
         (json_object_get(item.json, "bufferView") ? locate(item, accessor)
                                                   : check_zeros(item, accessor->count)) &&
         (!sparse.json || apply_sparse(sparse, accessor)))

@@ -20,6 +20,12 @@ typedef struct exi_accessor {
 /* Empty after a failure. */
 exi_span exi_view_content(exi_item view);
 
+/* Shrinks a view, if it is there, that nothing uses any more. Removing it would renumber others. */
+void exi_view_discard(exi_item view);
+
+/* Reads all about an accessor but where its data lies. There is nothing to close. */
+bool exi_accessor_layout(exi_item item, exi_accessor *accessor);
+
 /* After a failure there is nothing to close. */
 bool exi_accessor_open(exi_item item, exi_accessor *accessor);
 void exi_accessor_close(exi_accessor *accessor);

@@ -16,18 +16,24 @@ void exi_compose_begin(exi_builder *builder)
 
 bool exi_compose_end(exi_builder *builder, exi_document *document)
 {
-    for (size_t i = 0; i < document->images.count; i++) {
+    const size_t listed = json_array_size(json_object_get(builder->json, "images"));
+    for (size_t i = listed; i < document->images.count; i++) {
         const char *path = document->images.items[i].path;
         exi_builder_append(builder, builder->json, "images",
                            path ? json_pack("{so}", "name", exi_json_text(exi_path_name(path)))
                                 : json_object());
     }
     exi_builder_finish(builder);
-    exi_resource *buffer = builder->failed ? NULL : exi_resources_add(&document->buffers);
-    if (!buffer)
+    exi_resources *buffers = &document->buffers;
+    for (size_t i = 1; i < buffers->count; i++)
+        exi_builder_append(
+            builder, builder->json, "buffers",
+            json_pack("{sI}", "byteLength", (json_int_t)buffers->items[i].content.size));
+    if (builder->failed || (buffers->count == 0 && !exi_resources_add(buffers)))
         return false;
-    buffer->owned = builder->binary;
-    buffer->content = exi_bytes_span(&buffer->owned);
+    buffers->items[0].owned = builder->binary;
+    buffers->items[0].content = exi_bytes_span(&builder->binary);
+    json_decref(document->json);
     document->json = builder->json;
     *builder = (exi_builder){0};
     return true;

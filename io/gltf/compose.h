@@ -21,8 +21,9 @@ typedef struct exi_vertex_arrays {
 /* Starts a document with one empty scene. */
 void exi_compose_begin(exi_builder *builder);
 
-/* Moves the JSON and the buffer into the document, whose images the JSON then lists. Returns false
- * if any call on the builder has failed. */
+/* Moves the JSON into the document, whose images and buffers it then lists. The builder's buffer
+ * becomes the first, so a document that has others keeps that place free. Returns false if any call
+ * on the builder has failed. */
 bool exi_compose_end(exi_builder *builder, exi_document *document);
 
 /* Sets one of the custom properties that hold what glTF has no field for. */

@@ -37,6 +37,7 @@ void exi_document_free(exi_document *document)
     free_resources(&document->images);
     free(document->inputs.files);
     free(document->faces);
+    free(document->sky.path);
     free(document->placements);
     free(document->path);
     free(document);

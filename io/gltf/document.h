@@ -55,6 +55,13 @@ typedef struct exi_placement {
     bool swapped; /* the scene holds each triangle's corners 1 and 2 the other way round */
 } exi_placement;
 
+/* What a scene file says of the sky; all zeros if nothing. */
+typedef struct exi_document_sky {
+    float radiance[3];
+    char *path; /* of an image to use instead, or NULL */
+    float scale, turn;
+} exi_document_sky;
+
 typedef struct exi_document {
     char *path;
     json_t *json;
@@ -64,6 +71,7 @@ typedef struct exi_document {
     uint32_t *faces; /* each triangle's polygon in scene order; NULL if the format has none */
     exi_placement *placements; /* one an object; those of a node are together, and ascend */
     size_t placement_room;
+    exi_document_sky sky;
     bool strict; /* nothing may stand in for what is missing */
 } exi_document;
 
@@ -92,6 +100,9 @@ exi_status exi_document_use_image(exi_document *document, const char *neighbour,
 /* Fails with "file: cause" or "file: images[index]: cause". */
 exi_status exi_document_blame_image(const exi_document *document, size_t index, exi_status status,
                                     const char *cause, exi_error *error);
+
+/* Fills the document from the file at its path, in any format but the scene file's. */
+exi_status exi_model_read(exi_document *document, exi_job *job);
 
 /* Fills the document from the glTF or GLB in `document->file`, and checks its layout. */
 exi_status exi_gltf_read(exi_document *document, exi_job *job);

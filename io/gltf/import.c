@@ -24,6 +24,10 @@ typedef struct importer {
     exi_uv_sets *uv_sets; /* for each material */
     exi_tree tree;
     settings *settings; /* for each node */
+    struct {
+        uint32_t of, index;
+        const char *group;
+    } last_copy; /* of a material, for a light group */
 } importer;
 
 /* The first `width` components of the vertices in `used`, or of all if that is NULL. The caller
@@ -79,6 +83,24 @@ static float *read_uvs(exi_item primitive, uint32_t set, const uint32_t *used, u
     return read_attribute(primitive, name, 2, used, count);
 }
 
+/* Light groups belong to materials, so an object that names one for its glow gets a copy. */
+static uint32_t in_group(importer *in, uint32_t material, const char *group)
+{
+    exi_scene *scene = in->scene;
+    if (!group || material == EXI_NONE ||
+        exi_sum(exi_load3(scene->materials[material].emission)) == 0)
+        return material;
+    if (in->last_copy.of != material || strcmp(in->last_copy.group, group) != 0) {
+        exi_material copy = scene->materials[material];
+        copy.group = in->last_copy.group = group;
+        in->last_copy.of = material;
+        if (in->reader.status == EXI_OK)
+            in->reader.status =
+                exi_scene_add_material(scene, &copy, &in->last_copy.index, in->reader.error);
+    }
+    return in->last_copy.index;
+}
+
 /* `mesh` comes with what it takes from the node. */
 static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_corners *corners,
                           exi_mesh mesh)
@@ -86,6 +108,7 @@ static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_c
     mesh.material = exi_item_link(primitive, "material", "materials").index;
     const exi_uv_sets sets =
         mesh.material == EXI_NONE ? (exi_uv_sets){{0, 1}, EXI_NONE} : in->uv_sets[mesh.material];
+    mesh.material = in_group(in, mesh.material, in->settings[node.index].group);
     uint32_t *used = drop_unused_vertices(&in->reader, corners);
     const uint32_t count = corners->vertex_count;
     float *arrays[6] = {0};
@@ -317,7 +340,8 @@ exi_status exi_document_import(exi_document *document, const exi_load_options *o
                    .document = document,
                    .options = options,
                    .job = job,
-                   .scene = scene};
+                   .scene = scene,
+                   .last_copy = {.of = EXI_NONE, .group = ""}};
     in.uv_sets = exi_alloc(exi_reader_count(&in.reader, "materials"), sizeof *in.uv_sets);
     in.settings = exi_alloc_zero(exi_reader_count(&in.reader, "nodes"), sizeof *in.settings);
     if (!in.uv_sets || !in.settings) {

@@ -1,26 +1,35 @@
 /* Reading glTF 2.0 and GLB files into a document. Whatever the writer will copy is checked here
  * too, so that a fault in the file is found before the bake and not after it. */
-#include "io/gltf/accessor.h"
+#include "io/gltf/unpack.h"
 #include "io/gltf/uri.h"
 #include "io/unicode.h"
 
 #include <string.h>
 
 /* The extensions that a file may require. */
-static const char *const KNOWN_EXTENSIONS[] = {"KHR_lights_punctual",
-                                               "KHR_materials_emissive_strength",
-                                               "KHR_materials_unlit",
-                                               "KHR_mesh_quantization",
-                                               "KHR_texture_transform",
-                                               "MOZ_lightmap",
-                                               "KHR_materials_transmission",
-                                               "KHR_materials_ior",
-                                               "KHR_materials_volume",
-                                               "KHR_materials_specular",
-                                               "KHR_materials_diffuse_transmission",
-                                               "KHR_materials_pbrSpecularGlossiness",
-                                               "KHR_materials_variants",
-                                               "EXT_materials_bump"};
+static const char *const KNOWN_EXTENSIONS[] = {
+    "KHR_lights_punctual",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+    "MOZ_lightmap",
+    "KHR_materials_transmission",
+    "KHR_materials_ior",
+    "KHR_materials_volume",
+    "KHR_materials_specular",
+    "KHR_materials_diffuse_transmission",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_variants",
+    "EXT_materials_bump",
+    EXI_INSTANCING,
+#ifdef EXI_HAVE_MESHOPT
+    EXI_MESHOPT,
+#endif
+#ifdef EXI_HAVE_ASSIMP
+    EXI_DRACO,
+#endif
+};
 
 static bool split_glb(exi_item root, exi_span file, exi_span *text, exi_span *binary)
 {
@@ -59,6 +68,23 @@ static bool split_glb(exi_item root, exi_span file, exi_span *text, exi_span *bi
     return text->data || exi_item_fail(root, EXI_ERROR_INPUT, "the GLB has no JSON chunk");
 }
 
+static bool is_known(const char *extension)
+{
+    for (size_t k = 0; extension && k < sizeof KNOWN_EXTENSIONS / sizeof *KNOWN_EXTENSIONS; k++)
+        if (strcmp(extension, KNOWN_EXTENSIONS[k]) == 0)
+            return true;
+    return false;
+}
+
+static bool uses_unknown_extension(exi_item root)
+{
+    const json_t *used = exi_item_array(root, "extensionsUsed");
+    for (size_t i = 0; i < json_array_size(used); i++)
+        if (!is_known(json_string_value(json_array_get(used, i))))
+            return true;
+    return false;
+}
+
 static void check_version(exi_item root)
 {
     const char *version = exi_item_text(exi_item_child(root, "asset"), "version");
@@ -71,10 +97,7 @@ static void check_version(exi_item root)
     const json_t *required = exi_item_array(root, "extensionsRequired");
     for (size_t i = 0; i < json_array_size(required); i++) {
         const char *name = json_string_value(json_array_get(required, i));
-        bool known = false;
-        for (size_t k = 0; name && k < sizeof KNOWN_EXTENSIONS / sizeof *KNOWN_EXTENSIONS; k++)
-            known |= strcmp(name, KNOWN_EXTENSIONS[k]) == 0;
-        if (!known)
+        if (!is_known(name))
             exi_item_fail(root, EXI_ERROR_UNSUPPORTED,
                           "the file requires the extension %s, which is not supported",
                           name ? name : "without a name");
@@ -100,6 +123,11 @@ static bool read_buffer_file(exi_document *document, exi_item item, const char *
     buffer->path = exi_uri_path(document->path, uri);
     if (!buffer->path)
         return exi_reader_fail_memory(item.reader);
+    if (!exi_buffer_belongs(document->path, buffer->path, exi_item_whole(item, "byteLength", 0)))
+        return exi_item_fail(item, EXI_ERROR_INPUT,
+                             "%s does not look like part of the model, so it is not read; a buffer "
+                             "should be a .bin file in the model's folder",
+                             uri);
     exi_error cause;
     exi_status status = exi_file_read(buffer->path, &document->inputs, &buffer->owned, &cause);
     buffer->content = exi_bytes_span(&buffer->owned);
@@ -114,6 +142,11 @@ static bool read_buffer(exi_document *document, exi_item item, exi_span binary)
     exi_item_require(item, "byteLength");
     const uint32_t length = exi_item_whole(item, "byteLength", 0);
     const char *uri = exi_item_text(item, "uri");
+#ifdef EXI_HAVE_MESHOPT
+    /* Such a buffer only stands in for views that will be decoded from another. */
+    if (exi_item_flag(exi_item_extension(item, EXI_MESHOPT), "fallback"))
+        return exi_item_ok(item);
+#endif
     if (uri && exi_uri_is_data(uri))
         read_data_uri(item, uri, buffer);
     else if (uri)
@@ -237,8 +270,15 @@ exi_status exi_gltf_read(exi_document *document, exi_job *job)
     check_version(exi_item_root(&reader));
     for (uint32_t i = 0; i < exi_reader_count(&reader, "buffers") && reader.status == EXI_OK; i++)
         read_buffer(document, exi_reader_item(&reader, "buffers", i), binary);
+    if (reader.status != EXI_OK)
+        return reader.status;
+    exi_unpack_meshopt(&reader, document);
+    exi_unpack_draco(&reader, document);
     check_layout(&reader);
+    exi_unpack_instances(&reader);
     for (uint32_t i = 0; i < exi_reader_count(&reader, "images") && reader.status == EXI_OK; i++)
         read_image(document, exi_reader_item(&reader, "images", i), job);
+    if (reader.status == EXI_OK)
+        exi_confine_buffers(&reader, document, uses_unknown_extension(exi_item_root(&reader)));
     return reader.status;
 }

@@ -4,6 +4,7 @@
 #include "io/gltf/compose.h"
 #include "io/obj/mtl.h"
 #include "io/obj/polygon.h"
+#include "io/obj/smooth.h"
 #include "io/obj/text.h"
 
 #include <string.h>
@@ -24,24 +25,18 @@ typedef struct run {
     uint32_t first, count;
 } run;
 
-typedef struct obj_triangle {
-    exi_weld_key corners[3];
-    uint32_t face;
-} obj_triangle;
-
 typedef struct obj_reader {
     exi_text text;
     exi_mtl_set materials;
     json_t *names;
-    struct {
-        float *values;
-        size_t count, room;
-    } parts[3];
-    obj_triangle *triangles;
+    exi_obj_part parts[3];
+    exi_obj_triangle *triangles;
     run *runs;
     run current;
     size_t triangle_room, run_count, run_room;
     uint32_t triangle_count, face_count;
+    json_t *groups; /* a table of the smoothing groups' names */
+    uint32_t group; /* the current one's number plus 1, or 0 */
 
     /* The polygon being read. */
     exi_weld_key *corners;
@@ -106,8 +101,9 @@ static bool add_polygon(obj_reader *in, uint32_t count)
     if (count > 3 && !exi_triangulate(in->points, count, in->cuts))
         return false;
     for (uint32_t t = 0; t < added; t++) {
-        obj_triangle *triangle = &in->triangles[in->triangle_count++];
+        exi_obj_triangle *triangle = &in->triangles[in->triangle_count++];
         triangle->face = in->face_count;
+        triangle->group = in->group;
         for (uint32_t k = 0; k < 3; k++)
             triangle->corners[k] = in->corners[count > 3 ? in->cuts[3 * t + k] : k];
     }
@@ -149,6 +145,18 @@ static exi_status end_run(obj_reader *in)
     return EXI_OK;
 }
 
+static exi_status read_smoothing(obj_reader *in)
+{
+    const char *name = exi_text_keyword(&in->text);
+    in->group = 0;
+    if (!name || strcmp(name, "off") == 0 || strcmp(name, "0") == 0)
+        return EXI_OK;
+    if (!exi_json_intern(&in->groups, name, &in->group))
+        return exi_fail_memory(in->text.error);
+    in->group++;
+    return EXI_OK;
+}
+
 static exi_status read_statement(obj_reader *in, const char *keyword)
 {
     if (strcmp(keyword, "v") == 0)
@@ -159,6 +167,8 @@ static exi_status read_statement(obj_reader *in, const char *keyword)
         return read_vertex(in, EXI_CORNER_UV);
     if (strcmp(keyword, "vn") == 0)
         return read_vertex(in, EXI_CORNER_NORMAL);
+    if (strcmp(keyword, "s") == 0)
+        return read_smoothing(in);
     if (strcmp(keyword, "mtllib") == 0)
         return exi_mtl_read(&in->materials, exi_text_rest(&in->text));
     const bool is_material = strcmp(keyword, "usemtl") == 0;
@@ -231,6 +241,10 @@ static exi_status compose(obj_reader *in, exi_builder *builder, exi_document *do
     if (!document->faces || !exi_reserve(&in->corners, &in->corner_room,
                                          3 * (size_t)in->triangle_count, sizeof *in->corners))
         return exi_fail_memory(in->text.error);
+    if (!exi_obj_smooth(in->triangles, in->triangle_count,
+                        (const exi_vec3 *)in->parts[EXI_CORNER_POSITION].values,
+                        &in->parts[EXI_CORNER_NORMAL]))
+        return exi_fail_memory(in->text.error);
     qsort(in->runs, in->run_count, sizeof *in->runs, compare_runs);
     exi_status status = EXI_OK;
     json_t *node = NULL;
@@ -270,6 +284,7 @@ exi_status exi_obj_read(exi_document *document, exi_job *job)
     exi_builder_free(&builder);
     exi_mtl_free(&in.materials);
     json_decref(in.names);
+    json_decref(in.groups);
     void *arrays[] = {in.parts[0].values,
                       in.parts[1].values,
                       in.parts[2].values,
