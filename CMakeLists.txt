@@ -32,7 +32,8 @@ if(EXITANCE_SANITIZE)
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS base/*.c solvers/*.c engine/*.c io/*.c)
-add_library(exitance_objects OBJECT ${library_sources})
+include(cmake/Viewer.cmake)
+add_library(exitance_objects OBJECT ${library_sources} ${viewer_source})
 set_target_properties(exitance_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                   C_VISIBILITY_PRESET hidden)
 target_include_directories(exitance_objects PRIVATE . include)

@@ -1,19 +1,47 @@
 /* exitance bake */
 #include "commands.h"
 #include "console.h"
+#include "encodings.h"
 #include "folder.h"
 #include "groups.h"
 #include "progress.h"
 #include "values.h"
 
+#include <float.h>
 #include <inttypes.h>
 
 typedef struct bake_settings {
     const char *scene, *folder;
     exi_bake_options bake;
+    exi_write_options write;
     cli_lights lights;
     cli_general general;
 } bake_settings;
+
+static const char *light_name(uint32_t index)
+{
+    static const char *const names[] = {"all", "direct", "indirect"};
+    return index <= EXI_LIGHT_INDIRECT ? names[index] : NULL;
+}
+
+static const char *factor_method_name(uint32_t index)
+{
+    return index == EXI_FACTORS_RAYS ? "rays" : index == EXI_FACTORS_HEMICUBE ? "hemicube" : NULL;
+}
+
+static bool read_share(const cli_option *option, const char *text, void *field)
+{
+    double share;
+    const char *end = cli_scan_numbers(text, &share, 1);
+    if (end && *end == '%') {
+        share /= 100;
+        end++;
+    }
+    if (!end || *end || share < FLT_MIN || share >= 1)
+        return cli_reject(option, text, "a share between 0 and 1, such as 0.01 or 1%");
+    *(float *)field = (float)share;
+    return true;
+}
 
 static const cli_option lightmap_options[] = {
     {.name = "--output",
@@ -43,6 +71,42 @@ static const cli_option lightmap_options[] = {
      .read = cli_read_count,
      .offset = offsetof(bake_settings, bake.padding),
      .most = 64},
+    {.name = "--keep-uv",
+     .help = "Bake into the file's own lightmap coordinates, on one page",
+     .offset = offsetof(bake_settings, bake.keep_uv)},
+    {.name = "--light",
+     .value = "PATHS",
+     .help = "Which light goes into the lightmaps. Default: all",
+     .read = cli_read_choice,
+     .offset = offsetof(bake_settings, bake.light),
+     .choice = light_name},
+    {0},
+};
+
+static const cli_option layer_options[] = {
+    {.name = "--occlusion",
+     .help = "Ambient occlusion",
+     .offset = offsetof(exi_bake_options, occlusion)},
+    {.name = "--occlusion-distance",
+     .value = "METRES",
+     .help = "The same, from surfaces this near. Default: a tenth of the scene's diagonal",
+     .read = cli_read_length,
+     .offset = offsetof(exi_bake_options, occlusion_distance)},
+    {.name = "--shadow-mask",
+     .help = "How much of each lamp is not shadowed, three lamps to an image",
+     .offset = offsetof(exi_bake_options, shadow_mask)},
+    {.name = "--directional",
+     .help = "First-order spherical harmonics, for normal maps",
+     .offset = offsetof(exi_bake_options, directional)},
+    {.name = "--groups",
+     .help =
+         "A layer for each light group, which 'exitance mix' recombines. Each costs most of a bake",
+     .offset = offsetof(exi_bake_options, groups)},
+    {.name = "--probes",
+     .value = "METRES",
+     .help = "A grid of light probes this far apart, for moving objects",
+     .read = cli_read_length,
+     .offset = offsetof(exi_bake_options, probe_spacing)},
     {0},
 };
 
@@ -53,6 +117,11 @@ static const cli_option accuracy_options[] = {
      .read = cli_read_quality,
      .offset = offsetof(exi_bake_options, quality),
      .choice = cli_quality_name},
+    {.name = "--target-error",
+     .value = "SHARE",
+     .help = "Refine until the estimated noise is at most this, such as 0.01 or 1%",
+     .read = read_share,
+     .offset = offsetof(exi_bake_options, target_error)},
     {.name = "--patches",
      .value = "N|faces",
      .help = "About N radiosity patches, or one for the front of each polygon. Default: set by the "
@@ -61,6 +130,12 @@ static const cli_option accuracy_options[] = {
      .offset = offsetof(exi_bake_options, patches),
      .least = 1,
      .most = 100000000},
+    {.name = "--form-factors",
+     .value = "METHOD",
+     .help = "Default: rays",
+     .read = cli_read_choice,
+     .offset = offsetof(exi_bake_options, form_factors),
+     .choice = factor_method_name},
     {.name = "--solver",
      .value = "NAME",
      .help = "Default: the first, which is the fastest",
@@ -78,10 +153,20 @@ static const cli_option accuracy_options[] = {
 static const cli_group groups[] = {
     {"Lightmaps", lightmap_options, 0},
     {"Light, on top of the scene's own", cli_light_options, offsetof(bake_settings, lights)},
+    {"Further layers", layer_options, offsetof(bake_settings, bake)},
+    {"Files", cli_encoding_options, offsetof(bake_settings, write)},
     {"Accuracy", accuracy_options, offsetof(bake_settings, bake)},
     {"General", cli_general_options, offsetof(bake_settings, general)},
     {0},
 };
+
+static void print_groups(const exi_bake *bake)
+{
+    exi_layer_info layer;
+    for (uint32_t i = 0; exi_bake_get_layer(bake, i, &layer, sizeof layer); i++)
+        if (layer.kind == EXI_LAYER_GROUP)
+            cli_print_line(stdout, "  Group %-4u %s", layer.part, layer.name);
+}
 
 static void print_summary(const bake_settings *settings, const exi_bake *bake, double seconds)
 {
@@ -96,38 +181,48 @@ static void print_summary(const bake_settings *settings, const exi_bake *bake, d
     printf("  Solver     %s, residual %.2g at iteration %u\n", info.solver, info.residual,
            info.iterations);
     printf("  Rays       %.1f million\n", 1e-6 * (double)info.rays);
+    printf("  Noise      about %.2g %%\n", 100 * info.error);
+    if (settings->bake.keep_uv)
+        printf("  Overlaps   %" PRIu64 " texels\n", info.overlapping_texels);
+    print_groups(bake);
 }
 
-static exi_status write_bake(const bake_settings *settings, const exi_bake *bake, exi_error *error)
+static bool agree(const exi_bake_options *options)
 {
-    exi_write_options options;
-    exi_write_options_init(&options, sizeof options);
-    options.threads = settings->general.threads;
-    options.monitor = settings->bake.monitor;
-    return exi_bake_write(bake, settings->folder, &options, error);
+    const bool clash = options->keep_uv && (options->texel_size > 0 || options->padding > 0);
+    if (clash)
+        cli_error("--keep-uv leaves the charts as they are, so it cannot go with %s",
+                  options->padding > 0 ? "--padding" : "--texel-size");
+    return !clash;
 }
 
 static int run(char **arguments)
 {
     bake_settings settings = {0};
     exi_bake_options_init(&settings.bake, sizeof settings.bake);
-    if (!cli_parse(&cli_bake, arguments, &settings, &settings.scene))
+    exi_write_options_init(&settings.write, sizeof settings.write);
+    if (!cli_parse(&cli_bake, arguments, &settings, &settings.scene) || !agree(&settings.bake))
         return CLI_BAD_USAGE;
     if (!cli_check_folder(settings.folder))
         return CLI_FAILED;
 
     cli_progress progress;
     settings.bake.monitor = cli_progress_start(&progress, settings.general.quiet);
-    settings.bake.threads = settings.general.threads;
+    settings.write.monitor = settings.bake.monitor;
+    settings.bake.threads = settings.write.threads = settings.general.threads;
+    settings.bake.occlusion |= settings.bake.occlusion_distance > 0;
     exi_scene *scene = NULL;
     exi_bake *bake = NULL;
     exi_error error;
     exi_status status = cli_load_scene(settings.scene, &settings.general, &settings.lights,
                                        settings.bake.monitor, &scene, &error);
     if (status == EXI_OK)
+        status =
+            exi_bake_check_folder(scene, &settings.bake, settings.folder, &settings.write, &error);
+    if (status == EXI_OK)
         status = exi_bake_scene(scene, &settings.bake, &bake, &error);
     if (status == EXI_OK)
-        status = write_bake(&settings, bake, &error);
+        status = exi_bake_write(bake, settings.folder, &settings.write, &error);
     const double seconds = cli_progress_finish(&progress, status == EXI_OK);
     if (status != EXI_OK)
         cli_report(&error);
@@ -142,9 +237,9 @@ const cli_command cli_bake = {
     .name = "bake",
     .operand = "SCENE",
     .summary = "Bake lightmaps for a scene",
-    .details = "Bakes the diffuse light of a glTF, GLB or OBJ scene. DIR gets scene.glb (the scene "
+    .details = "Bakes the diffuse light of a scene. DIR gets scene.glb (the scene "
                "with its lightmaps and their coordinates), lightmap_0.exr and .png (irradiance; "
-               "then _1 and so on), preview.png and report.json.",
+               "then _1 and so on), further layers, preview.png and report.json.",
     .example = "house.glb -o baked --sky 0.6,0.7,1 --sun -1,2,1:3,2.8,2.5",
     .groups = groups,
     .run = run,

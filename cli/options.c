@@ -2,6 +2,7 @@
 
 #include "console.h"
 #include "suggest.h"
+#include "values.h"
 
 #include <string.h>
 
@@ -119,4 +120,16 @@ bool cli_parse(const cli_command *command, char **arguments, void *settings, con
             return false;
     }
     return is_complete(command, arguments, *operand);
+}
+
+bool cli_read_choice(const cli_option *option, const char *text, void *field)
+{
+    const char *name;
+    if (!cli_read_name(option, text, (void *)&name))
+        return false;
+    unsigned index = 0;
+    while (strcmp(option->choice(index), name) != 0)
+        index++;
+    *(unsigned *)field = index;
+    return true;
 }

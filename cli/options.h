@@ -51,6 +51,9 @@ typedef struct cli_command {
 /* Fills in `settings` and `operand`; or says what is wrong, and returns false. */
 bool cli_parse(const cli_command *command, char **arguments, void *settings, const char **operand);
 
+/* Reads one of `choice` into an enum, whose values count as the choices do. */
+cli_reader cli_read_choice;
+
 bool cli_is_help(const char *argument);
 void cli_print_help(const cli_command *command);
 

@@ -1,21 +1,20 @@
-/* report.json, whose keys docs/formats.md lists. */
+/* A bake's report.json, whose keys docs/bake-folder.md lists. */
 #ifndef EXI_IO_REPORT_H
 #define EXI_IO_REPORT_H
 
-#include "engine/bake.h"
-#include "io/gltf/baked.h"
+#include "io/baked/pages.h"
+#include "io/folder.h"
 
-typedef struct exi_page_name {
-    char text[32];
-} exi_page_name;
+/* Appends the report to `text`. The members of `amendments` (or NULL) replace or join its own.
+ * Returns false if memory ran out. */
+bool exi_report_write(const exi_bake *bake, const exi_write_options *options,
+                      const exi_output_page *pages, size_t page_count, json_t *amendments,
+                      exi_bytes *text);
 
-/* Such as lightmap_0.exr. */
-exi_page_name exi_name_page(uint32_t page, const char *extension);
+/* Reads the folder's report, which must be one of a bake. The caller releases it. */
+exi_status exi_report_read(const exi_folder *folder, json_t **report, exi_error *error);
 
-/* Appends the report to `text`. Returns false if memory ran out. */
-bool exi_report_write(const exi_bake *bake, const exi_baked_page *pages, exi_bytes *text);
-
-/* How many pages an earlier report lists; 0 if the text is not one of our bake reports. */
-uint32_t exi_report_page_count(exi_span text);
+/* Takes back what a report says of the settings and the outcome, apart from pages and layers. */
+void exi_report_restore(const json_t *report, exi_bake *bake);
 
 #endif

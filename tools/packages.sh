@@ -1,8 +1,23 @@
 # shellcheck shell=bash
-# Installs the system packages that are missing. ./run and .ci/run source this file.
+# Installs the packages that are missing. ./run and .ci/run source this file.
 
 is_installed() {
     dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+# Fetches the viewer's pinned packages, unless they are in place. The rest builds without them.
+install_viewer_packages() {
+    local stamp=viewer/node_modules/.installed-lock
+    if cmp --silent viewer/package-lock.json "$stamp"; then
+        return
+    fi
+    if ! command -v npm >/dev/null; then
+        echo "There is no npm, so 'exitance view' is left out. It needs Node.js 18 or later." >&2
+    elif (cd viewer && npm ci --loglevel=error --fetch-retries=0 --fetch-timeout=30000 </dev/null >&2); then
+        cp viewer/package-lock.json "$stamp"
+    else
+        echo "npm could not fetch three.js, so 'exitance view' is left out." >&2
+    fi
 }
 
 install_missing() {

@@ -21,7 +21,8 @@ exi_status exi_baked_begin(exi_baked *baked, const exi_document *document, const
     baked->mesh_uses = exi_alloc_zero(exi_reader_count(&baked->source, "meshes"), 1);
     baked->material_uses = exi_alloc_zero(materials, 1);
     baked->lightmap_sets = exi_alloc(materials, sizeof *baked->lightmap_sets);
-    baked->page_copies = exi_alloc_zero(materials * atlas->page_count, sizeof *baked->page_copies);
+    baked->page_copies =
+        exi_alloc_zero(materials * (atlas->page_count + 1), sizeof *baked->page_copies);
     if (!baked->mesh_uses || !baked->material_uses || !baked->lightmap_sets ||
         !baked->page_copies || baked->builder.failed)
         return exi_fail_memory(error);

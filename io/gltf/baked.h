@@ -12,7 +12,6 @@
 typedef struct exi_baked_page {
     exi_bytes png;
     float intensity;
-    double clipped; /* the share of its lit texels that are brighter than that */
 } exi_baked_page;
 
 /* What the baked scene uses of a mesh, a material or an accessor of the source. */
@@ -29,7 +28,8 @@ typedef struct exi_baked {
     uint8_t *mesh_uses, *material_uses;
     /* For each material of the source, then the default one: */
     uint32_t *lightmap_sets; /* the n of its lightmap's TEXCOORD_n */
-    uint32_t *page_copies;   /* for each page, the material that shows it, plus 1; or 0 */
+    uint32_t *
+        page_copies; /* for each page and then for none, the material that shows it, plus 1; or 0 */
     uint32_t material_count;
     uint32_t first_texture; /* that of page 0 */
 } exi_baked;
@@ -55,7 +55,8 @@ void exi_baked_add_meshes(exi_baked *baked);
 /* Drops an earlier bake's lightmaps and chooses the UV sets. Comes before the other steps. */
 void exi_baked_prepare_materials(exi_baked *baked);
 
-/* The material that shows `page` on a material of the source, or on the default for EXI_NONE. */
+/* The material that shows `page` on a material of the source, or on the default for EXI_NONE. The
+ * page after the last stands for no lightmap. */
 uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t page);
 void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages);
 

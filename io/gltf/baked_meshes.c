@@ -37,8 +37,10 @@ static void copy_attributes(exi_baked *baked, exi_item primitive, json_t *attrib
 static void set_vertices(exi_baked *baked, exi_item primitive, json_t *copy, uint32_t set,
                          const mesh_piece *piece)
 {
-    char name[32];
-    snprintf(name, sizeof name, "TEXCOORD_%u", set);
+    const bool lit = piece->page < baked->atlas->page_count;
+    char name[32] = "";
+    if (lit)
+        snprintf(name, sizeof name, "TEXCOORD_%u", set);
     json_t *attributes = json_object_get(copy, "attributes");
     json_object_del(attributes, name);
     copy_attributes(baked, primitive, attributes, piece);
@@ -47,6 +49,8 @@ static void set_vertices(exi_baked *baked, exi_item primitive, json_t *copy, uin
         json_object_del(json_array_get(targets, i), name);
         copy_attributes(baked, primitive, json_array_get(targets, i), piece);
     }
+    if (!lit)
+        return;
 
     exi_accessor uvs =
         exi_accessor_over(&piece->keys->part[1], piece->vertex_count, EXI_GL_FLOAT, 2);
@@ -103,16 +107,19 @@ static int compare_numbers(const void *a, const void *b)
     return (x > y) - (x < y);
 }
 
-/* Each triangle's page in the high half and its number in the low, ascending; or NULL. */
-static uint64_t *sort_by_page(const uint32_t *pages, uint32_t count)
+/* Each triangle's page in the high half and its number in the low, ascending; or NULL. An object
+ * that only casts shadows goes on the page after the last. */
+static uint64_t *sort_by_page(const exi_atlas *atlas, const exi_object *object)
 {
+    const uint32_t first = object->first_triangle, count = object->triangle_count;
     uint64_t *order = exi_alloc(count, sizeof *order);
     bool sorted = true;
     for (uint32_t t = 0; order && t < count; t++) {
-        order[t] = (uint64_t)pages[t] << 32 | t;
-        sorted &= t == 0 || pages[t - 1] <= pages[t];
+        const uint32_t page = object->shadows_only ? atlas->page_count : atlas->page[first + t];
+        order[t] = (uint64_t)page << 32 | t;
+        sorted &= t == 0 || order[t - 1] < order[t];
     }
-    if (!sorted)
+    if (order && !sorted)
         qsort(order, count, sizeof *order, compare_numbers);
     return order;
 }
@@ -122,7 +129,7 @@ static void add_object(exi_baked *baked, exi_item primitive, uint32_t object, js
     const uint32_t first = baked->scene->objects[object].first_triangle;
     const uint32_t count = baked->scene->objects[object].triangle_count;
     const bool swapped = baked->source.document->placements[object].swapped;
-    uint64_t *order = sort_by_page(baked->atlas->page + first, count);
+    uint64_t *order = sort_by_page(baked->atlas, &baked->scene->objects[object]);
     mesh_piece piece = {.keys = exi_alloc(count, 3 * sizeof *piece.keys),
                         .indices = exi_alloc(count, 3 * sizeof *piece.indices),
                         .picks = exi_alloc(count, 3 * sizeof *piece.picks)};

@@ -27,7 +27,7 @@ static int64_t put_bytes(exr_const_context_t exr, void *user, const void *data, 
     return (int64_t)size;
 }
 
-static bool write_header(exr_context_t exr, const exi_image *image)
+static bool write_header(exr_context_t exr, const exi_image *image, bool half)
 {
     int part;
     if (exr_add_part(exr, NULL, EXR_STORAGE_SCANLINE, &part) != EXR_ERR_SUCCESS ||
@@ -37,28 +37,49 @@ static bool write_header(exr_context_t exr, const exi_image *image)
         return false;
     const char *const channels[] = {"B", "G", "R"};
     for (int c = 0; c < 3; c++)
-        if (exr_add_channel(exr, part, channels[c], EXR_PIXEL_FLOAT, EXR_PERCEPTUALLY_LOGARITHMIC,
-                            1, 1) != EXR_ERR_SUCCESS)
+        if (exr_add_channel(exr, part, channels[c], half ? EXR_PIXEL_HALF : EXR_PIXEL_FLOAT,
+                            EXR_PERCEPTUALLY_LOGARITHMIC, 1, 1) != EXR_ERR_SUCCESS)
             return false;
     return exr_write_header(exr) == EXR_ERR_SUCCESS;
 }
 
-/* A row holds all of one channel and then the next, in alphabetical order. */
-static bool write_rows(exr_context_t exr, const exi_image *image, float *row)
+/* Rounds to the nearest half, ties to even. It has no branch, so that rows vectorise. */
+EXI_INLINE uint16_t to_half(float value)
+{
+    const float size = exi_min(fabsf(value), EXI_HALF_MAX);
+    /* Below 2^-14 halves are steps of 2^-24, as floats are just above 0.5. */
+    const float shifted = size + 0.5f;
+    uint32_t sign, bits, small;
+    memcpy(&sign, &value, sizeof sign);
+    memcpy(&bits, &size, sizeof bits);
+    memcpy(&small, &shifted, sizeof small);
+    const uint32_t rebias = (127 - 15) << 23;
+    const uint32_t normal = (bits - rebias + 0xfff + (bits >> 13 & 1)) >> 13;
+    return (uint16_t)((sign >> 16 & 0x8000) | (size < 0x1p-14f ? small & 0x7ff : normal));
+}
+
+/* A row holds all of one channel and then the next, in alphabetical order. `halves` is NULL for
+ * floats. */
+static bool write_rows(exr_context_t exr, const exi_image *image, float scale, float *row,
+                       uint16_t *halves)
 {
     const size_t width = image->width, channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
+    const void *data = halves ? (void *)halves : row;
+    const size_t size = 3 * width * (halves ? sizeof *halves : sizeof *row);
     const float *pixel = image->pixels;
     for (int y = 0; y < (int)image->height; y++) {
         for (size_t x = 0; x < width; x++, pixel += channels)
             for (size_t c = 0; c < 3; c++)
-                row[c * width + x] = pixel[2 - c];
-        if (exr_write_scanline_chunk(exr, 0, y, row, 3 * width * sizeof *row) != EXR_ERR_SUCCESS)
+                row[c * width + x] = pixel[2 - c] * scale;
+        for (size_t i = 0; halves && i < 3 * width; i++)
+            halves[i] = to_half(row[i]);
+        if (exr_write_scanline_chunk(exr, 0, y, data, size) != EXR_ERR_SUCCESS)
             return false;
     }
     return true;
 }
 
-bool exi_exr_encode(const exi_image *image, exi_bytes *file)
+bool exi_exr_encode_scaled(const exi_image *image, float scale, bool half, exi_bytes *file)
 {
     exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
     setup.error_handler_fn = stay_silent;
@@ -66,12 +87,22 @@ bool exi_exr_encode(const exi_image *image, exi_bytes *file)
     setup.user_data = file;
     exr_context_t exr = NULL;
     float *row = exi_alloc(image->width, 3 * sizeof *row);
+    uint16_t *halves = exi_alloc(image->width, 3 * sizeof *halves);
+    /* Room for the header, and for each row with its offset, number and length. */
+    const size_t row_size = 16 + (size_t)image->width * 3 * (half ? sizeof *halves : sizeof *row);
     bool done =
-        row &&
+        row && halves &&
+        exi_reserve(&file->data, &file->room, 1024 + image->height * row_size, 1) &&
         exr_start_write(&exr, "<memory>", EXR_WRITE_FILE_DIRECTLY, &setup) == EXR_ERR_SUCCESS &&
-        write_header(exr, image) && write_rows(exr, image, row);
+        write_header(exr, image, half) && write_rows(exr, image, scale, row, half ? halves : NULL);
     if (exr && exr_finish(&exr) != EXR_ERR_SUCCESS)
         done = false;
     free(row);
+    free(halves);
     return done;
+}
+
+bool exi_exr_encode(const exi_image *image, exi_bytes *file)
+{
+    return exi_exr_encode_scaled(image, 1, false, file);
 }

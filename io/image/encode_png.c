@@ -24,8 +24,15 @@ enum {
     TABLE_SIZE = 1 << 16
 };
 
+typedef enum png_coding {
+    CODING_SRGB,
+    CODING_LINEAR,
+    CODING_RGBM
+} png_coding;
+
 typedef struct png_source {
     const exi_image *image;
+    png_coding coding;
     float white;
     uint8_t srgb[TABLE_SIZE]; /* the code nearest to each linear value */
     uint8_t row[];
@@ -41,6 +48,20 @@ static void fill_table(uint8_t srgb[TABLE_SIZE])
     }
 }
 
+static uint8_t to_byte(float share)
+{
+    return (uint8_t)lrintf(exi_clamp(share, 0, 1) * UINT8_MAX);
+}
+
+/* The multiplier is rounded up, so that no channel needs more than 1. */
+static void pack_rgbm(exi_vec3 color, uint8_t rgbm[4])
+{
+    const float multiplier = exi_clamp(ceilf(exi_largest(color) * UINT8_MAX), 1, UINT8_MAX);
+    for (int c = 0; c < 3; c++)
+        rgbm[c] = to_byte(exi_axis(color, c) * UINT8_MAX / multiplier);
+    rgbm[3] = (uint8_t)multiplier;
+}
+
 static const uint8_t *make_row(png_source *source, size_t y)
 {
     const exi_image *image = source->image;
@@ -49,11 +70,21 @@ static const uint8_t *make_row(png_source *source, size_t y)
     const size_t channels = image->format == EXI_IMAGE_RGB32F ? 3 : 4;
     const float *values = (const float *)image->pixels + channels * y * image->width;
     const float white = source->white;
+    if (source->coding == CODING_RGBM) {
+        for (size_t x = 0; x < image->width; x++)
+            pack_rgbm(exi_scale(exi_load3(values + channels * x), 1 / white), source->row + 4 * x);
+        return source->row;
+    }
+    if (source->coding == CODING_LINEAR) {
+        for (size_t i = 0; i < channels * image->width; i++)
+            source->row[i] = to_byte(values[i]);
+        return source->row;
+    }
     for (size_t i = 0; i < channels * image->width; i++)
         source->row[i] =
             source->srgb[(int)(exi_clamp(values[i] / white, 0, 1) * (TABLE_SIZE - 1) + 0.5f)];
     for (size_t i = 3; channels == 4 && i < channels * image->width; i += 4)
-        source->row[i] = (uint8_t)lrintf(exi_clamp(values[i], 0, 1) * UINT8_MAX);
+        source->row[i] = to_byte(values[i]);
     return source->row;
 }
 
@@ -73,9 +104,10 @@ static bool write_pixels(png_structp png, png_infop info, png_source *source)
     if (setjmp(png_jmpbuf(png)))
         return false;
     const exi_image *image = source->image;
+    const bool alpha = image->format != EXI_IMAGE_RGB32F || source->coding == CODING_RGBM;
     png_set_IHDR(png, info, image->width, image->height, 8,
-                 image->format == EXI_IMAGE_RGB32F ? PNG_COLOR_TYPE_RGB : PNG_COLOR_TYPE_RGBA,
-                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+                 alpha ? PNG_COLOR_TYPE_RGBA : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     /* Light is smooth, so one filter and run lengths do nearly as well as a search, far sooner. */
     png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
     png_set_compression_strategy(png, Z_RLE);
@@ -86,7 +118,7 @@ static bool write_pixels(png_structp png, png_infop info, png_source *source)
     return true;
 }
 
-bool exi_png_encode(const exi_image *image, float white, exi_bytes *file)
+static bool encode(const exi_image *image, png_coding coding, float white, exi_bytes *file)
 {
     png_source *source = exi_alloc(1, sizeof *source + 4 * (size_t)image->width);
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, stay_silent);
@@ -94,6 +126,7 @@ bool exi_png_encode(const exi_image *image, float white, exi_bytes *file)
     bool done = false;
     if (source && info) {
         source->image = image;
+        source->coding = coding;
         source->white = white;
         fill_table(source->srgb);
         png_set_write_fn(png, file, put_bytes, flush_nothing);
@@ -102,4 +135,19 @@ bool exi_png_encode(const exi_image *image, float white, exi_bytes *file)
     png_destroy_write_struct(&png, &info);
     free(source);
     return done;
+}
+
+bool exi_png_encode(const exi_image *image, float white, exi_bytes *file)
+{
+    return encode(image, CODING_SRGB, white, file);
+}
+
+bool exi_png_encode_linear(const exi_image *image, exi_bytes *file)
+{
+    return encode(image, CODING_LINEAR, 1, file);
+}
+
+bool exi_png_encode_rgbm(const exi_image *image, float white, exi_bytes *file)
+{
+    return encode(image, CODING_RGBM, white, file);
 }

@@ -9,6 +9,10 @@
 static const double BRIGHT_SHARE = 0.01;
 static const float HEADROOM = 4;
 
+/* With this much, RGBM's multiplier still has four steps for the level that most texels stay under.
+ */
+static const float RGBM_HEADROOM = 64;
+
 /* Positive floats sort as their bits do; dropping 19 leaves 16 bins to a stop. */
 enum {
     BIN_SHIFT = 19,
@@ -21,7 +25,7 @@ static float level_at(const exi_image *image, size_t pixel)
     return exi_largest(exi_load3((const float *)image->pixels + channels * pixel));
 }
 
-exi_image_range exi_image_measure(const exi_image *image)
+static exi_image_range measure(const exi_image *image, float headroom)
 {
     const size_t pixels = (size_t)image->width * image->height;
     uint32_t histogram[BIN_COUNT] = {0}, bits;
@@ -45,11 +49,32 @@ exi_image_range exi_image_measure(const exi_image *image)
     float bright;
     bits = (bin + 1) << BIN_SHIFT;
     memcpy(&bright, &bits, sizeof bright);
-    range.white = exi_min(range.peak, HEADROOM * bright);
+    range.white = exi_min(range.peak, headroom * bright);
 
     size_t clipped = 0;
     for (size_t i = 0; range.white < range.peak && i < pixels; i++)
         clipped += level_at(image, i) > range.white;
     range.clipped = (double)clipped / (double)lit;
     return range;
+}
+
+exi_image_range exi_image_measure(const exi_image *image)
+{
+    return measure(image, HEADROOM);
+}
+
+exi_image_range exi_image_measure_rgbm(const exi_image *image)
+{
+    return measure(image, RGBM_HEADROOM);
+}
+
+float exi_image_magnitude(const exi_image *image)
+{
+    const float *values = image->pixels;
+    const size_t count = 3 * (size_t)image->width * image->height;
+    float largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t i = 0; i < count; i++)
+        largest = exi_max(fabsf(values[i]), largest);
+    return largest;
 }

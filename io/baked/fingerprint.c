@@ -1,0 +1,122 @@
+#include "io/baked/fingerprint.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+/* An image is judged by about this many of its pixels, so that large textures cost nothing. */
+enum {
+    IMAGE_SAMPLES = 1024
+};
+
+/* Keeps 12 bits of the value: the rest may not survive being written to glTF and read back. */
+static uint64_t add_number(uint64_t hash, double value)
+{
+    const double negligible = 1e-9; /* rounding error where a direction has a 0 */
+    const float rounded = fabs(value) < negligible ? 0 : (float)value;
+    uint32_t bits;
+    memcpy(&bits, &rounded, sizeof bits);
+    hash = (hash ^ (bits + 0x400) >> 11) * UINT64_C(0x9e3779b97f4a7c15);
+    return (hash ^ hash >> 32) + 1;
+}
+
+static uint64_t add_numbers(uint64_t hash, const float *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        hash = add_number(hash, values[i]);
+    return hash;
+}
+
+static uint64_t add_vector(uint64_t hash, exi_vec3 value)
+{
+    return add_numbers(hash, (const float[]){value.x, value.y, value.z}, 3);
+}
+
+static uint64_t add_image(uint64_t hash, const exi_image *image)
+{
+    const size_t pixels = (size_t)image->width * image->height;
+    for (size_t i = 0; i < pixels; i += pixels / IMAGE_SAMPLES | 1)
+        hash = add_vector(hash, exi_image_pixel(image, (uint32_t)(i % image->width),
+                                                (uint32_t)(i / image->width)));
+    return hash;
+}
+
+static uint64_t add_texture(uint64_t hash, const exi_scene *scene, const exi_texture *texture)
+{
+    if (texture->image == EXI_NONE)
+        return hash;
+    const exi_image *image = &scene->images[texture->image];
+    /* A white pixel stands in for a missing texture in scene.glb. */
+    if (image->width == 1 && image->height == 1 && exi_sum(exi_image_pixel(image, 0, 0)) == 3)
+        return hash;
+    return add_image(add_numbers(hash, texture->transform, 6), image);
+}
+
+static uint64_t hash_material(const exi_scene *scene, const exi_material *m)
+{
+    const float shares[] = {m->alpha,
+                            (float)m->alpha_mode,
+                            m->metallic,
+                            m->roughness,
+                            m->ior,
+                            m->transmission,
+                            (float)m->solid,
+                            m->diffuse_transmission,
+                            (float)m->double_sided};
+    uint64_t hash = add_numbers(0, shares, sizeof shares / sizeof *shares);
+    const float *const colors[] = {m->base_color, m->emission, m->specular, m->absorption};
+    for (size_t i = 0; i < sizeof colors / sizeof *colors; i++)
+        hash = add_numbers(hash, colors[i], 3);
+    hash = add_texture(hash, scene, &m->base_color_texture);
+    hash = add_texture(hash, scene, &m->emission_texture);
+    hash = add_texture(hash, scene, &m->metallic_roughness_texture);
+    return add_texture(hash, scene, &m->transmission_texture);
+}
+
+static exi_fingerprint spell(uint64_t hash)
+{
+    exi_fingerprint print;
+    snprintf(print.text, sizeof print.text, "%016" PRIx64, hash);
+    return print;
+}
+
+exi_fingerprint exi_fingerprint_materials(const exi_scene *scene)
+{
+    /* Objects far outnumber materials, so the latest hashes are kept. */
+    enum {
+        SLOTS = 1024
+    };
+    uint32_t known[SLOTS] = {0}; /* the material, plus 1 */
+    uint64_t hashes[SLOTS] = {0}, sum = 0;
+    for (uint32_t i = 0; i < scene->object_count; i++) {
+        const exi_object *object = &scene->objects[i];
+        const uint32_t slot = object->material % SLOTS;
+        if (known[slot] != object->material + 1)
+            hashes[slot] = hash_material(scene, &scene->materials[object->material]);
+        known[slot] = object->material + 1;
+        sum += hashes[slot] * object->triangle_count;
+    }
+    return spell(sum);
+}
+
+static uint64_t hash_lamp(const exi_lamp *lamp)
+{
+    uint64_t hash = add_numbers(lamp->kind, lamp->intensity, 3);
+    for (int axis = 0; axis < 3; axis++) {
+        hash = add_number(hash, lamp->kind == EXI_LAMP_SUN ? 0 : lamp->position[axis]);
+        hash = add_number(hash, lamp->kind == EXI_LAMP_POINT ? 0 : lamp->direction[axis]);
+    }
+    if (lamp->kind == EXI_LAMP_SPOT)
+        hash = add_number(add_number(hash, lamp->inner_angle), lamp->outer_angle);
+    return add_number(hash, lamp->range);
+}
+
+exi_fingerprint exi_fingerprint_lights(const exi_scene *scene)
+{
+    uint64_t sum = add_vector(0, scene->sky);
+    if (scene->sky_image)
+        sum = add_image(add_number(sum, scene->sky_image->turn), &scene->sky_image->image);
+    for (uint32_t i = 0; i < scene->lamp_count; i++)
+        sum += hash_lamp(&scene->lamps[i]);
+    return spell(sum);
+}

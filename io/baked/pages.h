@@ -1,0 +1,27 @@
+/* Encoding the pages of a bake's layers. */
+#ifndef EXI_IO_BAKED_PAGES_H
+#define EXI_IO_BAKED_PAGES_H
+
+#include "engine/bake.h"
+#include "io/baked/names.h"
+#include "io/gltf/baked.h"
+
+/* An image file of the folder, and how it came out. */
+typedef struct exi_output_page {
+    exi_page_file file;
+    uint32_t layer;
+    const char *encoding; /* static storage */
+    float intensity;      /* of a lightmap's PNG, in the file's unit; otherwise 0 */
+    double clipped;       /* the share of its lit texels that are brighter than that */
+    float overflow;       /* the largest value, if half floats could not hold it; otherwise 0 */
+} exi_output_page;
+
+/* Lists the files by layer, then page, then type. The caller frees them; NULL without memory. */
+exi_output_page *exi_list_pages(const exi_bake *bake, exi_encoding encoding, size_t *count);
+
+/* Makes the file and completes `page`. A lightmap's PNG also fills in its one of `embedded`, for
+ * scene.glb. Returns false if memory ran out. */
+bool exi_encode_page(const exi_bake *bake, const exi_write_options *options, exi_output_page *page,
+                     exi_baked_page *embedded, exi_bytes *file);
+
+#endif

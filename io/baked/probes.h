@@ -1,0 +1,22 @@
+/* probes.bin, whose layout docs/bake-folder.md gives. */
+#ifndef EXI_IO_BAKED_PROBES_H
+#define EXI_IO_BAKED_PROBES_H
+
+#include "base/error.h"
+#include "io/bytes.h"
+
+#include <exitance/bake.h>
+
+static inline size_t exi_probes_count(const exi_probe_grid *grid)
+{
+    return (size_t)grid->counts[0] * grid->counts[1] * grid->counts[2];
+}
+
+/* Returns false if memory ran out. */
+bool exi_probes_encode(const exi_probe_grid *grid, exi_bytes *file);
+
+/* The caller frees the grid's arrays, even after a failure. `path` is for messages. */
+exi_status exi_probes_decode(exi_span file, const char *path, exi_probe_grid *grid,
+                             exi_error *error);
+
+#endif

@@ -1,0 +1,21 @@
+/* Writing a bake's folder, for callers inside the library. */
+#ifndef EXI_IO_BAKED_WRITE_H
+#define EXI_IO_BAKED_WRITE_H
+
+#include "io/report.h"
+
+/* Fills `ours` from a caller's options, which may be NULL, and checks them. */
+exi_status exi_write_options_read(const exi_write_options *theirs, exi_write_options *ours,
+                                  exi_error *error);
+
+/* exi_bake_write within a job. `amendments` (or NULL) are for the report. */
+exi_status exi_write_bake(const exi_bake *bake, const char *folder,
+                          const exi_write_options *options, json_t *amendments, exi_job *job);
+
+/* Has the commit remove what is left of the bake that is in the folder now. */
+exi_status exi_retire_old_bake(exi_folder *folder, exi_error *error);
+
+/* Whether the file is a page that exi_bake_view wrote. */
+bool exi_view_is_ours(const char *path);
+
+#endif
