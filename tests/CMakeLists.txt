@@ -20,3 +20,11 @@ foreach(source ${test_sources})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 add_dependencies(test_cli exitance)
+
+# Sends a test's calls to these functions, and the library's, to the test's own __wrap_NAME.
+function(wrap_calls test)
+  foreach(name ${ARGN})
+    target_link_options(${test} PRIVATE LINKER:--wrap=${name})
+  endforeach()
+endfunction()
+wrap_calls(test_folder renameat unlinkat mkdirat fsync)

@@ -1,10 +1,10 @@
 /* Writing a bake's folder, and reading it back. */
+#include "base/random.h"
 #include "io/gltf/accessor.h"
 #include "io/image/image.h"
-#include "tests/support/scene_files.h"
+#include "tests/support/folders.h"
 #include "tests/support/studio.h"
 
-#include <dirent.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -57,13 +57,8 @@ static exi_bake *bake_under_sky(exi_scene *scene, float texel_size)
 {
     exi_error error;
     assert_ok(exi_scene_set_sky(scene, (const float[]){1, 2, 3}, &error), &error);
-    exi_bake_options options;
-    exi_bake_options_init(&options, sizeof options);
-    options.quality = EXI_QUALITY_DRAFT;
-    options.resolution = RESOLUTION;
+    exi_bake_options options = tiny_bake_options();
     options.texel_size = texel_size;
-    options.patches = 32;
-    options.threads = 1;
     exi_bake *bake;
     assert_ok(exi_bake_scene(scene, &options, &bake, &error), &error);
     return bake;
@@ -118,11 +113,20 @@ static void check_light(const exi_bake *bake, const exi_scene *copy)
     for (uint32_t t = 0; t < copy->triangle_count; t++) {
         const uint32_t twin = find_triangle(bake->scene, copy, t);
         const exi_vec2 *uvs = bake->atlas.uvs[twin];
-        for (int k = 0; k < 3; k++)
-            assert_memory_equal(&copy->uvs[1][copy->triangles[t].vertex[k]], &uvs[k], sizeof *uvs);
+        const exi_vec2 middle = {0.3f, 0.3f};
+        const exi_vec3 albedo = exi_scene_albedo(bake->scene, twin, middle);
+        const exi_vec3 emission = exi_scene_emission(bake->scene, 2 * twin, middle);
+        assert_vector(exi_scene_albedo(copy, t, middle), albedo.x, albedo.y, albedo.z);
+        assert_vector(exi_scene_emission(copy, 2 * t, middle), emission.x, emission.y, emission.z);
         const json_t *material =
             member(copy, "materials", copy->objects[copy->triangles[t].object].material);
         const json_t *lightmap = exi_json_find(material, "extensions", "MOZ_lightmap", NULL);
+        if (bake->scene->objects[bake->scene->triangles[twin].object].shadows_only) {
+            assert_null(lightmap);
+            continue;
+        }
+        for (int k = 0; k < 3; k++)
+            assert_memory_equal(&copy->uvs[1][copy->triangles[t].vertex[k]], &uvs[k], sizeof *uvs);
         assert_int_equal(index_in(lightmap, "texCoord"), 1);
         const uint32_t image =
             index_in(member(copy, "textures", index_in(lightmap, "index")), "source");
@@ -319,20 +323,71 @@ static void a_scene_from_memory_is_written_whole(void **state)
     assert_vector(exi_direction(copy->cameras[0].forward), sqrt(0.5), 0, -sqrt(0.5));
 }
 
-static int count_files(desk *d, const char *folder)
+static float draw(uint64_t *key, float low, float high)
 {
-    DIR *listing = opendir(desk_path(d, folder));
-    require(listing);
-    int count = -2;
-    while (readdir(listing))
-        count++;
-    closedir(listing);
-    return count;
+    *key = exi_key(*key, 0);
+    return low + (high - low) * exi_fraction((uint32_t)*key);
+}
+
+/* Loose triangles of a random material, under a transform that may shear and mirror them. */
+static void add_random_mesh(exi_scene *scene, uint64_t *key, bool shadows_only)
+{
+    exi_material material;
+    exi_material_init(&material, sizeof material);
+    for (int c = 0; c < 3; c++) {
+        material.base_color[c] = draw(key, 0, 0.9f);
+        material.emission[c] = fmaxf(draw(key, -9, 3), 0);
+    }
+    exi_mesh mesh;
+    exi_mesh_init(&mesh, sizeof mesh);
+    assert_ok(exi_scene_add_material(scene, &material, &mesh.material, NULL), NULL);
+    float positions[9 * 6];
+    for (size_t i = 0; i < sizeof positions / sizeof *positions; i++)
+        positions[i] = draw(key, -0.5f, 0.5f);
+    for (int i = 0; i < 15; i++)
+        mesh.transform[i] = i % 4 == 3 ? 0 : draw(key, -1, 1);
+    mesh.positions = positions;
+    mesh.triangle_count = (uint32_t)draw(key, 2, 7);
+    mesh.vertex_count = 3 * mesh.triangle_count;
+    mesh.shadows_only = shadows_only;
+    assert_ok(exi_scene_add_mesh(scene, &mesh, NULL), NULL);
+}
+
+static void random_scenes_read_back_the_same(void **state)
+{
+    desk *d = *state;
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        uint64_t key = seed;
+        exi_scene *scene;
+        assert_ok(exi_scene_create("random", &scene, NULL), NULL);
+        for (int i = 0; i < 4; i++)
+            add_random_mesh(scene, &key, i == 1);
+        exi_camera camera;
+        exi_camera_init(&camera, sizeof camera);
+        camera.aspect = 4;
+        assert_ok(exi_scene_add_camera(scene, &camera, NULL), NULL);
+        assert_ok(exi_scene_commit(scene, NULL), NULL);
+        exi_bake *bake = bake_under_sky(scene, seed % 2 ? 0.15f : 0), *loaded;
+        assert_ok(write_to(d, bake, "out", 1), &d->error);
+        check_light(bake, desk_load(d, "out/scene.glb"));
+
+        assert_ok(exi_bake_load(scene, desk_path(d, "out"), NULL, &loaded, &d->error), &d->error);
+        for (uint32_t t = 0; t < scene->triangle_count; t++) {
+            float uvs[2][6] = {{0}};
+            assert_int_equal(exi_bake_triangle_uvs(loaded, t, uvs[0]),
+                             exi_bake_triangle_uvs(bake, t, uvs[1]));
+            if (exi_scene_is_mapped(scene, t))
+                assert_memory_equal(uvs[0], uvs[1], sizeof *uvs);
+        }
+        exi_bake_free(loaded);
+        exi_bake_free(bake);
+        exi_scene_free(scene);
+    }
 }
 
 static void check_same_bakes(desk *d, const char *first, const char *second)
 {
-    assert_int_equal(count_files(d, first), count_files(d, second));
+    assert_int_equal(desk_count_files(d, first), desk_count_files(d, second));
     const char *const names[] = {"scene.glb", "lightmap_0.exr", "lightmap_0.png", "preview.png",
                                  "report.json"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
@@ -356,13 +411,14 @@ static void pages_come_and_go_and_other_files_stay(void **state)
     const exi_scene *copy = bake_file(d, "in.gltf", 0.2f, "out");
     const size_t pages = count_of(copy, "images") - 1;
     assert_true(pages > 1 && copy->object_count > 2);
-    assert_int_equal(count_files(d, "out"), 3 + 2 * pages);
+    const size_t layer_files = 4; /* the lightmap twice, the ambient light and the error */
+    assert_int_equal(desk_count_files(d, "out"), 3 + layer_files * pages);
     assert_vector(exi_scene_albedo(copy, 0, (exi_vec2){0}), 0.8, 0.8, 0.8);
 
     desk_write_text(d, "out/notes.txt", "mine");
     desk_write_text(d, "out/lightmap_99.png", "mine too");
     bake_file(d, "in.gltf", 0, "out");
-    assert_int_equal(count_files(d, "out"), 5 + 2);
+    assert_int_equal(desk_count_files(d, "out"), 3 + layer_files + 2);
 }
 
 static bool cancel_at_the_end(void *user, const char *stage, double done)
@@ -421,6 +477,7 @@ int main(void)
         desk_test(a_texture_keeps_its_uv_set_and_another_scene_its_mesh),
         desk_test(an_obj_keeps_its_materials),
         desk_test(a_scene_from_memory_is_written_whole),
+        desk_test(random_scenes_read_back_the_same),
         desk_test(pages_come_and_go_and_other_files_stay),
         desk_test(a_failure_leaves_the_old_bake),
     };

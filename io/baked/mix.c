@@ -5,12 +5,11 @@
 #include "io/baked/write.h"
 
 #include "base/memory.h"
+#include "engine/light/lights.h"
 #include "io/image/encode.h"
 
 #include <stdio.h>
 #include <string.h>
-
-static const char SKY_GROUP[] = "sky";
 
 typedef struct mixed_group {
     exi_stored_layer layer;
@@ -91,7 +90,7 @@ static exi_status recolor_scene(const mixer *m)
 {
     exi_scene *scene = m->stored.scene;
     const json_t *sky = exi_json_find(m->stored.report, "scene", "sky", NULL);
-    const mixed_group *sky_group = find_group(m, SKY_GROUP);
+    const mixed_group *sky_group = find_group(m, EXI_SKY_GROUP);
     float radiance[3];
     for (int c = 0; c < 3; c++)
         radiance[c] = (float)json_number_value(json_array_get(sky, (size_t)c)) *
