@@ -64,6 +64,14 @@ static exi_vec3 facing_normal(const exi_bsdf *bsdf, exi_vec3 ray)
     return exi_dot(ray, bsdf->normal) < -GRAZING ? bsdf->normal : bsdf->plane;
 }
 
+/* Most surfaces only reflect diffusely, and need no choice of lobe. */
+EXI_INLINE bool is_matte(const exi_bsdf *bsdf)
+{
+    return exi_sum(bsdf->gloss) + exi_sum(bsdf->gloss_grazing) + exi_sum(bsdf->diffuse_beyond) +
+               bsdf->hole + bsdf->pane + bsdf->glass ==
+           0;
+}
+
 /* Fills in each choice's chance of being picked. Returns false if none has any. */
 static bool find_chances(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, unsigned ways,
                          float chance[CHOICES])
@@ -169,6 +177,11 @@ static exi_scatter sample(const exi_bsdf *bsdf, exi_vec3 ray, unsigned lobes, un
                           exi_vec3 random)
 {
     exi_scatter scatter = {.direction = ray, .compression = 1};
+    if (is_matte(bsdf) && lobes & EXI_LOBE_DIFFUSE) {
+        scatter.lobe = EXI_LOBE_DIFFUSE;
+        sample_diffuse(bsdf, 1, random, &scatter);
+        return scatter;
+    }
     float chance[CHOICES];
     if (!find_chances(bsdf, ray, lobes, ways, chance))
         return scatter;
@@ -217,9 +230,13 @@ static float diffuse_density(const exi_bsdf *bsdf, exi_vec3 toward, float way)
 exi_vec3 exi_bsdf_eval(const exi_bsdf *bsdf, exi_vec3 ray, exi_vec3 toward, unsigned lobes,
                        unsigned sampled, float *density)
 {
+    const bool beyond = exi_dot(toward, bsdf->plane) < 0;
+    if (is_matte(bsdf) && lobes & sampled & EXI_LOBE_DIFFUSE) {
+        *density = beyond ? 0 : diffuse_density(bsdf, toward, 1);
+        return exi_scale(bsdf->diffuse, *density);
+    }
     float chance[CHOICES];
     find_chances(bsdf, ray, sampled, EITHER, chance);
-    const bool beyond = exi_dot(toward, bsdf->plane) < 0;
     exi_vec3 value = {0, 0, 0};
     *density = 0;
     if (lobes & LOBE_OF[beyond ? BEYOND : DIFFUSE]) {

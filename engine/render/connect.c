@@ -157,6 +157,9 @@ exi_connection exi_connect(const exi_frame_setup *frame, const exi_vertex *verte
     const exi_lights *lights = &frame->lights;
     const exi_vec3 point = exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at);
     exi_connection sum = {0};
+    const exi_bsdf *bsdf = vertex->bsdf;
+    if (bsdf->alpha == 0 && exi_sum(bsdf->diffuse) + exi_sum(bsdf->diffuse_beyond) == 0)
+        return sum;
     if (lights->count > 0) {
         const exi_vec3 random = exi_draw_3d(sequence);
         float chance;
