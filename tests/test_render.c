@@ -245,7 +245,7 @@ static void a_sky_image_is_counted_once(void **state)
     exi_error error;
     assert_ok(exi_scene_set_sky_image(t.s.scene, 16, 4, &sky[0][0][0], 0, &error), &error);
     assert_near(mean(take(&t, EXI_MODE_PATH, 64)), 0.5 * (1 + 320.0 / 32), 0.03);
-    /*SKY*/
+    assert_near(mean(take(&t, EXI_MODE_MULTIPASS, 4)), 0.5 * (1 + 320.0 / 32), 0.03);
     shoot_close(&t);
 }
 

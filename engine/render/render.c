@@ -92,10 +92,10 @@ static exi_status run_first_pass(rendering *r)
     ours.solver = given.solver;
     ours.form_factors = given.form_factors;
     ours.resolution = given.resolution ? given.resolution : choose_resolution(&r->frame);
-    exi_status status = exi_bake_scene(r->frame.scene, &ours, &r->bake, r->job.error);
+    exi_status status = exi_bake_for_render(r->frame.scene, &ours, &r->bake, r->job.error);
     if (status == EXI_ERROR_LIMIT && !given.resolution) {
         ours.resolution = 0;
-        status = exi_bake_scene(r->frame.scene, &ours, &r->bake, r->job.error);
+        status = exi_bake_for_render(r->frame.scene, &ours, &r->bake, r->job.error);
     }
     r->frame.bake = r->bake;
     return status;
