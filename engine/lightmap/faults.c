@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-/* An object is lit from behind if its backs catch this many times the light of its fronts. */
-static const double FROM_BEHIND = 10;
+/* An object is lit from behind if its backs catch this many times the light of its fronts. A sound
+ * room also has its backs in the daylight, so that counts only if next to none gets in. */
+static const double FROM_BEHIND = 10, FROM_BEHIND_BY_DAY = 1e4;
 
 /* Stray cards and lampshades are lit from behind too. The walls of a room differ in that, together,
  * they catch more than this share of all the light. */
@@ -29,13 +30,17 @@ static bool has_one_face(const exi_scene *scene, uint32_t triangle)
            material->transmission == 0 && material->diffuse_transmission == 0;
 }
 
-/* Goes by the light of lamps and emitters alone, or else by all light: a sky lights the fronts of
- * a room that is inside out. `shares` has room for two numbers an object. */
+/* Goes by the light of lamps and emitters alone, if there is any: a sky lights the fronts of a room
+ * that is inside out. `shares` has room for two numbers an object. */
 static exi_blame find_inside_out(const exi_scene *scene, const exi_radiosity *radiosity,
-                                 bool lamps_only, double *shares)
+                                 double *shares)
 {
     const exi_patches *patches = &radiosity->patches;
     double *backs = shares, *fronts = shares + scene->object_count, all = 0;
+    bool lamps_only = false;
+    for (uint32_t patch = 0; patch < patches->count; patch++)
+        lamps_only |= radiosity->light[patch].local > 0;
+    const double factor = lamps_only ? FROM_BEHIND : FROM_BEHIND_BY_DAY;
     memset(shares, 0, 2 * sizeof *shares * scene->object_count);
     for (uint32_t patch = 0; patch < patches->count; patch++) {
         const exi_patch_light *light = &radiosity->light[patch];
@@ -51,7 +56,7 @@ static exi_blame find_inside_out(const exi_scene *scene, const exi_radiosity *ra
         }
     }
     for (uint32_t i = 0; i < scene->object_count; i++)
-        backs[i] = backs[i] > FROM_BEHIND * fronts[i] ? backs[i] / all : 0;
+        backs[i] = backs[i] > factor * fronts[i] ? backs[i] / all : 0;
     return exi_blame_objects(scene, backs);
 }
 
@@ -68,9 +73,7 @@ exi_status exi_warn_of_faults(const exi_scene *scene, const exi_radiosity *radio
     if (blame.total > 0)
         exi_job_warn(job, "%.0f %s doubled, in %s; light from doubled faces is counted once",
                      blame.total, blame.total > 1 ? "triangles are" : "triangle is", blame.names);
-    blame = find_inside_out(scene, radiosity, true, shares);
-    if (blame.total <= ROOM_SHARE)
-        blame = find_inside_out(scene, radiosity, false, shares);
+    blame = find_inside_out(scene, radiosity, shares);
     if (blame.total > ROOM_SHARE)
         exi_job_warn(job,
                      "most of the light falls on the backs of %s, and lightmaps hold only fronts; "

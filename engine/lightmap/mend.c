@@ -14,8 +14,12 @@ enum {
     TAPS = 8
 };
 
-/* How much more a step at one point counts than the same change in one texel. */
-static const double STIFFNESS = 5;
+/* A step at one point costs as much as a change this many times its size in one texel. */
+static const double STIFFNESS = 50;
+
+/* At the edge of a deep shadow, the two sides can agree only by smearing it along the seam. So
+ * where the texels of a point differ by this factor, its step counts for less. */
+static const double SHADOW_CONTRAST = 10, SHADOW_STIFFNESS = 2;
 
 /* Sides that differ by more than this factor have something between them. */
 static const double MOST_CONTRAST = 4;
@@ -86,6 +90,17 @@ static int64_t unknown_of(const exi_stitches *s, size_t texel)
     return (int64_t)first;
 }
 
+static double stiffness_at(const exi_image *pages, const exi_seam_point *point)
+{
+    double least = INFINITY, most = 0;
+    for (int tap = 0; tap < TAPS; tap++) {
+        const double level = exi_sum(*texel_at(pages, point->texel[tap]));
+        least = fmin(least, level);
+        most = fmax(most, level);
+    }
+    return most > SHADOW_CONTRAST * least ? SHADOW_STIFFNESS : STIFFNESS;
+}
+
 /* Builds S', and after its columns one for the root of each entry of W. */
 static bool assemble(const exi_image *pages, const exi_seam_point *points, size_t count,
                      double darkest, exi_stitches *s)
@@ -98,11 +113,12 @@ static bool assemble(const exi_image *pages, const exi_seam_point *points, size_
     for (size_t i = 0; i < count; i++) {
         const exi_seam_point *point = &points[i];
         const double level = fmax(side_level(pages, point, 0), side_level(pages, point, 1));
+        const double stiffness = stiffness_at(pages, point);
         m->p[i] = entry;
         for (int tap = 0; tap < TAPS; tap++, entry++) {
             /* Four taps are two pairs of neighbours. */
             m->i[entry] = tap % 2 ? m->i[entry - 1] + 1 : unknown_of(s, point->texel[tap]);
-            m->x[entry] = STIFFNESS * point->weight[tap] / (level + darkest);
+            m->x[entry] = stiffness * point->weight[tap] / (level + darkest);
         }
     }
     for (size_t i = 0; i < s->count; i++, entry++) {

@@ -12,12 +12,13 @@
 
 enum {
     TRIANGLES_A_TASK = 512,
-    STRIDE_OVER_MISSES = 6 /* most outlines are hard edges, and the far side feels for a seam too */
+    STRIDE_OVER_MISSES =
+        10 /* most outlines are hard edges, and the far side feels for a seam too */
 };
 
 /* A bilinear sample is quadratic along a line within each cell, and it takes three points to hold
- * that. Each side of a seam brings this many a texel. */
-static const float POINTS_A_TEXEL = 1.5f;
+ * that, in cells that the seam only clips too. Each side brings this many a texel. */
+static const float POINTS_A_TEXEL = 4;
 
 /* How far the ray starts beyond the edge: in texels, and at least in ray offsets. */
 static const float STEP = 0.04f, LEAST_STEP = 3;

@@ -109,6 +109,14 @@ void exi_tile_bundle(const exi_texels *texels, const exi_tile *tile, exi_bundle 
     }
 }
 
+/* Whether all four links round the cell whose first texel is `index` are there. */
+static bool is_clear(const exi_texels *texels, size_t index)
+{
+    const uint8_t *links = texels->links;
+    return links[index] & EXI_LINK_RIGHT && links[index] & EXI_LINK_DOWN &&
+           links[index + 1] & EXI_LINK_DOWN && links[index + texels->side] & EXI_LINK_RIGHT;
+}
+
 void exi_tile_footprint(const exi_texels *texels, const exi_tile *tile, exi_footprint *footprint)
 {
     memset(footprint, 0, sizeof *footprint);
@@ -116,13 +124,18 @@ void exi_tile_footprint(const exi_texels *texels, const exi_tile *tile, exi_foot
     const size_t side = texels->side;
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
         const size_t i = tile->texel[lane];
-        if (i >= 1 && texels->links[i - 1] & EXI_LINK_RIGHT)
-            exi_set_lane(&footprint->left, lane, exi_texel_step(texels, i, i - 1));
-        if (texels->links[i] & EXI_LINK_RIGHT)
-            exi_set_lane(&footprint->right, lane, exi_texel_step(texels, i, i + 1));
-        if (i >= side && texels->links[i - side] & EXI_LINK_DOWN)
+        const bool up = i >= side && texels->links[i - side] & EXI_LINK_DOWN;
+        const bool down = texels->links[i] & EXI_LINK_DOWN;
+        if (up)
             exi_set_lane(&footprint->up, lane, exi_texel_step(texels, i, i - side));
-        if (texels->links[i] & EXI_LINK_DOWN)
+        if (down)
             exi_set_lane(&footprint->down, lane, exi_texel_step(texels, i, i + side));
+        /* The corner of a wall may reach in between two open arms. */
+        if (i >= 1 && texels->links[i - 1] & EXI_LINK_RIGHT &&
+            (!up || is_clear(texels, i - side - 1)) && (!down || is_clear(texels, i - 1)))
+            exi_set_lane(&footprint->left, lane, exi_texel_step(texels, i, i - 1));
+        if (texels->links[i] & EXI_LINK_RIGHT && (!up || is_clear(texels, i - side)) &&
+            (!down || is_clear(texels, i)))
+            exi_set_lane(&footprint->right, lane, exi_texel_step(texels, i, i + 1));
     }
 }

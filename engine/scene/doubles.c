@@ -16,7 +16,7 @@ enum {
 };
 
 /* An emitter is a double once others cover this share of it. */
-static const float COVERED_SHARE = 0.98f;
+static const float COVERED_SHARE = 0.999f;
 
 /* cos 1 degree. The corners' distances from the plane are the real test. */
 static const float PARALLEL_COSINE = 0.99985f;
@@ -62,20 +62,34 @@ static bool same_corners(const exi_scene *scene, uint32_t a, uint32_t b)
     return shared == 3;
 }
 
-/* Matches each triangle of a run that shares a hash with the first that faces either way. */
+/* Which of two copies stands for both: one that blocks all light, and then one that emits. */
+static int rank_of(const exi_scene *scene, uint32_t triangle)
+{
+    const exi_material *material = exi_scene_material(scene, triangle);
+    const bool opaque = material->alpha_mode == EXI_ALPHA_OPAQUE && material->transmission == 0;
+    return 2 * opaque + (emitting_sides(scene, triangle) > 0);
+}
+
+/* Of the triangles that share a hash, and their corners with the first, keeps one for each way
+ * that they face. */
 static void match_run(exi_scene *scene, const uint64_t *run, size_t count)
 {
     const uint32_t first = (uint32_t)run[0];
-    bool reversed = false;
+    uint32_t kept[2] = {first, EXI_NONE};
     for (size_t i = 1; i < count; i++) {
-        const uint32_t t = (uint32_t)run[i];
+        uint32_t t = (uint32_t)run[i];
         if (!same_corners(scene, first, t))
             continue;
-        const bool opposite = exi_dot(scene->facets[first].normal, scene->facets[t].normal) < 0;
-        scene->facets[t].doubled = (!opposite || reversed) && emitting_sides(scene, t) == 0;
-        reversed |= opposite;
+        uint32_t *best = &kept[exi_dot(scene->facets[first].normal, scene->facets[t].normal) < 0];
+        if (*best == EXI_NONE || rank_of(scene, t) > rank_of(scene, *best)) {
+            const uint32_t beaten = *best;
+            *best = t;
+            t = beaten;
+        }
+        if (t != EXI_NONE)
+            scene->facets[t].doubled = emitting_sides(scene, t) == 0;
     }
-    for (size_t i = 0; reversed && i < count; i++)
+    for (size_t i = 0; kept[1] != EXI_NONE && i < count; i++)
         scene->facets[(uint32_t)run[i]].backed = same_corners(scene, first, (uint32_t)run[i]);
 }
 
