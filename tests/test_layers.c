@@ -112,7 +112,7 @@ static void direction_predicts_the_light_on_a_bent_normal(void **state)
     studio s = open_yard(64);
     s.options.directional = true;
     studio_bake(&s);
-    const exi_vec3 point = {0.8f, 0, 0.2f}, bent = exi_normalize(exi_v3(0.15f, 1, 0.2f));
+    const exi_vec3 point = {1.6f, 0, 1.5f}, bent = exi_normalize(exi_v3(-0.2f, 1, -0.15f));
     const exi_vec3 bend = exi_sub(bent, UP);
     double change = 0;
     for (uint32_t axis = 0; axis < 3; axis++)
@@ -164,19 +164,24 @@ static void probes_hold_the_sky_and_the_sun(void **state)
 /* The mean of the standard error that two seeds show, measured as exi_bake_info.error is. */
 static double noise_between_seeds(studio *s)
 {
-    double levels[2][600], median = 0, noise = 0;
+    const size_t count = (size_t)s->options.resolution * s->options.resolution;
+    exi_vec3 *first = NULL;
     for (s->options.seed = 0; s->options.seed < 2; s->options.seed++) {
         studio_bake(s);
-        for (uint32_t i = 0; i < 600; i++) {
-            levels[s->options.seed][i] =
-                exi_sum(studio_irradiance_at(s, i % 4, exi_sample_triangle(exi_sample_2d(3, i))));
-            median += levels[s->options.seed][i] / 1200;
-        }
+        first = first ? first : exi_duplicate(exi_bake_page(s->bake, 0), count, sizeof *first);
+        require(first);
     }
-    for (int i = 0; i < 600; i++)
-        noise += fabs(levels[0][i] - levels[1][i]) * sqrt(EXI_PI) / 2 /
-                 (levels[0][i] + median / 10) / 600;
-    return noise;
+    const exi_vec3 *second = s->bake->pages[0].pixels;
+    double lit = 0, level = 0, noise = 0;
+    for (size_t i = 0; i < count; i++) {
+        lit += exi_sum(first[i]) > 0;
+        level += exi_sum(first[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        noise +=
+            fabsf(exi_sum(exi_sub(first[i], second[i]))) / (exi_sum(first[i]) + level / lit / 10);
+    free(first);
+    return noise / lit * sqrt(EXI_PI) / 2;
 }
 
 static void error_estimate_is_honest_and_can_be_targeted(void **state)

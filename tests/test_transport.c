@@ -114,6 +114,7 @@ static void masked_card_casts_a_cut_out_shadow(void **state)
                   NULL);
         add_roof(&s, index, 1, 0.5f);
         studio_sky(&s, (float)sky);
+s.options.quality = sky ? EXI_QUALITY_HIGH : EXI_QUALITY_DRAFT;
         studio_lamp(&s, EXI_LAMP_SUN, UP, DOWN, (float)!sky);
         studio_bake(&s);
         for (int half = 0; half < 2; half++) {
@@ -193,7 +194,8 @@ static void sky_image_has_a_dome_and_a_sun(void **state)
     const exi_vec3 open = mean_on_floor(&s, -1.5f, 1.5f, 0.2f),
                    shade = mean_on_floor(&s, 0, 0, 0.1f);
     assert_near(open.x - open.y, from_sun, 0.005 * from_sun);
-    assert_near(shade.x, 0.2 * (EXI_PI - rectangle_irradiance(0.7, 1.3, -0.3, 0.3, 1)), 0.005);
+    assert_near(shade.x - shade.y, 0, 0.005 * from_sun);
+assert_near(shade.y, 0.2 * (EXI_PI - rectangle_irradiance(0.7, 1.3, -0.3, 0.3, 1)), 0.005);
     studio_close(&s);
 }
 

@@ -1,6 +1,6 @@
-/* Caustic illumination maps. Photons and surface area are both spread onto the texels and blurred
- * alike; their ratio is irradiance. A kernel that hangs over a chart's border loses as much area as
- * flux, so borders do not darken. The blur is as narrow as the photons' noise allows. */
+/* Caustic illumination maps. Photons and surface area are both spread onto the texels, and their
+ * ratio is irradiance. A texel on a chart's border has less of both, so borders do not darken. The
+ * filter is then as narrow as the photons' noise allows, and narrower where the light is steep. */
 #include "engine/lightmap/lightmap.h"
 
 #include "base/memory.h"
@@ -11,7 +11,13 @@
 /* Area is measured at about this many points a texel. */
 static const float POINTS_A_TEXEL = 4;
 
-static const float PILOT_RADIUS = 4, LEAST_RADIUS = 1.6f, MOST_RADIUS = 28;
+static const float PILOT_RADIUS = 4, LEAST_RADIUS = 1.2f, MOST_RADIUS = 28;
+
+/* The filter reaches no further than the light takes to change by this share. */
+static const float MOST_CHANGE = 0.3f;
+
+/* A texel with less than this share of its neighbours' area is pooled with them. */
+static const float SLIVER = 0.4f, POOL_RADIUS = 1.9f;
 
 /* A blur of radius r averages about (WIDTH x r)^2 texels. */
 static const float WIDTH = 1.7f;
@@ -87,44 +93,75 @@ static float spread_photons(const mapping *m, const exi_caustics *caustics, floa
     return count > 0 ? (float)(squared / count) : 0;
 }
 
-static exi_status make_map(const mapping *m, const exi_caustics *caustics, float tolerance,
-                           exi_vec3 *map)
+static float caustic_level(const mapping *m, size_t i)
+{
+    return m->pilot[i].x > 0 ? m->pilot[i].y / m->pilot[i].x : 0;
+}
+
+/* How much the pilot changes from a texel to the next that is linked to it. */
+static float steepness(const mapping *m, size_t i)
+{
+    const uint8_t *links = m->page->texels->links;
+    float most = 0;
+    for (uint8_t link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
+        const size_t step = link == EXI_LINK_RIGHT ? 1 : m->atlas->resolution;
+        const size_t before = i >= step && links[i - step] & link ? i - step : i;
+        const size_t after = links[i] & link ? i + step : i;
+        most = exi_max(most, fabsf(caustic_level(m, after) - caustic_level(m, before)) / 2);
+    }
+    return most;
+}
+
+/* Turns the flux into irradiance. */
+static exi_status divide_by_area(const mapping *m)
+{
+    const uint32_t side = m->atlas->resolution;
+    const uint8_t *links = m->page->texels->links;
+    const size_t count = (size_t)side * side;
+    memcpy(m->pilot, m->tally, count * sizeof *m->pilot);
+    for (size_t i = 0; i < count; i++)
+        m->radius[i] = PILOT_RADIUS;
+    exi_status status = exi_blur(side, links, m->radius, m->page->job, m->pilot);
+    for (size_t i = 0; i < count; i++)
+        m->radius[i] = m->tally[i].x < SLIVER * m->pilot[i].x ? POOL_RADIUS : 0;
+    if (status == EXI_OK)
+        status = exi_blur(side, links, m->radius, m->page->job, m->flux);
+    if (status == EXI_OK)
+        status = exi_blur(side, links, m->radius, m->page->job, m->tally);
+    for (size_t i = 0; i < count; i++)
+        m->flux[i] = exi_scale(m->flux[i], m->tally[i].x > 0 ? 1 / m->tally[i].x : 0);
+    return status;
+}
+
+static exi_status make_map(const mapping *m, const exi_caustics *caustics, float tolerance, exi_vec3 *map)
 {
     const exi_page *page = m->page;
     const size_t count = (size_t)m->atlas->resolution * m->atlas->resolution;
     const float unit = (float)(m->atlas->texel_size * m->atlas->texel_size);
     /* Where the pilot's window holds no photon, it might as well have held one. */
-    const float unseen =
-        spread_photons(m, caustics, unit) / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS);
+    const float unseen = spread_photons(m, caustics, unit) / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS);
     if (unseen == 0)
         return EXI_OK;
     spread_area(m, unit);
+    exi_status status = divide_by_area(m);
     for (size_t i = 0; i < count; i++) {
-        m->pilot[i] = m->tally[i];
-        m->radius[i] = PILOT_RADIUS;
-    }
-    const uint8_t *links = page->texels->links;
-    exi_status status = exi_blur(m->atlas->resolution, links, m->radius, page->job, m->pilot);
-    for (size_t i = 0; i < count; i++) {
-        const exi_vec3 pilot = m->pilot[i];
-        const float level = pilot.y + pilot.x * exi_sum(page->irradiance[i]);
-        m->radius[i] =
-            exi_clamp(STRATIFIED * sqrtf(pilot.z + unseen) / (WIDTH * tolerance * level + 1e-30f),
-                      LEAST_RADIUS, MOST_RADIUS);
-    }
-    if (status == EXI_OK)
-        status = exi_filter(m->atlas->resolution, links, m->radius, page->job, m->flux);
-    if (status == EXI_OK)
-        status = exi_filter(m->atlas->resolution, links, m->radius, page->job, m->tally);
-    for (size_t i = 0; status == EXI_OK && i < count; i++) {
-        if (page->texels->grid[i].triangle == EXI_NONE || !(m->tally[i].x > 0))
+        if (!(m->pilot[i].x > 0))
             continue;
-        const exi_vec3 irradiance =
-            exi_max3(exi_scale(m->flux[i], 1 / m->tally[i].x), exi_v3(0, 0, 0));
-        const float noise = STRATIFIED / (m->tally[i].x * WIDTH * m->radius[i]);
+        const float level = caustic_level(m, i) + exi_sum(page->irradiance[i]) + 1e-30f;
+        const float noise = STRATIFIED * sqrtf(m->pilot[i].z + unseen) / m->pilot[i].x;
+        /* The pilot's own noise is not steepness. */
+        const float steep = exi_max(steepness(m, i) - noise / PILOT_RADIUS, 1e-30f);
+        m->radius[i] = exi_clamp(exi_min(noise / (WIDTH * tolerance * level), MOST_CHANGE * level / steep), LEAST_RADIUS, MOST_RADIUS);
+        page->variance[i] += noise * noise / (WIDTH * m->radius[i] * WIDTH * m->radius[i]);
+    }
+    if (status == EXI_OK)
+        status = exi_filter(m->atlas->resolution, page->texels->links, m->radius, page->job, m->flux);
+    for (size_t i = 0; status == EXI_OK && i < count; i++) {
+        if (page->texels->grid[i].triangle == EXI_NONE)
+            continue;
+        const exi_vec3 irradiance = m->flux[i];
         map[i] = exi_add(map[i], irradiance);
         page->irradiance[i] = exi_add(page->irradiance[i], irradiance);
-        page->variance[i] += exi_max(m->tally[i].z, 0) * noise * noise;
         /* Where the photons came from is not kept, so they count as arriving along the normal. */
         for (int axis = 0; page->vector[0] && axis < 3; axis++)
             page->vector[axis][i] = exi_add_scaled(page->vector[axis][i], irradiance,

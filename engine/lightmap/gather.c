@@ -16,12 +16,14 @@ enum {
     WIDEST_SIDE = 48
 };
 
-/* The filter's radius as a share of the harmonic mean distance to other surfaces. */
-static const float RADIUS_SHARE = 0.15f;
+/* The filter's radius, as a share of the distance to other surfaces, is this times the root of the
+ * tolerance, which keeps its blur about as large as the noise. Irradiance curves with the mean of
+ * one over the squared distance, so that is the mean that is taken. */
+static const float RADIUS_SCALE = 1.7f;
 static const float LEAST_RADIUS = 1.7f, MOST_RADIUS = 10;
 
 /* Light changes gently with the normal: the radius may span half a radian of its turning. */
-static const float TURN_AS_NEARNESS = 0.3f;
+static const float TURN_AS_NEARNESS = 0.07f;
 
 /* Neighbours are not filtered together across a crease of more than some 15 degrees, nor where one
  * lies under something and the other does not, which shows as a jump in their nearness. */
@@ -44,7 +46,7 @@ typedef struct gathering {
     uint64_t key;
     size_t count; /* of texels */
     int images;   /* irradiance, then any vector irradiance */
-    /* From the pilot, for each texel. x: mean of 1 / distance, in texels. y: the variance of one
+    /* From the pilot, for each texel. x: mean of 1 / distance^2, in texels. y: the variance of one
      * ray, and after planning the noise that the filter leaves of it. z: irradiance from
      * everything. Channels are added. */
     exi_vec3 *pilot;
@@ -80,7 +82,8 @@ EXI_WIDE static void cast(const gathering *g, const exi_bundle *bundle, uint32_t
         for (int i = 0; closest && i < EXI_LANES; i++) {
             const float irradiance = EXI_PI_F * exi_sum(exi_lane(&seen, i));
             sums->squared[i] += share * irradiance * irradiance;
-            sums->nearness[i] += share * closest[i] / exi_max(hits.t[i], closest[i]);
+            const float nearness = closest[i] / exi_max(hits.t[i], closest[i]);
+            sums->nearness[i] += share * nearness * nearness;
         }
         if (g->images > 1)
             exi_add_vector(bundle, &packet, &seen, EXI_PI_F * share, &sums->image[1]);
@@ -145,7 +148,7 @@ static bool run_pilot(void *context, exi_range range)
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
             const float mean = exi_sum(exi_lane(&sums.image[0], lane));
             g->pilot[tile->texel[lane]] =
-                exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane],
+                exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane] * turn[lane],
                        exi_max(sums.squared[lane] - mean * mean, 0),
                        mean + direct_level(g, tile->texel[lane]));
         }
@@ -196,7 +199,8 @@ static bool plan_tiles(void *context, exi_range range)
                 continue;
             const exi_vec3 pilot = g->pilot[i];
             g->radius[i] =
-                exi_clamp(RADIUS_SHARE / exi_max(pilot.x, 1e-6f), LEAST_RADIUS, MOST_RADIUS);
+                exi_clamp(RADIUS_SCALE * sqrtf(g->settings->tolerance / (pilot.x + 1e-12f)),
+                          LEAST_RADIUS, MOST_RADIUS);
             const float texels = filter_length(g, i, 1, EXI_LINK_RIGHT) *
                                  filter_length(g, i, g->texels->side, EXI_LINK_DOWN);
             /* texels^0.75 is close enough to texels^CONVERGENCE, and much cheaper. */
@@ -269,7 +273,7 @@ static float variance_from_patches(const gathering *g, float irradiance, float n
 {
     const float noise =
         g->surroundings->paths == EXI_LIGHT_DIRECT ? 0 : g->settings->patch_noise * irradiance;
-    return noise * noise * exi_min(0.01f + 0.3f * nearness, 0.5f);
+    return noise * noise * exi_min(0.005f + 0.15f * nearness, 0.5f);
 }
 
 /* Blends the second set into the first. A stratified set's variance falls with its side cubed. */
@@ -287,7 +291,7 @@ static bool combine(void *context, exi_range range)
             const exi_vec3 pilot = g->pilot[texel[lane]];
             g->page->variance[texel[lane]] +=
                 pilot.y * pilot.y / (first + second) +
-                variance_from_patches(g, exi_sum(g->first[texel[lane]]), pilot.x * width);
+                variance_from_patches(g, exi_sum(g->first[texel[lane]]), sqrtf(pilot.x) * width);
         }
     }
     return true;
