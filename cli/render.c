@@ -129,9 +129,11 @@ static exi_status make_render(const cli_render_settings *s, const exi_scene *sce
     if (!s->from)
         return exi_render_scene(scene, &options, render, error);
     exi_bake *bake = NULL;
-    status = EXI_ERROR_UNSUPPORTED;
-    snprintf(error->message, sizeof error->message, "stored bakes cannot be read yet");
-    error->status = status;
+    exi_read_options reading;
+    exi_read_options_init(&reading, sizeof reading);
+    reading.threads = options.threads;
+    reading.monitor = options.monitor;
+    status = exi_bake_load(scene, s->from, &reading, &bake, error);
     if (status == EXI_OK)
         status = exi_render_bake(bake, &options, render, error);
     exi_bake_free(bake);

@@ -190,9 +190,7 @@ static void add_direct(tracing *t, wave *w, const landing *at, bool beyond,
         if (bundle->live[i] == 0)
             continue;
         const exi_vec3 color = beyond ? at->bsdfs[i].diffuse_beyond : at->bsdfs[i].diffuse;
-        const exi_vec3 irradiance =
-            exi_add(exi_add(exi_lane(&direct.sun, i), exi_lane(&direct.lamps, i)),
-                    exi_lane(&direct.soft, i));
+        const exi_vec3 irradiance = exi_direct_total(&direct, i);
         add(t, w, i, EXI_COMPONENT_DIRECT, exi_mul(exi_scale(color, 1 / EXI_PI_F), irradiance));
     }
 }

@@ -5,9 +5,6 @@
 #include "io/gltf/document.h"
 #include "io/image/encode.h"
 
-#include <errno.h>
-#include <limits.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -27,31 +24,24 @@ static exi_status encode(const exi_render *render, const exi_picture_options *op
     return status;
 }
 
-/* The file is written in a hidden folder beside its place, and moved there once it is complete. */
-static exi_status replace(const char *path, const exi_bytes *file, exi_error *error)
+static exi_status replace(const char *path, const exi_inputs *inputs, const exi_bytes *file,
+                          exi_error *error)
 {
-    const size_t length = (size_t)(exi_path_name(path) - path);
-    char parent[PATH_MAX] = ".", staged[PATH_MAX];
-    if (length >= sizeof parent)
-        return exi_fail_system(error, path, "write", ENAMETOOLONG);
-    if (length > 0)
-        snprintf(parent, length > 1 ? length : 2, "%s", path);
-    const exi_inputs none = {0};
+    const char *name = exi_path_name(path);
+    char *parent = exi_path_beside(path, name == path ? "." : "");
+    if (!parent)
+        return exi_fail_memory(error);
+    const exi_span contents = exi_bytes_span(file);
     exi_folder folder;
-    exi_status status = exi_folder_open(&folder, parent, &none, error);
-    if (status != EXI_OK) {
-        exi_folder_close(&folder);
-        return status;
-    }
-    snprintf(staged, sizeof staged, "%s/image", folder.staging);
-    FILE *stream = fopen(staged, "wb");
-    bool done = stream && fwrite(file->data, 1, file->size, stream) == file->size;
-    done = stream && fclose(stream) == 0 && done;
-    if (!done || rename(staged, path) != 0) {
-        status = exi_fail_system(error, path, "write", errno);
-        remove(staged);
-    }
+    exi_status status = exi_folder_open(&folder, parent, inputs, error);
+    if (status == EXI_OK)
+        status = exi_folder_claim(&folder, name, error);
+    if (status == EXI_OK)
+        status = exi_folder_write(&folder, name, &contents, 1, error);
+    if (status == EXI_OK)
+        status = exi_folder_commit(&folder, error);
     exi_folder_close(&folder);
+    free(parent);
     return status;
 }
 
@@ -63,16 +53,13 @@ exi_status exi_render_write(const exi_render *render, const char *path,
     if (!png && !(extension && strcasecmp(extension, ".exr") == 0))
         return exi_fail_at(error, EXI_ERROR_ARGUMENT, path, 0, "the name must end in .png or .exr");
     const exi_document *source = render->scene->source;
-    if (source && exi_inputs_hold(&source->inputs, path))
-        return exi_fail_at(error, EXI_ERROR_FILE, path, 0,
-                           "the scene was read from this file, so it is not replaced");
     exi_picture_options ours;
     exi_bytes file = {0};
     exi_status status = exi_picture_options_read(render, options, &ours, error);
     if (status == EXI_OK)
         status = encode(render, &ours, png, &file, error);
     if (status == EXI_OK)
-        status = replace(path, &file, error);
+        status = replace(path, source ? &source->inputs : NULL, &file, error);
     free(file.data);
     return status;
 }
