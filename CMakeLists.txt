@@ -57,6 +57,23 @@ file(GLOB command_sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(exitance ${command_sources})
 target_link_libraries(exitance PRIVATE exitance_static)
 
+# MPI lives in a module that the command loads only under mpirun.
+include(GNUInstallDirs)
+file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/exitance)
+target_compile_definitions(exitance PRIVATE CLI_MODULE_FOLDER="${module_folder}")
+target_link_libraries(exitance PRIVATE ${CMAKE_DL_LIBS})
+option(EXITANCE_MPI "Bake on farms, if Open MPI is installed" ON)
+if(EXITANCE_MPI)
+  pkg_check_modules(MPI QUIET IMPORTED_TARGET ompi-c)
+endif()
+if(EXITANCE_MPI AND MPI_FOUND)
+  add_library(exitance_mpi MODULE cli/mpi/module.c)
+  set_target_properties(exitance_mpi PROPERTIES PREFIX "" OUTPUT_NAME exitance-mpi)
+  target_include_directories(exitance_mpi PRIVATE include)
+  target_link_libraries(exitance_mpi PRIVATE PkgConfig::MPI)
+  add_dependencies(exitance exitance_mpi)
+endif()
+
 # cli/threads.c can shorten the spinning of GCC's OpenMP only if the runtime is part of the command.
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   include(CheckLibraryExists)

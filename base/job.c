@@ -2,6 +2,7 @@
 
 #include <omp.h>
 #include <string.h>
+#include <sys/resource.h>
 
 double exi_clock(void)
 {
@@ -20,6 +21,8 @@ void exi_job_init(exi_job *job, uint32_t threads, uint64_t seed, const exi_monit
         job->monitor = *monitor;
     job->error = error;
     job->span_to = 1;
+    job->farm.ranks = 1;
+    job->began = job->last_saved = exi_clock();
     atomic_init(&job->rays, 0);
 }
 
@@ -49,6 +52,9 @@ exi_status exi_job_end(exi_job *job)
     exi_stage *stage = &job->stages[job->stage];
     stage->seconds += exi_clock() - job->stage_start;
     stage->rays += atomic_exchange(&job->rays, 0);
+    struct rusage usage;
+    if (getrusage(RUSAGE_SELF, &usage) == 0)
+        stage->peak_bytes = 1024 * (uint64_t)usage.ru_maxrss;
     job->done = 1;
     exi_status status = exi_job_progress(job, 0);
     job->in_stage = false;

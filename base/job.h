@@ -6,6 +6,8 @@
 
 #include "base/error.h"
 
+#include <exitance/store.h>
+
 #include <stdatomic.h>
 
 enum {
@@ -17,6 +19,7 @@ typedef struct exi_stage {
     const char *name; /* static storage */
     double seconds;
     uint64_t rays;
+    uint64_t peak_bytes; /* the most memory that the process had held by the stage's end */
 } exi_stage;
 
 typedef struct exi_job {
@@ -33,6 +36,13 @@ typedef struct exi_job {
     double span_from, span_to; /* the part of the stage that exi_job_progress now reports on */
     double done;               /* the furthest progress reported in this stage */
     atomic_uint_fast64_t rays; /* in this stage */
+    /* For exi_parallel_shared. The key stands for all that the job has been given or has decided.
+     */
+    exi_farm farm; /* of at least one rank */
+    const exi_store *checkpoints;
+    uint64_t key, merged_bytes;
+    double checkpoint_seconds, began, last_saved, shared_seconds;
+    uint32_t loops, resumed_loops;
 } exi_job;
 
 /* `threads` 0 means every core. `monitor` may be NULL. */

@@ -37,10 +37,3 @@ exi_status exi_parallel_quiet(exi_job *job, size_t count, size_t grain, exi_task
 {
     return run(job, count, grain, task, context, false);
 }
-
-exi_status exi_parallel_shared(exi_job *job, size_t count, size_t grain, exi_task *task,
-                               void *context, const exi_output *outputs, size_t output_count)
-{
-    (void)outputs, (void)output_count;
-    return run(job, count, grain, task, context, true);
-}

@@ -3,7 +3,7 @@
 #ifndef EXI_BASE_PARALLEL_H
 #define EXI_BASE_PARALLEL_H
 
-#include "base/job.h"
+#include "base/store.h"
 
 typedef struct exi_range {
     size_t begin, end;
@@ -20,11 +20,6 @@ exi_status exi_parallel(exi_job *job, size_t count, size_t grain, exi_task *task
 /* The same without progress or cancelling, for short steps inside a longer one. */
 exi_status exi_parallel_quiet(exi_job *job, size_t count, size_t grain, exi_task *task,
                               void *context);
-
-typedef struct exi_output {
-    void *data;
-    size_t bytes;
-} exi_output;
 
 /* exi_parallel for the long loops, whose only effect must be to fill in `outputs`. These start as
  * zeros, and no two ranges write the same byte. So the ranges can be shared out among the machines

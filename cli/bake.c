@@ -5,6 +5,7 @@
 #include "folder.h"
 #include "groups.h"
 #include "progress.h"
+#include "resources.h"
 #include "values.h"
 
 #include <float.h>
@@ -15,6 +16,7 @@ typedef struct bake_settings {
     exi_bake_options bake;
     exi_write_options write;
     cli_lights lights;
+    cli_resources resources;
     cli_general general;
 } bake_settings;
 
@@ -156,6 +158,8 @@ static const cli_group groups[] = {
     {"Further layers", layer_options, offsetof(bake_settings, bake)},
     {"Files", cli_encoding_options, offsetof(bake_settings, write)},
     {"Accuracy", accuracy_options, offsetof(bake_settings, bake)},
+    {"Large jobs (under mpirun, the ranks share the work)", cli_resource_options,
+     offsetof(bake_settings, resources)},
     {"General", cli_general_options, offsetof(bake_settings, general)},
     {0},
 };
@@ -184,6 +188,14 @@ static void print_summary(const bake_settings *settings, const exi_bake *bake, d
     printf("  Noise      about %.2g %%\n", 100 * info.error);
     if (settings->bake.keep_uv)
         printf("  Overlaps   %" PRIu64 " texels\n", info.overlapping_texels);
+    if (info.reused_atlas || info.reused_form_factors)
+        printf("  Reused     %s%s%s\n", info.reused_atlas ? "the atlas" : "",
+               info.reused_atlas && info.reused_form_factors ? " and " : "",
+               info.reused_form_factors ? "the form factors" : "");
+    if (info.resumed_steps > 0)
+        printf("  Resumed    %u steps from checkpoints\n", info.resumed_steps);
+    if (info.ranks > 1)
+        printf("  Ranks      %u\n", info.ranks);
     print_groups(bake);
 }
 
@@ -196,6 +208,41 @@ static bool agree(const exi_bake_options *options)
     return !clash;
 }
 
+/* On a farm, only rank 0 speaks and writes; the others report nothing but their own failure. */
+static int bake_and_write(bake_settings *settings)
+{
+    const bool leader = settings->resources.rank == 0;
+    if (leader && !cli_check_folder(settings->folder))
+        return CLI_FAILED;
+    cli_progress progress;
+    settings->bake.monitor = cli_progress_start(&progress, settings->general.quiet || !leader);
+    if (!leader)
+        settings->bake.monitor.warning = NULL;
+    settings->write.monitor = settings->bake.monitor;
+    settings->bake.threads = settings->write.threads = settings->general.threads;
+    settings->bake.occlusion |= settings->bake.occlusion_distance > 0;
+    exi_scene *scene = NULL;
+    exi_bake *bake = NULL;
+    exi_error error;
+    exi_status status = cli_load_scene(settings->scene, &settings->general, &settings->lights,
+                                       settings->bake.monitor, &scene, &error);
+    if (status == EXI_OK && leader)
+        status = exi_bake_check_folder(scene, &settings->bake, settings->folder, &settings->write,
+                                       &error);
+    if (status == EXI_OK)
+        status = exi_bake_scene(scene, &settings->bake, &bake, &error);
+    if (status == EXI_OK && leader)
+        status = exi_bake_write(bake, settings->folder, &settings->write, &error);
+    const double seconds = cli_progress_finish(&progress, status == EXI_OK);
+    if (status != EXI_OK)
+        cli_report(&error);
+    else if (!settings->general.quiet && leader)
+        print_summary(settings, bake, seconds);
+    exi_bake_free(bake);
+    exi_scene_free(scene);
+    return status == EXI_OK ? CLI_DONE : CLI_FAILED;
+}
+
 static int run(char **arguments)
 {
     bake_settings settings = {0};
@@ -203,34 +250,11 @@ static int run(char **arguments)
     exi_write_options_init(&settings.write, sizeof settings.write);
     if (!cli_parse(&cli_bake, arguments, &settings, &settings.scene) || !agree(&settings.bake))
         return CLI_BAD_USAGE;
-    if (!cli_check_folder(settings.folder))
-        return CLI_FAILED;
-
-    cli_progress progress;
-    settings.bake.monitor = cli_progress_start(&progress, settings.general.quiet);
-    settings.write.monitor = settings.bake.monitor;
-    settings.bake.threads = settings.write.threads = settings.general.threads;
-    settings.bake.occlusion |= settings.bake.occlusion_distance > 0;
-    exi_scene *scene = NULL;
-    exi_bake *bake = NULL;
-    exi_error error;
-    exi_status status = cli_load_scene(settings.scene, &settings.general, &settings.lights,
-                                       settings.bake.monitor, &scene, &error);
-    if (status == EXI_OK)
-        status =
-            exi_bake_check_folder(scene, &settings.bake, settings.folder, &settings.write, &error);
-    if (status == EXI_OK)
-        status = exi_bake_scene(scene, &settings.bake, &bake, &error);
-    if (status == EXI_OK)
-        status = exi_bake_write(bake, settings.folder, &settings.write, &error);
-    const double seconds = cli_progress_finish(&progress, status == EXI_OK);
-    if (status != EXI_OK)
-        cli_report(&error);
-    else if (!settings.general.quiet)
-        print_summary(&settings, bake, seconds);
-    exi_bake_free(bake);
-    exi_scene_free(scene);
-    return status == EXI_OK ? CLI_DONE : CLI_FAILED;
+    const int status = cli_resources_open(&settings.resources, settings.folder, &settings.bake)
+                           ? bake_and_write(&settings)
+                           : CLI_FAILED;
+    cli_resources_close(&settings.resources, status);
+    return status;
 }
 
 const cli_command cli_bake = {

@@ -28,6 +28,8 @@ endif()
 exitance_depend(embree${embree_major} embree${embree_major}/rtcore.h)
 target_compile_definitions(exitance_dependencies INTERFACE EXI_EMBREE_MAJOR=${embree_major})
 
+exitance_depend(xxhash xxhash.h)
+
 # Only the LGPL and BSD parts of SuiteSparse, so that closed-source tools can link the library.
 exitance_depend(cxsparse cs.h suitesparse)
 exitance_depend(klu klu.h suitesparse)

@@ -2,6 +2,9 @@
 #include "engine/baking.h"
 
 #include "base/memory.h"
+#include "engine/budget.h"
+#include "engine/cache.h"
+#include "engine/keys.h"
 #include "engine/lightmap/faults.h"
 #include "engine/lightmap/probes.h"
 
@@ -19,7 +22,7 @@ static const double AIM = 0.85, BOLDEST_STEP = 4;
 
 void exi_bake_options_init(exi_bake_options *options, size_t size)
 {
-    const exi_bake_options defaults = {.quality = EXI_QUALITY_STANDARD};
+    const exi_bake_options defaults = {.quality = EXI_QUALITY_STANDARD, .checkpoint_seconds = 30};
     exi_struct_write(options, size, &defaults, sizeof defaults);
 }
 
@@ -57,6 +60,9 @@ static exi_status check_options(const exi_scene *scene, const exi_bake_options *
         return exi_fail(
             error, bad,
             "the target error, occlusion distance and probe spacing must not be negative");
+    if (options->farm.ranks > 1 &&
+        (!options->farm.merge || options->farm.rank >= options->farm.ranks))
+        return exi_fail(error, bad, "a farm needs a merge function, and a rank below its size");
     if (options->shadow_mask && scene->lamp_count > EXI_MAX_MASKED_LAMPS)
         return exi_fail_at(error, EXI_ERROR_LIMIT, scene->name, 0,
                            "a shadow mask holds at most %d lamps, and there are %u",
@@ -79,6 +85,7 @@ static exi_effort choose_effort(const exi_bake *bake)
         effort.radiosity.patches = options->patches;
     if (options->solver)
         effort.radiosity.solver = exi_solver_find(options->solver);
+    effort.radiosity.cache = options->cache;
     effort.radiosity.method = options->form_factors;
     return effort;
 }
@@ -99,6 +106,9 @@ static exi_status prepare(exi_baking *b)
     status = exi_groups_find(b);
     if (status == EXI_OK && bake->options.probe_spacing > 0)
         status = exi_probes_place(scene, bake->options.probe_spacing, b->job.error, &bake->probes);
+    const uint32_t side = bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+    if (status == EXI_OK)
+        status = exi_check_memory(b, side, ceil(texels_expected(bake) / side / side));
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "ray tree");
     return status == EXI_OK ? exi_tracer_create(scene, &b->job, &bake->tracer) : status;
@@ -121,30 +131,54 @@ static exi_status run_survey(exi_baking *b, uint32_t patches)
                : status;
 }
 
+static exi_status find_atlas(exi_baking *b)
+{
+    exi_bake *bake = b->bake;
+    const exi_bake_options *options = &bake->options;
+    const uint32_t triangles = bake->scene->triangle_count;
+    const double choices[] = {options->resolution, options->texel_size, options->padding,
+                              options->keep_uv};
+    const uint64_t key =
+        options->cache ? exi_key_geometry(exi_hash(0, choices, sizeof choices), bake->scene) : 0;
+    exi_status status = exi_cache_recall_atlas(&b->job, options->cache, key, triangles,
+                                               &bake->atlas, &bake->info.reused_atlas);
+    if (status != EXI_OK || bake->info.reused_atlas)
+        return status;
+
+    /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
+    const bool even = options->texel_size > 0 || options->cache;
+    float *density = even ? NULL : exi_texel_density(bake->scene, &b->survey);
+    if (!even && !density)
+        return exi_fail_memory(b->job.error);
+    const exi_atlas_settings settings = {.resolution = options->resolution,
+                                         .texel_size = options->texel_size,
+                                         .padding = options->padding,
+                                         .density = density,
+                                         .keep_uv = options->keep_uv};
+    status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
+    free(density);
+    if (status == EXI_OK)
+        exi_cache_keep_atlas(&b->job, options->cache, key, triangles, &bake->atlas);
+    return status;
+}
+
 static exi_status build_atlas(exi_baking *b)
 {
     exi_bake *bake = b->bake;
     exi_status status = exi_job_begin(&b->job, "atlas");
+    if (status == EXI_OK)
+        status = find_atlas(b);
     if (status != EXI_OK)
         return status;
-    float *density = exi_texel_density(bake->scene, &b->survey);
-    if (!density)
-        return exi_fail_memory(b->job.error);
-    /* Someone who names a texel size gets it everywhere. */
-    const exi_atlas_settings settings = {.resolution = bake->options.resolution,
-                                         .texel_size = bake->options.texel_size,
-                                         .padding = bake->options.padding,
-                                         .keep_uv = bake->options.keep_uv,
-                                         .density = bake->options.texel_size > 0 ? NULL : density};
-    status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
-    free(density);
+    b->job.key = exi_hash(b->job.key, bake->atlas.uvs,
+                          bake->scene->triangle_count * sizeof *bake->atlas.uvs);
     bake->info.pages = bake->atlas.page_count;
     bake->info.resolution = bake->atlas.resolution;
     bake->info.overlapping_texels = bake->atlas.overlapping_texels;
     bake->info.charts = bake->atlas.chart_count;
     bake->info.coverage = bake->atlas.coverage;
     bake->info.texel_size = bake->atlas.texel_size;
-    return status;
+    return exi_check_memory(b, bake->atlas.resolution, bake->atlas.page_count);
 }
 
 static exi_status light_once(exi_baking *b, bool first)
@@ -175,7 +209,9 @@ static exi_status light(exi_baking *b)
                          b->bake->scene->name, 100 * *error, 100 * target);
             break;
         }
-        status = light_once(b, false);
+        status = exi_check_memory(b, b->bake->atlas.resolution, b->bake->atlas.page_count);
+        if (status == EXI_OK)
+            status = light_once(b, false);
     }
     return status;
 }
@@ -217,6 +253,10 @@ static exi_status run(exi_baking *b)
     bake->stage_count = b->job.stage_count;
     for (uint32_t i = 0; i < bake->stage_count; i++)
         bake->info.rays += bake->stages[i].rays;
+    bake->info.ranks = b->job.farm.ranks;
+    bake->info.resumed_steps = b->job.resumed_loops;
+    bake->info.shared_seconds = b->job.shared_seconds;
+    bake->info.merged_bytes = b->job.merged_bytes;
     bake->info.threads = b->job.threads;
     bake->info.seconds = exi_clock() - start;
     return status;
@@ -242,6 +282,12 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     b.bake->options = ours;
     b.effort = choose_effort(b.bake);
     exi_job_init(&b.job, ours.threads, ours.seed, &ours.monitor, error);
+    if (ours.farm.ranks > 1)
+        b.job.farm = ours.farm;
+    b.job.checkpoints = ours.checkpoints;
+    b.job.checkpoint_seconds = ours.checkpoint_seconds;
+    if (ours.checkpoints || ours.farm.ranks > 1)
+        b.job.key = exi_key_bake(for_render, scene, &ours);
     status = run(&b);
     exi_groups_free(&b);
     exi_radiosity_free(&b.survey);

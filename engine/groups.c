@@ -95,6 +95,7 @@ exi_status exi_groups_solve(exi_baking *b)
     bake->info.patches = shared->patches.count;
     bake->info.form_factors = shared->factors.f.start[shared->factors.f.rows];
     bake->info.solver = exi_solver_name(b->effort.radiosity.solver);
+    bake->info.reused_form_factors = shared->reused;
     bake->info.iterations = 0;
     bake->info.residual = 0;
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {

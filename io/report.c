@@ -234,12 +234,17 @@ static json_t *describe_probes(const exi_probe_grid *grid)
 
 static json_t *describe_timings(const exi_bake *bake)
 {
+    const exi_bake_info *info = &bake->info;
     json_t *stages = json_array();
     for (const exi_stage *stage = bake->stages; stage < bake->stages + bake->stage_count; stage++)
-        stages = with_item(stages, json_pack("{ss sf sI}", "name", stage->name, "seconds",
-                                             stage->seconds, "rays", (json_int_t)stage->rays));
-    return with(json_pack("{sI sf}", "threads", (json_int_t)bake->info.threads, "seconds",
-                          bake->info.seconds),
+        stages = with_item(stages, json_pack("{ss sf sI sI}", "name", stage->name, "seconds",
+                                             stage->seconds, "rays", (json_int_t)stage->rays,
+                                             "peak_bytes", (json_int_t)stage->peak_bytes));
+    return with(json_pack("{sI sf sf sI sb sb sI}", "threads", (json_int_t)info->threads, "seconds",
+                          info->seconds, "shared_seconds", info->shared_seconds, "merged_bytes",
+                          (json_int_t)info->merged_bytes, "reused_atlas", info->reused_atlas,
+                          "reused_form_factors", info->reused_form_factors, "resumed_steps",
+                          (json_int_t)info->resumed_steps),
                 "stages", stages);
 }
 
@@ -259,6 +264,7 @@ bool exi_report_write(const exi_bake *bake, const exi_write_options *options,
     json = with(json, "lightmaps", describe_pages(&pages, end));
     json = with(json, "layers", describe_layers(bake, pages, end));
     json = with(json, "probes", describe_probes(&bake->probes));
+    json = with(json, "ranks", json_integer(bake->info.ranks));
     json = with(json, "timings", describe_timings(bake));
     const bool done = json && (!amendments || json_object_update(json, amendments) == 0) &&
                       exi_json_dump(json, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS), text) &&

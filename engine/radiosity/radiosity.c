@@ -2,8 +2,10 @@
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
+#include "engine/cache.h"
 #include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
+#include "engine/keys.h"
 
 #include <exitance/bake.h>
 
@@ -36,7 +38,8 @@ void exi_radiosity_darken(exi_radiosity *radiosity)
     free(radiosity->caustics.landings);
     free(radiosity->light);
     free(radiosity->radiance);
-    *radiosity = (exi_radiosity){.patches = radiosity->patches, .factors = radiosity->factors};
+    *radiosity = (exi_radiosity){
+        .patches = radiosity->patches, .factors = radiosity->factors, .reused = radiosity->reused};
 }
 
 void exi_radiosity_free(exi_radiosity *radiosity)
@@ -149,6 +152,39 @@ static bool can_use_hemicube(const exi_tracer *tracer, const exi_radiosity_setti
     return false;
 }
 
+static exi_status recall_or_find_factors(const exi_tracer *tracer,
+                                         const exi_radiosity_settings *settings,
+                                         const exi_patch_guide *guides, exi_job *job,
+                                         exi_radiosity *r)
+{
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    const bool hemicube = can_use_hemicube(tracer, settings, job);
+    const uint64_t random = exi_key(job->seed, KEY_FACTORS),
+                   choices[] = {hemicube, settings->side, random};
+    uint64_t key = exi_hash(0, r->patches.nodes, r->patches.node_count * sizeof *r->patches.nodes);
+    job->key = exi_key(job->key, key);
+    if (settings->cache)
+        key =
+            exi_key_optics(exi_key_geometry(exi_hash(key, choices, sizeof choices), scene), scene);
+    exi_status status =
+        exi_cache_recall_factors(job, settings->cache, key, &r->factors, &r->reused);
+    if (status != EXI_OK)
+        return status;
+    /* The loops are numbered alike whether or not the cache saved this one. */
+    const uint32_t loops = job->loops;
+    if (!r->reused) {
+        status = hemicube
+                     ? exi_factors_by_hemicube(tracer, &r->patches, NULL,
+                                               HEMICUBE_PIXELS_A_SIDE * (uint32_t)settings->side,
+                                               random, job, &r->factors)
+                     : find_factors(tracer, settings->side, guides, random, job, r);
+        if (status == EXI_OK)
+            exi_cache_keep_factors(job, settings->cache, key, &r->factors);
+    }
+    job->loops = loops + 1;
+    return status;
+}
+
 exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *survey,
                               const exi_radiosity_settings *settings, exi_job *job,
                               exi_radiosity *radiosity)
@@ -157,7 +193,7 @@ exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *sur
     *radiosity = (exi_radiosity){0};
     exi_status status = exi_job_begin(job, "patches");
     if (status == EXI_OK)
-        status = make_plan(survey, settings->patches, settings->reusable, job, &p);
+        status = make_plan(survey, settings->patches, settings->cache != NULL, job, &p);
     if (status == EXI_OK)
         status = p.guides
                      ? exi_patches_refine(tracer, &survey->patches, p.parts, FINE_GROUPS, job,
@@ -165,13 +201,8 @@ exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *sur
                      : exi_patches_from_faces(exi_tracer_scene(tracer), job, &radiosity->patches);
     if (status == EXI_OK)
         status = exi_job_begin(job, "form factors");
-    if (status == EXI_OK && can_use_hemicube(tracer, settings, job))
-        status = exi_factors_by_hemicube(tracer, &radiosity->patches, NULL,
-                                         HEMICUBE_PIXELS_A_SIDE * (uint32_t)settings->side,
-                                         exi_key(job->seed, KEY_FACTORS), job, &radiosity->factors);
-    else if (status == EXI_OK)
-        status = find_factors(tracer, settings->side, p.guides, exi_key(job->seed, KEY_FACTORS),
-                              job, radiosity);
+    if (status == EXI_OK)
+        status = recall_or_find_factors(tracer, settings, p.guides, job, radiosity);
     free(p.parts);
     free(p.guides);
     return status;

@@ -37,6 +37,7 @@ typedef struct exi_patch_guide {
 typedef struct exi_radiosity {
     exi_patches patches;
     exi_factors factors;
+    bool reused; /* the factors came from the cache */
 
     /* The rest depends on the lights. */
     exi_patch_light *light;
@@ -55,7 +56,8 @@ typedef struct exi_radiosity_settings {
     double tolerance;
     uint32_t photons; /* for caustics */
     exi_factor_method method;
-    bool reusable; /* make the patches and form factors suit any lights and colours */
+    /* With a cache, the patches and form factors are made to suit any lights and colours. */
+    const exi_store *cache;
 } exi_radiosity_settings;
 
 /* The pass has three parts. After a failure, the result is fit only to be freed. */

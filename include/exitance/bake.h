@@ -3,6 +3,7 @@
 #define EXITANCE_BAKE_H
 
 #include <exitance/scene.h>
+#include <exitance/store.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -54,6 +55,20 @@ typedef struct exi_bake_options {
     bool directional;
     bool groups;         /* each group costs most of a bake */
     float probe_spacing; /* metres between light probes; default 0 for none */
+    /* Bytes for the whole process, writing included. A bake that would need more is refused before
+     * its long stages. Default 0: no budget. */
+    uint64_t memory;
+    /* Both stores are NULL by default, and must outlive the call. Trouble in saving is a warning.
+     *
+     * With a cache, the atlas and the patches are planned without regard to the light, so that
+     * they and the form factors still hold after lamps or diffuse colours change. The result is
+     * the same whatever the cache held, and somewhat less accurate than without one. */
+    const exi_store *cache;
+    /* The same call resumes from these, to the same bits. The caller clears them when it is done.
+     */
+    const exi_store *checkpoints;
+    float checkpoint_seconds; /* between checkpoints; default 30 */
+    exi_farm farm; /* every rank gets the whole result, with the same bits as one process */
 } exi_bake_options;
 
 typedef struct exi_bake_info {
@@ -75,6 +90,12 @@ typedef struct exi_bake_info {
      * irradiance plus a tenth of the median. It measures noise, not the blur of finite texels. */
     double error;
     uint64_t overlapping_texels; /* with keep_uv: centres that lie in more than one triangle */
+    uint32_t ranks;
+    bool reused_atlas, reused_form_factors; /* from the cache */
+    uint32_t resumed_steps;                 /* from checkpoints */
+    /* What a farm shares out or would: the seconds of this rank's part, and the bytes it merged. */
+    double shared_seconds;
+    uint64_t merged_bytes;
 } exi_bake_info;
 
 /* Every layer has the lightmap's pages and coordinates, and three floats a texel. */

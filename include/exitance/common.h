@@ -55,6 +55,16 @@ typedef struct exi_monitor {
     void *user;
 } exi_monitor;
 
+/* Several processes, the ranks, that each make the same call and share out its work. If the call
+ * fails on one rank, the others may wait in `merge` for ever: the caller has to end them. */
+typedef struct exi_farm {
+    uint32_t rank, ranks; /* from 0; no more than one rank means no farm */
+    /* Leaves in `data` the bitwise OR of what every rank passed. Called on the thread that called
+     * into the library. Returns false if it failed. */
+    bool (*merge)(void *user, void *data, size_t bytes);
+    void *user;
+} exi_farm;
+
 typedef enum exi_quality {
     EXI_QUALITY_DRAFT,
     EXI_QUALITY_STANDARD,

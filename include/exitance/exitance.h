@@ -8,6 +8,7 @@
 #include <exitance/render.h>
 #include <exitance/scene.h>
 #include <exitance/solve.h>
+#include <exitance/store.h>
 #include <exitance/validate.h>
 #include <exitance/write.h>
 

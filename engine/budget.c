@@ -1,0 +1,67 @@
+/* The figures are bytes, and were fitted from above to the peaks that bench/scale.py measures.
+ * Pages are lit one at a time, and the form factors are gone by then, so only the largest of the
+ * three phases counts. */
+#include "engine/budget.h"
+
+#include "engine/material/bsdf.h"
+
+static const double PROCESS = 90e6; /* the libraries, the preview and the threads' stacks */
+
+/* Kept throughout. */
+static const double A_TRIANGLE = 520, A_VERTEX = 120, A_PATCH = 420, A_PATCH_OF_A_GROUP = 110;
+static const double A_PHOTON = 30, A_PROBE = 230;
+
+/* For one phase. */
+static const double CHARTING_A_TRIANGLE = 330, A_FORM_FACTOR = 8, A_RECIPROCAL_FACTOR = 44;
+static const double LIGHTING_A_TEXEL = 100, DIRECTION_A_TEXEL = 72, WRITING_A_TEXEL = 30;
+
+static double layer_count(const exi_baking *b, bool caustics)
+{
+    const exi_bake_options *options = &b->bake->options;
+    const uint32_t masks = options->shadow_mask ? (b->bake->scene->lamp_count + 2) / 3 : 0;
+    return 3.0 + caustics + options->occlusion + masks + 3 * options->directional +
+           (options->groups ? b->group_count : 0);
+}
+
+static double estimate(const exi_baking *b, double texels, double pages)
+{
+    const exi_scene *scene = b->bake->scene;
+    const exi_radiosity_settings *radiosity = &b->effort.radiosity;
+    const exi_probe_grid *probes = &b->bake->probes;
+    const double patches = radiosity->patches == EXI_PATCHES_FACES ? 2.0 * scene->triangle_count
+                                                                   : 1.3 * radiosity->patches;
+    bool caustics = false;
+    for (uint32_t i = 0; i < scene->material_count; i++)
+        caustics |= (exi_transport_lobes(&scene->materials[i]) & EXI_LOBE_SPECULAR) != 0;
+
+    double kept =
+        PROCESS + A_TRIANGLE * scene->triangle_count + A_VERTEX * scene->vertex_count +
+        A_PATCH * patches +
+        b->group_count * (A_PATCH_OF_A_GROUP * patches + A_PHOTON * caustics * radiosity->photons) +
+        A_PROBE * probes->counts[0] * probes->counts[1] * probes->counts[2];
+    for (uint32_t i = 0; i < scene->image_count; i++)
+        kept += 1.5 * (double)exi_image_bytes(&scene->images[i]);
+    if (scene->sky_image)
+        kept += 3 * (double)exi_image_bytes(&scene->sky_image->image);
+
+    const double solving =
+        patches * EXI_LANES * radiosity->side * radiosity->side *
+        (exi_solver_needs_weights(radiosity->solver) ? A_RECIPROCAL_FACTOR : A_FORM_FACTOR);
+    const double lighting =
+        texels * (pages * layer_count(b, caustics) * sizeof(exi_vec3) +
+                  fmax(LIGHTING_A_TEXEL + DIRECTION_A_TEXEL * b->bake->options.directional,
+                       WRITING_A_TEXEL * pages));
+    return kept + fmax(CHARTING_A_TRIANGLE * scene->triangle_count, fmax(solving, lighting));
+}
+
+exi_status exi_check_memory(const exi_baking *b, uint32_t resolution, double pages)
+{
+    const double allowed = (double)b->bake->options.memory, mebibyte = 1 << 20;
+    const double needed = allowed > 0 ? estimate(b, (double)resolution * resolution, pages) : 0;
+    if (needed <= allowed)
+        return EXI_OK;
+    return exi_fail_at(b->job.error, EXI_ERROR_LIMIT, b->bake->scene->name, 0,
+                       "the bake needs up to %.0f MiB of memory, and the budget is %.0f MiB; "
+                       "smaller pages, larger texels or fewer patches need less",
+                       ceil(needed / mebibyte), allowed / mebibyte);
+}

@@ -1,0 +1,18 @@
+/* Exact keys for what stored work was made from. Each adds to `key`. */
+#ifndef EXI_ENGINE_KEYS_H
+#define EXI_ENGINE_KEYS_H
+
+#include "engine/scene/scene.h"
+
+#include <exitance/bake.h>
+
+/* The library's version, and the shape of the scene. */
+uint64_t exi_key_geometry(uint64_t key, const exi_scene *scene);
+
+/* What decides where rays go on to: the sky image, and the materials that are not plain diffuse. */
+uint64_t exi_key_optics(uint64_t key, const exi_scene *scene);
+
+/* All of the scene, and every option that changes the result. */
+uint64_t exi_key_bake(uint64_t key, const exi_scene *scene, const exi_bake_options *options);
+
+#endif
