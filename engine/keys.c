@@ -31,11 +31,12 @@ uint64_t exi_key_geometry(uint64_t key, const exi_scene *scene)
     key = add_array(key, scene->origin, 3, sizeof *scene->origin);
     key = add_array(key, scene->positions, scene->vertex_count, sizeof *scene->positions);
     key = add_array(key, scene->normals, scene->vertex_count, sizeof *scene->normals);
-    
+
     key = add_array(key, scene->triangles, scene->triangle_count, sizeof *scene->triangles);
     key = add_array(key, scene->faces, scene->triangle_count, sizeof *scene->faces);
     for (const exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++)
-key = add_array(NUMBERS(key, o->texel_scale, o->shadows_only), o->lightmap_uvs, o->vertex_count, sizeof *o->lightmap_uvs);
+        key = add_array(NUMBERS(key, o->texel_scale, o->shadows_only), o->lightmap_uvs,
+                        o->vertex_count, sizeof *o->lightmap_uvs);
     return key;
 }
 

@@ -4,6 +4,7 @@
 #include "tests/support/studio.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "io/file.h"
 
 #include <pthread.h>
@@ -20,7 +21,8 @@ static studio open_room(void)
     s.scene->materials[mirror].roughness = 0;
     studio_room(&s, grey, exi_v3(0, 0, 0), exi_v3(2, 2, 2));
     studio_box(&s, mirror, exi_v3(0.6f, 0, 0.6f), exi_v3(1.2f, 0.8f, 1.2f));
-    studio_quad(&s, studio_grey(&s, 0, 4), exi_v3(0.5f, 1.9f, 0.5f), exi_v3(1, 0, 0), exi_v3(0, 0, 0.8f));
+    studio_quad(&s, studio_grey(&s, 0, 4), exi_v3(0.5f, 1.9f, 0.5f), exi_v3(1, 0, 0),
+                exi_v3(0, 0, 0.8f));
     studio_lamp(&s, EXI_LAMP_POINT, exi_v3(1.6f, 1, 1.6f), exi_v3(0, -1, 0), 1);
     s.options.quality = EXI_QUALITY_DRAFT;
     studio_commit(&s);
@@ -104,7 +106,9 @@ static void long_loop_resumes_part_of_the_way_through(void **state)
         exi_job job;
         exi_job_init(&job, 2, 0, NULL, NULL);
         job.checkpoints = store;
-        assert_int_equal(exi_parallel_shared(&job, 5000, 1, count_up, &c, &(exi_output){c.values, sizeof c.values}, 1), again ? EXI_OK : EXI_ERROR_MEMORY);
+        assert_int_equal(exi_parallel_shared(&job, 5000, 1, count_up, &c,
+                                             &(exi_output){c.values, sizeof c.values}, 1),
+                         again ? EXI_OK : EXI_ERROR_MEMORY);
         assert_true(!again || (c.calls >= 2000 && c.calls < 3000));
         for (uint32_t i = 0; again && i < 5000; i++)
             assert_int_equal(c.values[i], i + 1);
@@ -218,8 +222,9 @@ static int launch(desk *d, const char *launcher)
         setenv("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", 1);
         setenv("OMPI_MCA_rmaps_base_oversubscribe", "1", 1);
         setenv("OMPI_MCA_btl", "self,vader", 1);
-        execl("/bin/sh", "sh", "-c", launcher, "sh", EXI_BINARY_DIR "/exitance", "bake", EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
-              "--resolution=64", "--quality=draft", "--checkpoint=0", "-q", "-o", d->path, (char *)NULL);
+        execl("/bin/sh", "sh", "-c", launcher, "sh", EXI_BINARY_DIR "/exitance", "bake",
+              EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb", "--resolution=64", "--quality=draft",
+              "--checkpoint=0", "-q", "-o", d->path, (char *)NULL);
         _exit(127);
     }
     int status = -1;
@@ -238,7 +243,8 @@ static void expect_text(desk *d, const char *name, const char *text)
 static void mpirun_job_resumes_after_a_rank_dies(void **state)
 {
     desk *d = *state;
-    if (access(EXI_BINARY_DIR "/exitance-mpi.so", R_OK) != 0 || launch(d, "command -v mpirun >/dev/null")) {
+    if (access(EXI_BINARY_DIR "/exitance-mpi.so", R_OK) != 0 ||
+        launch(d, "command -v mpirun >/dev/null")) {
         print_message("skipped: Open MPI is not installed\n");
         skip();
     }
@@ -246,13 +252,18 @@ static void mpirun_job_resumes_after_a_rank_dies(void **state)
     assert_int_equal(launch(d, "\"$@\""), 0);
     /* Rank 1 is killed once the second checkpoint is there. */
     desk_path(d, "farm");
-    assert_int_not_equal(launch(d, "mpirun -n 2 sh -c '[ $OMPI_COMM_WORLD_RANK = 0 ] && exec \"$@\"; \"$@\" & "
-                                   "until [ -e \"$9/.checkpoints/loop-2.existore\" ] || ! kill -0 $!; do :; done; "
-                                   "kill -9 $!; exit 137' sh \"$@\" >/dev/null 2>&1"), 0);
+    assert_int_not_equal(
+        launch(d, "mpirun -n 2 sh -c '[ $OMPI_COMM_WORLD_RANK = 0 ] && exec \"$@\"; \"$@\" & "
+                  "until [ -e \"$9/.checkpoints/loop-2.existore\" ] || ! kill -0 $!; do :; done; "
+                  "kill -9 $!; exit 137' sh \"$@\" >/dev/null 2>&1"),
+        0);
     assert_int_not_equal(access(desk_path(d, "farm/report.json"), F_OK), 0);
     desk_path(d, "farm");
-    assert_int_equal(launch(d, "mpirun -n 2 \"$@\" && cmp \"$9/lightmap_0.exr\" \"$9/../alone/lightmap_0.exr\" && "
-                               "! grep -q '\"resumed_steps\": 0' \"$9/report.json\""), 0);
+    assert_int_equal(
+        launch(d,
+               "mpirun -n 2 \"$@\" && cmp \"$9/lightmap_0.exr\" \"$9/../alone/lightmap_0.exr\" && "
+               "! grep -q '\"resumed_steps\": 0' \"$9/report.json\""),
+        0);
     expect_text(d, "farm/report.json", "\"ranks\": 2");
     assert_int_not_equal(access(desk_path(d, "farm/.checkpoints"), F_OK), 0);
 }
@@ -261,10 +272,12 @@ static void bake_over_its_memory_budget_is_refused(void **state)
 {
     const char *scene = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb";
     command_result result;
-    run_exitance(&result, "bake", scene, "-o", desk_path(*state, "out"), "--resolution", "8192", "--memory", "2G");
+    run_exitance(&result, "bake", scene, "-o", desk_path(*state, "out"), "--resolution", "8192",
+                 "--memory", "2G");
     assert_int_equal(result.status, 1);
     assert_non_null(strstr(result.err, "the budget is 2048 MiB"));
-    run_exitance(&result, "bake", scene, "-o", desk_path(*state, "out"), "--resolution", "32", "--quality", "draft", "--memory", "200MiB");
+    run_exitance(&result, "bake", scene, "-o", desk_path(*state, "out"), "--resolution", "32",
+                 "--quality", "draft", "--memory", "200MiB");
     assert_int_equal(result.status, 0);
     run_exitance(&result, "bake", scene, "-o", desk_path(*state, "out"), "--memory", "200");
     assert_int_equal(result.status, 2);

@@ -12,7 +12,8 @@ static bool merge(void *user, void *data, size_t bytes)
     (void)user;
     for (size_t at = 0; at < bytes; at += CHUNK_BYTES) {
         const int count = (int)(bytes - at < CHUNK_BYTES ? bytes - at : CHUNK_BYTES);
-        if (MPI_Allreduce(MPI_IN_PLACE, (char *)data + at, count, MPI_BYTE, MPI_BOR, MPI_COMM_WORLD) != MPI_SUCCESS)
+        if (MPI_Allreduce(MPI_IN_PLACE, (char *)data + at, count, MPI_BYTE, MPI_BOR,
+                          MPI_COMM_WORLD) != MPI_SUCCESS)
             return false;
     }
     return true;
@@ -22,7 +23,8 @@ static bool join(exi_farm *farm)
 {
     int threading, rank, ranks;
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS ||
-        MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS || MPI_Comm_size(MPI_COMM_WORLD, &ranks) != MPI_SUCCESS)
+        MPI_Comm_rank(MPI_COMM_WORLD, &rank) != MPI_SUCCESS ||
+        MPI_Comm_size(MPI_COMM_WORLD, &ranks) != MPI_SUCCESS)
         return false;
     *farm = (exi_farm){.rank = (uint32_t)rank, .ranks = (uint32_t)ranks, .merge = merge};
     return true;
