@@ -16,6 +16,11 @@ static const double CELL_SHIFT = 0.381966;
 /* A triangle under this many tolerances high may be turned over by welding. */
 static const float HAIRLINE_HEIGHT = 2;
 
+/* A large table is far out of the cache, so slots are fetched this many vertices early. */
+enum {
+    LOOK_AHEAD = 16
+};
+
 typedef struct grid {
     const exi_vec3 *positions;
     float tolerance;
@@ -54,6 +59,11 @@ static size_t slot_of(const grid *g, int64_t x, int64_t y, int64_t z)
     return exi_key(exi_key((uint64_t)x, (uint64_t)y), (uint64_t)z) & g->mask;
 }
 
+static size_t home_of(const grid *g, exi_vec3 p)
+{
+    return slot_of(g, cell_of(g, p.x), cell_of(g, p.y), cell_of(g, p.z));
+}
+
 static uint32_t find_near(const grid *g, exi_vec3 p)
 {
     int64_t low[3], high[3];
@@ -76,7 +86,7 @@ static uint32_t find_or_add(grid *g, uint32_t vertex)
     uint32_t found = find_near(g, p);
     if (found != EXI_NONE)
         return found;
-    size_t s = slot_of(g, cell_of(g, p.x), cell_of(g, p.y), cell_of(g, p.z));
+    size_t s = home_of(g, p);
     while (g->slots[s] != EXI_NONE)
         s = (s + 1) & g->mask;
     g->slots[s] = vertex;
@@ -109,8 +119,11 @@ bool exi_graph_weld(exi_graph *graph)
     const bool ok = g.slots && welded && graph->vertices && graph->hairline;
     if (ok) {
         memset(g.slots, 0xff, size * sizeof *g.slots);
-        for (uint32_t v = 0; v < scene->vertex_count; v++)
+        for (uint32_t v = 0; v < scene->vertex_count; v++) {
+            if (v + LOOK_AHEAD < scene->vertex_count)
+                __builtin_prefetch(&g.slots[home_of(&g, scene->positions[v + LOOK_AHEAD])]);
             welded[v] = find_or_add(&g, v);
+        }
         for (uint32_t t = 0; t < scene->triangle_count; t++) {
             for (int corner = 0; corner < 3; corner++)
                 graph->vertices[t][corner] = welded[scene->triangles[t].vertex[corner]];

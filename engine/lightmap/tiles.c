@@ -11,8 +11,21 @@
 #include <string.h>
 
 enum {
-    BLOCK = 4
+    BLOCK = 4,
+    TILES_A_TASK = 1024
 };
+
+typedef struct row_counts {
+    size_t blocks, loose;
+} row_counts;
+
+typedef struct tiling {
+    const exi_atlas *atlas;
+    exi_texels *texels;
+    row_counts *rows, total;
+    exi_tile *tiles;         /* the blocks, then the rest; NULL while counting */
+    uint64_t *words, *order; /* sort words for the loose texels, and for the tiles */
+} tiling;
 
 static uint32_t place_of(const exi_texels *texels, uint32_t index)
 {
@@ -40,59 +53,101 @@ static bool read_block(const exi_texels *texels, const exi_atlas *atlas, uint32_
     return tile->is_block;
 }
 
-/* Lists the whole blocks in `tiles`, and the other texels in `loose`. Returns how many are loose.
- */
-static size_t find_blocks(exi_texels *texels, const exi_atlas *atlas, exi_tile *tiles,
-                          uint64_t *loose)
+/* Counts the whole blocks and the loose texels in a row of blocks; or, once the counts have become
+ * starts, lists them. */
+static bool visit_row(void *context, exi_range row)
 {
-    size_t count = 0;
-    for (uint32_t y = 0; y < texels->side; y += BLOCK) {
-        for (uint32_t x = 0; x < texels->side; x += BLOCK) {
-            exi_tile tile;
-            if (read_block(texels, atlas, x, y, &tile)) {
-                tiles[texels->tile_count++] = tile;
-                continue;
+    const tiling *t = context;
+    const exi_texels *texels = t->texels;
+    row_counts next = t->rows[row.index];
+    for (uint32_t x = 0; x < texels->side; x += BLOCK) {
+        exi_tile tile;
+        if (read_block(texels, t->atlas, x, (uint32_t)row.begin, &tile)) {
+            if (t->tiles)
+                t->tiles[next.blocks] = tile;
+            next.blocks++;
+            continue;
+        }
+        for (int lane = 0; lane < EXI_LANES; lane++) {
+            const uint32_t index = tile.texel[lane];
+            if (index != EXI_NONE && t->tiles) {
+                const uint64_t facing = exi_nearest_direction(texels->grid[index].normal);
+                t->words[next.loose] =
+                    (facing << EXI_MORTON_BITS | place_of(texels, index)) << 32 | index;
             }
-            for (int lane = 0; lane < EXI_LANES; lane++) {
-                const uint32_t index = tile.texel[lane];
-                if (index == EXI_NONE)
-                    continue;
-                uint64_t key = exi_nearest_direction(texels->grid[index].normal)
-                                   << EXI_MORTON_BITS |
-                               place_of(texels, index);
-                loose[count++] = key << 32 | index;
-            }
+            next.loose += index != EXI_NONE;
         }
     }
-    texels->used = texels->tile_count * EXI_LANES + count;
-    return count;
+    t->rows[row.index] = next;
+    return true;
+}
+
+/* Fills the tiles that follow the blocks from the sorted loose texels, and finds each one's place.
+ */
+static bool finish_tiles(void *context, exi_range range)
+{
+    const tiling *t = context;
+    for (size_t i = range.begin; i < range.end; i++) {
+        exi_tile *tile = &t->tiles[i];
+        tile->is_block = i < t->total.blocks;
+        for (size_t lane = 0; !tile->is_block && lane < EXI_LANES; lane++) {
+            const size_t at = (i - t->total.blocks) * EXI_LANES + lane;
+            tile->texel[lane] = at < t->total.loose ? (uint32_t)t->words[at] : EXI_NONE;
+        }
+        t->order[i] = (uint64_t)place_of(t->texels, tile->texel[0]) << 32 | i;
+    }
+    return true;
+}
+
+static bool copy_in_order(void *context, exi_range range)
+{
+    const tiling *t = context;
+    for (size_t i = range.begin; i < range.end; i++)
+        t->texels->tiles[i] = t->tiles[(uint32_t)t->order[i]];
+    return true;
+}
+
+static exi_status list_tiles(tiling *t, exi_job *job)
+{
+    exi_texels *texels = t->texels;
+    for (size_t row = 0; row < exi_range_count(texels->side, BLOCK); row++) {
+        const row_counts counts = t->rows[row];
+        t->rows[row] = t->total;
+        t->total = (row_counts){t->total.blocks + counts.blocks, t->total.loose + counts.loose};
+    }
+    const size_t count = t->total.blocks + exi_range_count(t->total.loose, EXI_LANES);
+    texels->used = t->total.blocks * EXI_LANES + t->total.loose;
+    texels->tile_count = count;
+    texels->tiles = exi_alloc(count, sizeof *texels->tiles);
+    t->tiles = exi_alloc(count, sizeof *t->tiles);
+    t->words = exi_alloc(t->total.loose, 2 * sizeof *t->words);
+    t->order = exi_alloc(count, 2 * sizeof *t->order);
+    if (!texels->tiles || !t->tiles || !t->words || !t->order)
+        return exi_fail_memory(job->error);
+    exi_status status = exi_parallel_quiet(job, texels->side, BLOCK, visit_row, t);
+    if (status != EXI_OK)
+        return status;
+    exi_sort_by_key(t->words, t->words + t->total.loose, t->total.loose);
+    status = exi_parallel_quiet(job, count, TILES_A_TASK, finish_tiles, t);
+    if (status != EXI_OK)
+        return status;
+    exi_sort_by_key(t->order, t->order + count, count);
+    return exi_parallel_quiet(job, count, TILES_A_TASK, copy_in_order, t);
 }
 
 exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *texels)
 {
-    const size_t count = (size_t)texels->side * texels->side, most = count / EXI_LANES + 1;
-    exi_tile *tiles = exi_alloc(most, sizeof *tiles);
-    uint64_t *words = exi_alloc(count, 2 * sizeof *words);
-    texels->tiles = exi_alloc(most, sizeof *texels->tiles);
-    const bool enough = tiles && words && texels->tiles;
-    if (enough) {
-        const size_t loose = find_blocks(texels, atlas, tiles, words);
-        exi_sort_by_key(words, words + loose, loose);
-        for (size_t first = 0; first < loose; first += EXI_LANES) {
-            exi_tile *tile = &tiles[texels->tile_count++];
-            tile->is_block = false;
-            for (size_t lane = 0; lane < EXI_LANES; lane++)
-                tile->texel[lane] = first + lane < loose ? (uint32_t)words[first + lane] : EXI_NONE;
-        }
-        for (size_t t = 0; t < texels->tile_count; t++)
-            words[t] = (uint64_t)place_of(texels, tiles[t].texel[0]) << 32 | t;
-        exi_sort_by_key(words, words + texels->tile_count, texels->tile_count);
-        for (size_t t = 0; t < texels->tile_count; t++)
-            texels->tiles[t] = tiles[(uint32_t)words[t]];
-    }
-    free(tiles);
-    free(words);
-    return enough ? EXI_OK : exi_fail_memory(job->error);
+    tiling t = {atlas, texels,
+                .rows = exi_alloc_zero(exi_range_count(texels->side, BLOCK), sizeof *t.rows)};
+    exi_status status = t.rows ? exi_parallel_quiet(job, texels->side, BLOCK, visit_row, &t)
+                               : exi_fail_memory(job->error);
+    if (status == EXI_OK)
+        status = list_tiles(&t, job);
+    free(t.rows);
+    free(t.tiles);
+    free(t.words);
+    free(t.order);
+    return status;
 }
 
 void exi_tile_bundle(const exi_texels *texels, const exi_tile *tile, exi_bundle *bundle)
