@@ -22,9 +22,9 @@ static studio open_draft(uint32_t resolution)
 /* What is added or read from now on is turned about the vertical, and then moved. */
 static void turn(studio *s, float angle, float x, float z)
 {
-    s->placement[0] = s->placement[10] = cos(angle);
-    s->placement[8] = sin(angle);
-    s->placement[2] = -sin(angle);
+    s->placement[0] = s->placement[10] = cosf(angle);
+    s->placement[8] = sinf(angle);
+    s->placement[2] = -sinf(angle);
     s->placement[12] = x;
     s->placement[14] = z;
 }

@@ -108,7 +108,8 @@ static exi_vec3 bulge(const exi_scene *scene, uint32_t triangle, exi_vec2 at, ex
     const float weights[3] = {1 - at.x - at.y, at.x, at.y};
     exi_vec3 lift = exi_v3(0, 0, 0);
     for (int i = 0; i < 3; i++) {
-        exi_vec3 normal = exi_scene_normal(scene, triangle, (exi_vec2){i == 1, i == 2});
+        exi_vec3 normal =
+            exi_scene_normal(scene, triangle, (exi_vec2){(float)(i == 1), (float)(i == 2)});
         float under = exi_dot(exi_sub(exi_scene_corner(scene, triangle, i), point), normal);
         lift = exi_add_scaled(lift, normal, weights[i] * exi_max(under, 0));
     }
