@@ -5,9 +5,8 @@
 #include "io/assimp/library.h"
 #include "io/gltf/compose.h"
 #include "io/limits.h"
+#include "io/unicode.h"
 
-#include <assimp/postprocess.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -93,6 +92,46 @@ static uint32_t list_corners(const struct aiMesh *mesh, exi_weld_key *corners)
     return count / 3;
 }
 
+/* Most formats give each corner a vertex of its own. Those that agree in everything become one:
+ * vertices are numbered by three floats at a time, and the numbers are then joined. */
+static bool join_vertices(const exi_vertex_arrays *arrays, uint32_t count, exi_weld_key *corners,
+                          uint32_t corner_count)
+{
+    const struct {
+        const void *values;
+        size_t size;
+    } parts[] = {{arrays->positions, sizeof(exi_vec3)},
+                 {arrays->normals, sizeof(exi_vec3)},
+                 {arrays->colors, sizeof(exi_vec3)},
+                 {arrays->uvs[0], sizeof(exi_vec2)},
+                 {arrays->uvs[1], sizeof(exi_vec2)}};
+    exi_weld_key *keys = exi_alloc_zero(count, sizeof *keys);
+    uint32_t *own = exi_alloc_zero(count, sizeof *own), *all = exi_alloc_zero(count, sizeof *all);
+    bool done = keys && own && all;
+    uint32_t distinct;
+    for (size_t p = 0; done && p < sizeof parts / sizeof *parts; p++) {
+        if (!parts[p].values)
+            continue;
+        memset(keys, 0, count * sizeof *keys);
+        for (size_t i = 0; i < count; i++)
+            memcpy(&keys[i], (const char *)parts[p].values + i * parts[p].size, parts[p].size);
+        done = exi_weld(keys, count, own, &distinct);
+        for (size_t i = 0; i < count; i++)
+            keys[i] = (exi_weld_key){{all[i], own[i]}};
+        done = done && exi_weld(keys, count, all, &distinct);
+    }
+    for (uint32_t i = count; done && i-- > 0;)
+        own[all[i]] = i;
+    for (uint32_t i = 0; done && i < corner_count; i++) {
+        const uint32_t first = own[all[corners[i].part[0]]];
+        corners[i] = (exi_weld_key){{first, first, first}};
+    }
+    free(keys);
+    free(own);
+    free(all);
+    return done;
+}
+
 static void put_mesh(converter *in, const struct aiMesh *mesh, json_t *node)
 {
     const size_t count = mesh->mNumVertices;
@@ -115,7 +154,9 @@ static void put_mesh(converter *in, const struct aiMesh *mesh, json_t *node)
         arrays.colors = colors;
     }
     const uint32_t triangles = corners ? list_corners(mesh, corners) : 0;
-    if (triangles > 0)
+    if (triangles > 0 && !join_vertices(&arrays, mesh->mNumVertices, corners, 3 * triangles))
+        in->source.builder.failed = true;
+    else if (triangles > 0)
         exi_compose_primitive(&in->source.builder, node, &arrays, corners, triangles,
                               in->materials[mesh->mMaterialIndex]);
     free(corners);
@@ -127,6 +168,8 @@ static exi_status add_meshes(converter *in, const struct aiNode *from, json_t *n
 {
     exi_status status = EXI_OK;
     for (unsigned i = 0; i < from->mNumMeshes && status == EXI_OK; i++) {
+        if (from->mMeshes[i] >= in->source.scene->mNumMeshes)
+            continue;
         const struct aiMesh *mesh = in->source.scene->mMeshes[from->mMeshes[i]];
         uint32_t *material = &in->materials[mesh->mMaterialIndex];
         if (*material == EXI_NONE)
@@ -144,7 +187,8 @@ static bool enqueue(converter *in, const struct aiNode *node)
         return false;
     in->queue[in->queued++] = node;
     for (unsigned i = 0; i < node->mNumMeshes; i++)
-        in->triangles += in->source.scene->mMeshes[node->mMeshes[i]]->mNumFaces;
+        if (node->mMeshes[i] < in->source.scene->mNumMeshes)
+            in->triangles += in->source.scene->mMeshes[node->mMeshes[i]]->mNumFaces;
     return true;
 }
 
@@ -196,9 +240,6 @@ static exi_status convert(converter *in, bool is_fbx)
     exi_assimp_source *source = &in->source;
     const struct aiScene *scene = source->scene;
     const char *path = source->document->path;
-    /* Assimp's checks of indices are not made on an incomplete scene. */
-    if (scene->mFlags & AI_SCENE_FLAGS_INCOMPLETE || !scene->mRootNode)
-        return exi_fail_at(source->job->error, EXI_ERROR_INPUT, path, 0, "the file holds no faces");
     if (scene->mNumLights > 0)
         exi_job_warn(source->job,
                      "%s: its lamps have no physical units and are left out; a scene file can "
@@ -221,12 +262,10 @@ exi_status exi_assimp_read(exi_document *document, exi_job *job)
     exi_status status = is_ply ? check_ply(document, job->error) : EXI_OK;
     if (status != EXI_OK)
         return status;
-    char name[16];
-    snprintf(name, sizeof name, "model%s", extension);
-    const exi_assimp_file files[] = {{name, exi_bytes_span(&document->file)}, {0}};
-    const unsigned steps =
-        aiProcess_ValidateDataStructure | aiProcess_Triangulate | aiProcess_JoinIdenticalVertices;
-    converter in = {.source = {.scene = exi_assimp_import(files, steps, document->path, job->error),
+    if (strcasecmp(extension, ".dae") == 0 && !exi_unicode_convert(&document->file))
+        return exi_fail_memory(job->error);
+    converter in = {.source = {.scene = exi_assimp_import(
+                                   document->path, exi_bytes_span(&document->file), job->error),
                                .document = document,
                                .job = job,
                                .plain = is_ply || strcasecmp(extension, ".stl") == 0}};

@@ -8,14 +8,8 @@
 #include <assimp/cimport.h>
 #include <assimp/scene.h>
 
-typedef struct exi_assimp_file {
-    const char *name; /* without a folder; NULL ends a list */
-    exi_span content;
-} exi_assimp_file;
-
-/* Imports the first of the files, with Assimp's post-processing `steps`. The caller releases the
- * scene. After a failure it is NULL, and the error names `path`, which may be NULL. */
-const struct aiScene *exi_assimp_import(const exi_assimp_file *files, unsigned steps,
-                                        const char *path, exi_error *error);
+/* Imports the file at `path` from its content, checks its indices, and cuts its polygons into
+ * triangles. The caller releases the scene, which is NULL after a failure. */
+const struct aiScene *exi_assimp_import(const char *path, exi_span content, exi_error *error);
 
 #endif

@@ -26,7 +26,7 @@ static const char *const KNOWN_EXTENSIONS[] = {
 #ifdef EXI_HAVE_MESHOPT
     EXI_MESHOPT,
 #endif
-#ifdef EXI_HAVE_ASSIMP
+#ifdef EXI_HAVE_DRACO
     EXI_DRACO,
 #endif
 };

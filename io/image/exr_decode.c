@@ -85,6 +85,13 @@ static bool choose_channels(exr_reader *in)
     bool usable = list->num_channels <= MOST_CHANNELS;
     for (int i = 0; i < list->num_channels; i++)
         usable &= list->entries[i].x_sampling == 1 && list->entries[i].y_sampling == 1;
+    /* OpenEXR 3.1's core garbles 32-bit channels under B44, which does not pack them anyway. */
+    exr_compression_t packing = EXR_COMPRESSION_NONE;
+    exr_get_compression(in->exr, 0, &packing);
+    for (int i = 0; i < list->num_channels; i++)
+        if (list->entries[i].pixel_type != EXR_PIXEL_HALF &&
+            (packing == EXR_COMPRESSION_B44 || packing == EXR_COMPRESSION_B44A))
+            return check(in, EXR_ERR_FEATURE_NOT_IMPLEMENTED);
     const char *const names[] = {"R", "G", "B"};
     for (int c = 0; c < 3; c++) {
         in->sources[c] = find_channel(list, names[c]);

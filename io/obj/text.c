@@ -60,9 +60,9 @@ static void take_line(exi_text *text)
         const size_t ending = *end == 0 ? 0 : end[0] == '\r' && end[1] == '\n' ? 2 : 1;
         text->next = end + ending;
         text->next_line++;
-        while (end > start && is_blank(end[-1]))
+        while (end > start && end > text->at && is_blank(end[-1]))
             end--;
-        if (end == start || end[-1] != '\\' || has_comment(start, end)) {
+        if (end == start || end == text->at || end[-1] != '\\' || has_comment(start, end)) {
             *end = 0;
             return;
         }
