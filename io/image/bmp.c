@@ -91,10 +91,10 @@ static bool read_rows(const bitmap *b, exi_span rest)
 {
     const size_t used = ((size_t)b->width * b->bits + 7) / 8;
     for (size_t y = 0; y < b->height; y++) {
-        const uint8_t *row = exi_span_take(&rest, used);
+        /* Some writers do not pad the last row. */
+        const uint8_t *row = exi_span_take(&rest, y + 1 < b->height ? (used + 3) / 4 * 4 : used);
         if (!row)
             return false;
-        exi_span_take(&rest, (4 - used % 4) % 4);
         for (size_t x = 0; x < b->width; x++)
             put(b, x, y, row, x);
     }
