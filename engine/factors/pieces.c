@@ -57,17 +57,22 @@ static exi_spot spot_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
         exi_add_scaled(point, normal, scene->facets[side / 2].offset), normal, {side, at}};
 }
 
-exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
-                         uint64_t key)
+exi_spot exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across)
 {
-    const uint32_t golden = 0x9e3779b9u, first = pieces->first[patch];
-    double along = (index + (double)exi_fraction((uint32_t)key)) / count;
+    const uint32_t first = pieces->first[patch];
     float probability;
     const exi_piece *piece = &pieces->pieces[exi_pick(
         pieces->before, first, pieces->first[patch + 1] - first, &along, &probability)];
-    const exi_vec2 square = {(float)along, exi_fraction((uint32_t)(key >> 32) + index * golden)};
-    return spot_at(pieces->scene, piece->side,
-                   exi_barycentric_2d(piece->corner, exi_sample_triangle(square)));
+    const exi_vec2 inside = exi_sample_triangle((exi_vec2){(float)along, across});
+    return spot_at(pieces->scene, piece->side, exi_barycentric_2d(piece->corner, inside));
+}
+
+exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
+                         uint64_t key)
+{
+    const uint32_t golden = 0x9e3779b9u;
+    return exi_pieces_at(pieces, patch, (index + (double)exi_fraction((uint32_t)key)) / count,
+                         exi_fraction((uint32_t)(key >> 32) + index * golden));
 }
 
 static exi_vec2 middle_of(const exi_piece *piece)
@@ -112,13 +117,12 @@ exi_spot exi_pieces_middle(const exi_pieces *pieces, uint32_t patch)
     return spot_at(scene, best.side, best.at);
 }
 
-void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t stride,
-                       uint32_t count, uint64_t key, exi_bundle *bundle)
+void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t count,
+                       uint64_t key, exi_bundle *bundle)
 {
     const uint32_t step = 1u << 28; /* the phases form a rank-1 lattice */
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_spot spot =
-            exi_pieces_spot(pieces, patch, first + (uint32_t)i * stride, count, key);
+        const exi_spot spot = exi_pieces_spot(pieces, patch, first + (uint32_t)i, count, key);
         exi_set_lane(&bundle->position, i, spot.position);
         exi_set_lane(&bundle->normal, i, spot.normal);
         exi_set_lane(&bundle->plane, i, spot.normal);

@@ -30,6 +30,9 @@ void exi_pieces_free(exi_pieces *pieces);
 
 /* The patch must have area in each of these. */
 
+/* Maps the unit square evenly onto a patch. */
+exi_spot exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across);
+
 /* Point `index` of `count` that are evenly spread over a patch; each alone is uniformly random. */
 exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
                          uint64_t key);
@@ -40,8 +43,8 @@ exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch);
 /* A point of the patch at or near its centroid. */
 exi_spot exi_pieces_middle(const exi_pieces *pieces, uint32_t patch);
 
-/* Fills a bundle with points `first`, `first + stride` and so on, of `count`. */
-void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t stride,
-                       uint32_t count, uint64_t key, exi_bundle *bundle);
+/* Fills a bundle with the points from `first` on, of `count`. */
+void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t count,
+                       uint64_t key, exi_bundle *bundle);
 
 #endif

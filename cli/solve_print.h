@@ -1,0 +1,13 @@
+/* What exitance solve prints. */
+#ifndef EXI_CLI_SOLVE_PRINT_H
+#define EXI_CLI_SOLVE_PRINT_H
+
+#include <exitance/exitance.h>
+
+/* The size of a problem, the errors of its form factors, and its view factors. */
+void cli_print_problem(const char *name, const exi_problem *problem, bool has_factors);
+
+/* A case's table of solvers, and its balance of energy. */
+void cli_print_case(const exi_study *study, uint32_t index);
+
+#endif

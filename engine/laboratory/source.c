@@ -1,0 +1,148 @@
+/* Each patch's mean reflectance and emission, and the light that lamps and the sky cast on it. */
+#include "engine/laboratory/problem.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "engine/light/lights.h"
+
+#include <float.h>
+#include <string.h>
+
+enum {
+    RAYS_A_POINT = 16, /* a patch takes a point for this many of its form-factor rays */
+    LEAST_POINTS = 64,
+    MOST_POINTS = 1 << 18,
+    KEY_LIGHT = 102
+};
+
+typedef struct lighting {
+    exi_problem *problem;
+    exi_lights lights;
+    exi_beam *lamps; /* the points and spots among them */
+    uint32_t lamp_count, points;
+    bool sample_sky;
+    exi_job *job;
+} lighting;
+
+/* Irradiance from a light that gives `light` head on, if nothing is in the way. */
+static exi_vec3 arriving(const lighting *l, const exi_spot *spot, exi_vec3 direction, float reach,
+                         exi_vec3 light, uint64_t *rays)
+{
+    const float cosine = exi_dot(direction, spot->normal);
+    if (!(cosine > 0 && exi_sum(light) > 0))
+        return exi_v3(0, 0, 0);
+    ++*rays;
+    const bool blocked = exi_occluded(l->problem->tracer, spot->position, direction, reach);
+    return exi_scale(light, blocked ? 0 : cosine);
+}
+
+static exi_vec3 from_lamps(const lighting *l, const exi_spot *spot, uint64_t *rays)
+{
+    /* A lamp may lie in a surface, so its rays stop this share short of it. */
+    const float shortfall = 1e-4f;
+    exi_vec3 sum = {0, 0, 0};
+    for (const exi_beam *sun = l->lights.suns; sun < l->lights.suns + l->lights.sun_count; sun++)
+        sum = exi_add(
+            sum, arriving(l, spot, exi_scale(sun->direction, -1), FLT_MAX, sun->intensity, rays));
+    for (const exi_beam *lamp = l->lamps; lamp < l->lamps + l->lamp_count; lamp++) {
+        const exi_vec3 way = exi_sub(lamp->position, spot->position), toward = exi_normalize(way);
+        const float distance = exi_length(way);
+        const float falloff =
+            exi_beam_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
+                             -exi_dot(toward, lamp->direction), distance);
+        sum = exi_add(sum,
+                      arriving(l, spot, toward, distance * (1 - shortfall),
+                               exi_scale(lamp->intensity, falloff / (distance * distance)), rays));
+    }
+    return sum;
+}
+
+static exi_vec3 from_sky(const lighting *l, const exi_spot *spot, exi_vec2 random, uint64_t *rays)
+{
+    const exi_scene *scene = l->problem->scene;
+    const exi_sky *image = scene->sky_image;
+    const float cosine = sqrtf(1 - random.x);
+    const exi_vec3 direction = exi_around(spot->normal, cosine, random.y);
+    const exi_vec3 dome = image ? exi_sky_dome(image, direction) : scene->sky;
+    exi_vec3 sum = arriving(l, spot, direction, FLT_MAX, exi_scale(dome, EXI_PI_F / cosine), rays);
+    if (image && image->glare > 0) {
+        const exi_glare_sample glare = exi_sky_sample(image, random);
+        sum = exi_add(sum, arriving(l, spot, glare.direction, FLT_MAX, glare.value, rays));
+    }
+    return sum;
+}
+
+static void add_to(double *sums, exi_vec3 value)
+{
+    for (int c = 0; c < EXI_CHANNELS; c++)
+        sums[c] += exi_axis(value, c);
+}
+
+static bool light_patches(void *context, exi_range range)
+{
+    const lighting *l = context;
+    const exi_problem *problem = l->problem;
+    uint64_t rays = 0;
+    for (size_t i = range.begin; i < range.end; i++) {
+        const uint64_t key = exi_key(exi_key(l->job->seed, KEY_LIGHT), i);
+        double albedo[EXI_CHANNELS] = {0}, radiance[EXI_CHANNELS] = {0}, direct[EXI_CHANNELS] = {0};
+        for (uint32_t k = 0; k < l->points && problem->weights[i] > 0; k++) {
+            const exi_spot spot = exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, key);
+            add_to(albedo, exi_scene_albedo(problem->scene, spot.place.side / 2, spot.place.at));
+            add_to(radiance, exi_scene_emission(problem->scene, spot.place.side, spot.place.at));
+            add_to(direct, from_lamps(l, &spot, &rays));
+            if (l->sample_sky)
+                add_to(direct, from_sky(l, &spot, exi_sample_2d(exi_key(key, 0), k), &rays));
+        }
+        for (size_t c = 0; c < EXI_CHANNELS; c++) {
+            problem->p[EXI_CHANNELS * i + c] = albedo[c] / l->points;
+            problem->emitted[EXI_CHANNELS * i + c] = EXI_PI * radiance[c] / l->points;
+            problem->direct[EXI_CHANNELS * i + c] = direct[c] / l->points;
+        }
+    }
+    exi_job_count_rays(l->job, rays);
+    return true;
+}
+
+static exi_status find_lamps(lighting *l)
+{
+    const exi_status status = exi_lights_build(l->problem->scene, l->job, &l->lights);
+    if (status != EXI_OK)
+        return status;
+    l->lamps = exi_alloc(l->lights.count, sizeof *l->lamps);
+    if (!l->lamps)
+        return exi_fail_memory(l->job->error);
+    for (uint32_t i = 0; i < l->lights.count; i++)
+        if (l->lights.lights[i].is_beam)
+            l->lamps[l->lamp_count++] = l->lights.lights[i].beam;
+    return EXI_OK;
+}
+
+exi_status exi_problem_light(exi_problem *problem, exi_job *job)
+{
+    const uint32_t rows = problem->info.rows = problem->mesh.rows;
+    problem->info.fronts = problem->mesh.fronts;
+    problem->weights = exi_duplicate(problem->mesh.patches.area, rows, sizeof(double));
+    problem->p = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
+    problem->e = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
+    problem->emitted = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
+    problem->direct = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
+    if (!problem->weights || !problem->p || !problem->e || !problem->emitted || !problem->direct)
+        return exi_fail_memory(job->error);
+    const double points = problem->effort.rays / RAYS_A_POINT / rows;
+    lighting l = {.problem = problem,
+                  .points = (uint32_t)fmin(fmax(points, LEAST_POINTS), MOST_POINTS),
+                  .sample_sky = problem->scene->sky_image || problem->options.matrix_free,
+                  .job = job};
+    exi_status status =
+        exi_pieces_cut(problem->scene, &problem->mesh.patches, job, &problem->pieces);
+    if (status == EXI_OK)
+        status = find_lamps(&l);
+    if (status == EXI_OK)
+        status = exi_parallel(job, rows, rows / 512 + 1, light_patches, &l);
+    if (status == EXI_OK)
+        exi_problem_update_source(problem);
+    exi_lights_free(&l.lights);
+    free(l.lamps);
+    return status;
+}

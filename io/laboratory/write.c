@@ -1,0 +1,146 @@
+/* A study's folder. */
+#include "base/memory.h"
+#include "io/gltf/document.h"
+#include "io/laboratory/market.h"
+#include "io/laboratory/pages.h"
+
+#include <stdio.h>
+
+typedef struct writer {
+    exi_folder folder;
+    exi_printer out;
+    exi_status status; /* of the first step that failed; later files are then not written */
+    exi_error *error;
+} writer;
+
+void exi_study_write_options_init(exi_study_write_options *options, size_t size)
+{
+    const exi_study_write_options defaults = {0};
+    exi_struct_write(options, size, &defaults, sizeof defaults);
+}
+
+/* Writes what has been printed as a file, and starts afresh. */
+EXI_PRINTF(2, 3) static void save(writer *w, const char *format, ...)
+{
+    char name[sizeof w->folder.entries->name];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(name, sizeof name, format, arguments);
+    va_end(arguments);
+    if (w->status == EXI_OK)
+        w->status = w->out.failed ? exi_fail_memory(w->error)
+                                  : exi_folder_claim(&w->folder, name, w->error);
+    const exi_span text = exi_bytes_span(&w->out.text);
+    if (w->status == EXI_OK)
+        w->status = exi_folder_write(&w->folder, name, &text, 1, w->error);
+    w->out.text.size = 0;
+    w->out.failed = w->status != EXI_OK;
+}
+
+static bool is_grey(const exi_problem *problem)
+{
+    for (const double *p = problem->p; p < problem->p + (size_t)EXI_CHANNELS * problem->info.rows;
+         p += EXI_CHANNELS)
+        if (p[0] != p[1] || p[0] != p[2])
+            return false;
+    return true;
+}
+
+static void write_matrices(writer *w, const exi_problem *problem)
+{
+    const exi_sparse *f = &problem->factors.f;
+    exi_market_print_sparse(&w->out, f, NULL, 0, "Form factors from each row's patch");
+    save(w, "F.mtx");
+    exi_market_print_dense(&w->out, problem->weights, f->rows, 1, 1, "Areas in square metres");
+    save(w, "areas.mtx");
+    exi_market_print_dense(&w->out, problem->p, f->rows, EXI_CHANNELS, EXI_CHANNELS,
+                           "The diagonal of P: red, green and blue");
+    save(w, "reflectance.mtx");
+    exi_market_print_dense(&w->out, problem->e, f->rows, EXI_CHANNELS, EXI_CHANNELS,
+                           "e in G m = e: red, green and blue");
+    save(w, "e.mtx");
+    if (is_grey(problem)) {
+        exi_market_print_sparse(&w->out, f, problem->p, EXI_CHANNELS,
+                                "G = I - P F in every channel");
+        save(w, "G.mtx");
+        return;
+    }
+    for (int c = 0; c < EXI_CHANNELS; c++) {
+        exi_market_print_sparse(&w->out, f, problem->p + c, EXI_CHANNELS,
+                                "G = I - P F in one channel");
+        save(w, "G_%c.mtx", "rgb"[c]);
+        exi_market_print_dense(&w->out, problem->e + c, f->rows, 1, EXI_CHANNELS,
+                               "e in one channel");
+        save(w, "e_%c.mtx", "rgb"[c]);
+    }
+}
+
+static void write_tables(writer *w, const exi_study *study, const exi_problem *problem)
+{
+    const exi_case *last = study->cases[study->count - 1];
+    if (last->info.solution) {
+        exi_print_radiosity(&w->out, last);
+        save(w, "radiosity.csv");
+    }
+    exi_print_convergence(&w->out, last);
+    save(w, "convergence.csv");
+    exi_plot_convergence(&w->out, last);
+    save(w, "convergence.svg");
+    exi_print_results(&w->out, study);
+    save(w, "solvers.csv");
+    if (problem->scene) {
+        exi_print_patches(&w->out, problem, last);
+        save(w, "patches.csv");
+    }
+    if (problem->info.objects > 0) {
+        exi_print_view_factors(&w->out, problem);
+        save(w, "view_factors.csv");
+    }
+    if (study->count == 1)
+        return;
+    exi_plot_sweep(&w->out, study);
+    save(w, "sweep.svg");
+    for (uint32_t k = 0; k < study->count; k++) {
+        exi_print_convergence(&w->out, study->cases[k]);
+        save(w, "convergence_%u.csv", k + 1);
+        exi_plot_convergence(&w->out, study->cases[k]);
+        save(w, "convergence_%u.svg", k + 1);
+    }
+}
+
+static const exi_inputs *inputs_of(const exi_problem *problem)
+{
+    static const exi_inputs none = {0};
+    const exi_document *document = problem->scene ? problem->scene->source : NULL;
+    return document ? &document->inputs : problem->source ? problem->source : &none;
+}
+
+exi_status exi_study_write(const exi_study *study, const exi_problem *problem, const char *folder,
+                           const exi_study_write_options *options, exi_error *error)
+{
+    exi_study_write_options ours = {0};
+    exi_struct_read(&ours, sizeof ours, options);
+    if (study->count == 0 || study->cases[study->count - 1]->info.rows != problem->info.rows)
+        return exi_fail(error, EXI_ERROR_ARGUMENT, "the problem is not the study's last case");
+    if (ours.matrices && (!problem->scene || problem->options.matrix_free))
+        return exi_fail(error, EXI_ERROR_ARGUMENT,
+                        "there are no form factors to write as matrices");
+    const locale_t locale = exi_enter_c_locale();
+    if (!locale)
+        return exi_fail_memory(error);
+    writer w = {.error = error};
+    w.status = exi_folder_open(&w.folder, folder, inputs_of(problem), error);
+    write_tables(&w, study, problem);
+    if (ours.matrices)
+        write_matrices(&w, problem);
+    exi_print_study_report(&w.out, study, problem, &w.folder);
+    save(&w, "report.json");
+    if (w.status == EXI_OK)
+        w.status = exi_retire_last_study(&w.folder, error);
+    if (w.status == EXI_OK)
+        w.status = exi_folder_commit(&w.folder, error);
+    exi_folder_close(&w.folder);
+    exi_bytes_free(&w.out.text);
+    exi_leave_c_locale(locale);
+    return w.status;
+}
