@@ -188,7 +188,7 @@ static const cli_option scene_options[] = {
      .choice = method_name},
     {.name = "--hemicube-resolution",
      .value = "N",
-     .help = "Pixels across a hemicube's top. Default: 64, 128 or 256, by quality",
+     .help = "Pixels across a hemicube's top. Default: 64, 128 or 192, by quality",
      .read = cli_read_count,
      FIELD(problem.hemicube_resolution),
      .least = 2,

@@ -10,7 +10,7 @@
 static const exi_problem_effort efforts[] = {
     [EXI_QUALITY_DRAFT] = {500, 2e6, 144, 32, 512, 64},
     [EXI_QUALITY_STANDARD] = {2000, 8e6, 576, 64, 2048, 128},
-    [EXI_QUALITY_HIGH] = {4000, 64e6, 2304, 256, 8192, 256},
+    [EXI_QUALITY_HIGH] = {4000, 64e6, 2304, 256, 8192, 192},
 };
 
 void exi_problem_options_init(exi_problem_options *options, size_t size)
