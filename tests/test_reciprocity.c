@@ -130,9 +130,30 @@ static void threads_do_not_change_the_bits(void **state)
     cavity_free(&three);
 }
 
+/* Rays that mirrors dim leave a row short of 1. */
+static void rows_keep_their_own_totals(void **state)
+{
+    (void)state;
+    cavity made = cavity_sample(200, 64, 0.2);
+    const exi_sparse *f = &made.factors.f;
+    double totals[200];
+    for (size_t i = 0; i < 200; i++) {
+        for (size_t k = f->start[i]; k < f->start[i + 1]; k++)
+            f->value[k] *= i % 3 ? 0.9f : 0.7f;
+        totals[i] = exi_sparse_row_sum(f, i) + made.factors.escape[i];
+    }
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, NULL);
+    assert_int_equal(exi_factors_make_reciprocal(&made.factors, made.areas, &job), EXI_OK);
+    for (size_t i = 0; i < 200; i++)
+        assert_near(exi_sparse_row_sum(f, i) + made.factors.escape[i], totals[i], 1e-6);
+    cavity_free(&made);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rows_keep_their_own_totals),
         cmocka_unit_test(closed_cavity_stays_closed_and_gains_accuracy),
         cmocka_unit_test(open_cavity_keeps_its_opening),
         cmocka_unit_test(small_patch_is_believed_over_a_large_one),

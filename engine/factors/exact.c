@@ -67,7 +67,7 @@ static void look_across(pair *p, const exi_bundle *bundle, uint32_t first, uint6
     double kernel[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {
         const exi_vec2 square = exi_sample_2d(key, first + (uint32_t)i);
-        const exi_spot target = exi_pieces_at(p->pieces, p->to, square.x, square.y);
+        const exi_patch_point target = exi_pieces_at(p->pieces, p->to, square.x, square.y);
         const exi_vec3 way = exi_sub(target.position, exi_lane(&bundle->position, i));
         const double leaving = exi_dot(way, exi_lane(&bundle->normal, i));
         const double arriving = -exi_dot(way, target.normal), squared = exi_dot(way, way);

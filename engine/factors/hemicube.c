@@ -102,7 +102,7 @@ static void add_face(const hemicubes *h, const exi_depth_buffer *face, const dou
     }
 }
 
-static void add_hemicube(const hemicubes *h, const exi_spot *spot, float turn, double weight,
+static void add_hemicube(const hemicubes *h, const exi_patch_point *spot, float turn, double weight,
                          uint32_t thread, exi_tally *tally)
 {
     const int32_t width = h->resolution;
@@ -141,8 +141,8 @@ static uint32_t make_row(void *context, uint32_t patch, uint32_t thread, exi_tal
                                                                  : 1;
     const uint64_t key = exi_key(h->key, patch);
     for (uint32_t i = 0; i < count; i++) {
-        const exi_spot spot = count == 1 ? exi_pieces_middle(&h->pieces, patch)
-                                         : exi_pieces_spot(&h->pieces, patch, i, count, key);
+        const exi_patch_point spot = count == 1 ? exi_pieces_middle(&h->pieces, patch)
+                                                : exi_pieces_spot(&h->pieces, patch, i, count, key);
         add_hemicube(h, &spot, exi_fraction((uint32_t)exi_key(key, i)), 1.0 / count, thread, tally);
     }
     return (uint32_t)fmin(3.0 * h->resolution * h->resolution * count, UINT32_MAX);

@@ -49,15 +49,15 @@ void exi_pieces_free(exi_pieces *pieces)
     *pieces = (exi_pieces){0};
 }
 
-static exi_spot spot_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
+static exi_patch_point spot_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
 {
     const exi_vec3 normal = exi_side_normal(scene, side);
     const exi_vec3 point = exi_scene_point(scene, side / 2, at);
-    return (exi_spot){
+    return (exi_patch_point){
         exi_add_scaled(point, normal, scene->facets[side / 2].offset), normal, {side, at}};
 }
 
-exi_spot exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across)
+exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across)
 {
     const uint32_t first = pieces->first[patch];
     float probability;
@@ -67,8 +67,8 @@ exi_spot exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, f
     return spot_at(pieces->scene, piece->side, exi_barycentric_2d(piece->corner, inside));
 }
 
-exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
-                         uint64_t key)
+exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index,
+                                uint32_t count, uint64_t key)
 {
     const uint32_t golden = 0x9e3779b9u;
     return exi_pieces_at(pieces, patch, (index + (double)exi_fraction((uint32_t)key)) / count,
@@ -94,7 +94,7 @@ exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch)
     return mean;
 }
 
-exi_spot exi_pieces_middle(const exi_pieces *pieces, uint32_t patch)
+exi_patch_point exi_pieces_middle(const exi_pieces *pieces, uint32_t patch)
 {
     /* A quadrilateral's centroid lies on the edge between its triangles, give or take rounding. */
     const float slack = 1e-4f;
@@ -122,7 +122,8 @@ void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first,
 {
     const uint32_t step = 1u << 28; /* the phases form a rank-1 lattice */
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_spot spot = exi_pieces_spot(pieces, patch, first + (uint32_t)i, count, key);
+        const exi_patch_point spot =
+            exi_pieces_spot(pieces, patch, first + (uint32_t)i, count, key);
         exi_set_lane(&bundle->position, i, spot.position);
         exi_set_lane(&bundle->normal, i, spot.normal);
         exi_set_lane(&bundle->plane, i, spot.normal);

@@ -17,11 +17,11 @@ typedef struct exi_pieces {
     double *before; /* entry k sums the pieces before k, each as a share of its patch */
 } exi_pieces;
 
-typedef struct exi_spot {
+typedef struct exi_patch_point {
     exi_vec3 position; /* clear of the surface */
     exi_vec3 normal;
     exi_surface_point place;
-} exi_spot;
+} exi_patch_point;
 
 /* The scene and the patches must outlive the pieces. Free them even after a failure. */
 exi_status exi_pieces_cut(const exi_scene *scene, const exi_patches *patches, exi_job *job,
@@ -31,17 +31,17 @@ void exi_pieces_free(exi_pieces *pieces);
 /* The patch must have area in each of these. */
 
 /* Maps the unit square evenly onto a patch. */
-exi_spot exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across);
+exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across);
 
 /* Point `index` of `count` that are evenly spread over a patch; each alone is uniformly random. */
-exi_spot exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index, uint32_t count,
-                         uint64_t key);
+exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index,
+                                uint32_t count, uint64_t key);
 
 /* The centre of area, which a bent or hollow patch does not contain. */
 exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch);
 
 /* A point of the patch at or near its centroid. */
-exi_spot exi_pieces_middle(const exi_pieces *pieces, uint32_t patch);
+exi_patch_point exi_pieces_middle(const exi_pieces *pieces, uint32_t patch);
 
 /* Fills a bundle with the points from `first` on, of `count`. */
 void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t count,

@@ -25,8 +25,8 @@ typedef struct lighting {
 } lighting;
 
 /* Irradiance from a light that gives `light` head on, if nothing is in the way. */
-static exi_vec3 arriving(const lighting *l, const exi_spot *spot, exi_vec3 direction, float reach,
-                         exi_vec3 light, uint64_t *rays)
+static exi_vec3 arriving(const lighting *l, const exi_patch_point *spot, exi_vec3 direction,
+                         float reach, exi_vec3 light, uint64_t *rays)
 {
     const float cosine = exi_dot(direction, spot->normal);
     if (!(cosine > 0 && exi_sum(light) > 0))
@@ -36,7 +36,7 @@ static exi_vec3 arriving(const lighting *l, const exi_spot *spot, exi_vec3 direc
     return exi_scale(light, blocked ? 0 : cosine);
 }
 
-static exi_vec3 from_lamps(const lighting *l, const exi_spot *spot, uint64_t *rays)
+static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, uint64_t *rays)
 {
     /* A lamp may lie in a surface, so its rays stop this share short of it. */
     const float shortfall = 1e-4f;
@@ -57,7 +57,8 @@ static exi_vec3 from_lamps(const lighting *l, const exi_spot *spot, uint64_t *ra
     return sum;
 }
 
-static exi_vec3 from_sky(const lighting *l, const exi_spot *spot, exi_vec2 random, uint64_t *rays)
+static exi_vec3 from_sky(const lighting *l, const exi_patch_point *spot, exi_vec2 random,
+                         uint64_t *rays)
 {
     const exi_scene *scene = l->problem->scene;
     const exi_sky *image = scene->sky_image;
@@ -87,7 +88,8 @@ static bool light_patches(void *context, exi_range range)
         const uint64_t key = exi_key(exi_key(l->job->seed, KEY_LIGHT), i);
         double albedo[EXI_CHANNELS] = {0}, radiance[EXI_CHANNELS] = {0}, direct[EXI_CHANNELS] = {0};
         for (uint32_t k = 0; k < l->points && problem->weights[i] > 0; k++) {
-            const exi_spot spot = exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, key);
+            const exi_patch_point spot =
+                exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, key);
             add_to(albedo, exi_scene_albedo(problem->scene, spot.place.side / 2, spot.place.at));
             add_to(radiance, exi_scene_emission(problem->scene, spot.place.side, spot.place.at));
             add_to(direct, from_lamps(l, &spot, &rays));

@@ -54,7 +54,7 @@ static exi_status run_walks(recorder *r, exi_job *job, double *x)
     if (!r->problem->scene)
         return exi_fail(job->error, EXI_ERROR_UNSUPPORTED,
                         "random-walk traces rays, so it needs a scene and not a matrix");
-    return exi_walk_solve(r->problem, record_walks, r, job, x, &r->trial->result.noise);
+    return exi_solve_by_walks(r->problem, record_walks, r, job, x, &r->trial->result.noise);
 }
 
 static exi_status run_solver(recorder *r, const exi_solver *solver,

@@ -50,7 +50,7 @@ static bool trace_rays(void *context, exi_range range)
     for (ray *r = w->rays + range.begin; r < w->rays + range.end; r++) {
         const uint64_t key = exi_key(w->key, r->from);
         const exi_vec2 place = exi_sample_2d(exi_key(key, 0), r->index);
-        const exi_spot spot = exi_pieces_at(&problem->pieces, r->from, place.x, place.y);
+        const exi_patch_point spot = exi_pieces_at(&problem->pieces, r->from, place.x, place.y);
         const double height = (r->index + 1.0 - exi_fraction((uint32_t)key)) / r->count;
         const exi_vec3 direction =
             exi_around(spot.normal, (float)sqrt(height),
@@ -153,8 +153,8 @@ static double standard_error(const walker *w, const double *x)
     return worst;
 }
 
-exi_status exi_walk_solve(const exi_problem *problem, exi_walk_observer *observe, void *user,
-                          exi_job *job, double *x, double *noise)
+exi_status exi_solve_by_walks(const exi_problem *problem, exi_batch_observer *observe, void *user,
+                              exi_job *job, double *x, double *noise)
 {
     const size_t values = (size_t)EXI_CHANNELS * problem->info.rows;
     double *vectors = exi_alloc_zero(values, 4 * sizeof *vectors);

@@ -5,11 +5,11 @@
 #include "engine/laboratory/problem.h"
 
 /* Called with the estimate so far after each batch of walks, counted from 1. */
-typedef void exi_walk_observer(void *user, uint32_t batch, const double *x);
+typedef void exi_batch_observer(void *user, uint32_t batch, const double *x);
 
 /* Writes the estimate to `x`, and its standard error over its size, in the 2-norm and the worst
  * channel, to `noise`. */
-exi_status exi_walk_solve(const exi_problem *problem, exi_walk_observer *observe, void *user,
-                          exi_job *job, double *x, double *noise);
+exi_status exi_solve_by_walks(const exi_problem *problem, exi_batch_observer *observe, void *user,
+                              exi_job *job, double *x, double *noise);
 
 #endif
