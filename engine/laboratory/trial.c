@@ -5,13 +5,24 @@
 #include "engine/laboratory/walk.h"
 
 #include <stdio.h>
+#include <time.h>
 
 typedef struct recorder {
     const exi_problem *problem;
     exi_trial *trial;
+    bool alone; /* the job has one thread */
     double start;
     bool out_of_memory;
 } recorder;
+
+/* One thread's own processor time is not swayed by whatever else the machine is doing. */
+static double now(const recorder *r)
+{
+    struct timespec time;
+    if (r->alone && clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time) == 0)
+        return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+    return exi_clock();
+}
 
 static void record(void *user, uint32_t iteration, const double residuals[EXI_CHANNELS])
 {
@@ -21,7 +32,7 @@ static void record(void *user, uint32_t iteration, const double residuals[EXI_CH
                                      (size_t)trial->result.step_count + 1, sizeof *trial->steps);
     if (!r->out_of_memory)
         trial->steps[trial->result.step_count++] = (exi_solver_step){
-            iteration, exi_clock() - r->start, {residuals[0], residuals[1], residuals[2]}};
+            iteration, now(r) - r->start, {residuals[0], residuals[1], residuals[2]}};
 }
 
 /* The residual is no part of the walks' work, so the clock stops for it. */
@@ -32,7 +43,7 @@ static void record_walks(void *user, uint32_t batch, const double *x)
     r->trial->result.iterations = batch;
     if (problem->options.matrix_free)
         return;
-    const double stopped = exi_clock();
+    const double stopped = now(r);
     double residuals[EXI_CHANNELS] = {0}, sizes[EXI_CHANNELS] = {0}, gathered[EXI_CHANNELS];
     for (size_t i = 0; i < problem->info.rows; i++) {
         exi_problem_gather(problem, x, i, gathered);
@@ -45,7 +56,7 @@ static void record_walks(void *user, uint32_t batch, const double *x)
     for (size_t c = 0; c < EXI_CHANNELS; c++)
         residuals[c] = sizes[c] > 0 ? sqrt(residuals[c] / sizes[c]) : 0;
     r->trial->result.residual = fmax(residuals[0], fmax(residuals[1], residuals[2]));
-    r->start += exi_clock() - stopped;
+    r->start += now(r) - stopped;
     record(r, batch, residuals);
 }
 
@@ -97,9 +108,10 @@ exi_status exi_trial_run(const exi_problem *problem, const exi_solver *solver,
         return status;
     exi_error why, *callers = job->error;
     job->error = &why;
-    recorder r = {.problem = problem, .trial = trial, .start = exi_clock()};
+    recorder r = {.problem = problem, .trial = trial, .alone = job->threads == 1};
+    r.start = now(&r);
     result->status = solver ? run_solver(&r, solver, options, job, x) : run_walks(&r, job, x);
-    result->seconds = exi_clock() - r.start;
+    result->seconds = now(&r) - r.start;
     result->steps = trial->steps;
     job->error = callers;
     if (r.out_of_memory)

@@ -123,8 +123,8 @@ typedef struct exi_solver_result {
     exi_status status;   /* EXI_OK, or else why there is no answer */
     const char *message; /* the same in words, or "" */
     uint32_t iterations;
-    double passes; /* the work, in products of the matrix with three channels */
-    double seconds;
+    double passes;   /* the work, in products of the matrix with three channels */
+    double seconds;  /* on the clock; with one thread, its processor time */
     double residual; /* in the worst channel */
     double error;    /* |x - direct| / |direct| in the 2-norm, in the worst channel */
     double noise;    /* a random walk's own estimate of that error; it ignores the tolerance */

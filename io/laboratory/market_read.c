@@ -201,6 +201,21 @@ static exi_status read_text(reader *r)
     return status;
 }
 
+/* Text that was copied from a web page can have no-break spaces for spaces. */
+static exi_status tidy(const char *path, exi_bytes *file, exi_error *error)
+{
+    if (!exi_unicode_convert(file))
+        return exi_fail_memory(error);
+    char *text = (char *)file->data;
+    for (char *at = text; (at = strstr(at, "\xc2\xa0"));)
+        at[0] = at[1] = ' ';
+    for (size_t i = strlen(text); i < file->size; i++)
+        if (text[i] != 0)
+            return exi_fail_at(error, EXI_ERROR_INPUT, path, 0,
+                               "byte %zu is 0, so this is not text", strlen(text));
+    return EXI_OK;
+}
+
 exi_status exi_market_read(const char *path, exi_inputs *inputs, exi_market *matrix,
                            exi_error *error)
 {
@@ -210,8 +225,8 @@ exi_status exi_market_read(const char *path, exi_inputs *inputs, exi_market *mat
     if (status == EXI_OK && exi_span_starts(exi_bytes_span(&file), "\x1f\x8b"))
         status = exi_fail_at(error, EXI_ERROR_UNSUPPORTED, path, 0,
                              "the file is compressed: unpack it with gunzip");
-    if (status == EXI_OK && !exi_unicode_convert(&file))
-        status = exi_fail_memory(error);
+    if (status == EXI_OK)
+        status = tidy(path, &file, error);
     if (status == EXI_OK)
         status = read_text(
             &(reader){.path = path, .error = error, .next = (char *)file.data, .matrix = matrix});
