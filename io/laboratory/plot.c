@@ -4,7 +4,7 @@
 
 /* In pixels. */
 enum {
-    MARGIN = 74,
+    MARGIN = 84,
     PANEL_WIDTH = 400,
     PANEL_HEIGHT = 330,
     TOP = 46,
@@ -150,7 +150,7 @@ static void print_panel(const exi_plot *plot, int panel, exi_printer *out)
               BOTTOM + 42, x.axis->label);
     exi_print(out,
               "<text transform='translate(%.0f %.0f) rotate(-90)' text-anchor='middle'>%s</text>\n",
-              x.start - 48, y.start + y.length / 2, y.axis->label);
+              x.start - 52, y.start + y.length / 2, y.axis->label);
     for (size_t i = 0; i < plot->series_count; i++)
         print_series(&plot->series[i], panel, &x, &y, out);
 }
