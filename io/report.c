@@ -3,7 +3,6 @@
 #include "io/baked/fingerprint.h"
 #include "io/baked/probes.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -285,18 +284,13 @@ exi_status exi_report_read(const exi_folder *folder, json_t **report, exi_error 
     exi_status status = exi_folder_read(folder, EXI_REPORT_FILE, &text, error);
     if (status != EXI_OK)
         return status;
-    json_error_t fault;
-    errno = 0; /* Jansson reports most failed allocations as faults in the text */
-    json_t *json = json_loadb((const char *)text.data, text.size, 0, &fault);
-    const bool starved = errno == ENOMEM;
-    exi_bytes_free(&text);
     const exi_folder_path path = exi_folder_locate(folder, EXI_REPORT_FILE);
-    if (starved)
-        status = exi_fail_memory(error);
-    else if (!json)
-        status = exi_fail_at(error, EXI_ERROR_INPUT, path.text,
-                             fault.line > 0 ? (uint32_t)fault.line : 0, "%s", fault.text);
-    else if (!is_text(json_object_get(json, "format"), FORMAT))
+    json_t *json = NULL;
+    status = exi_json_parse(exi_bytes_span(&text), 0, path.text, true, &json, error);
+    exi_bytes_free(&text);
+    if (status != EXI_OK)
+        return status;
+    if (!is_text(json_object_get(json, "format"), FORMAT))
         status = exi_fail_at(error, EXI_ERROR_INPUT, path.text, 0, "not the report of a bake");
     else if (json_integer_value(json_object_get(json, "format_version")) != FORMAT_VERSION)
         status = exi_fail_at(error, EXI_ERROR_UNSUPPORTED, path.text, 0,

@@ -20,6 +20,7 @@ foreach(source ${test_sources})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 add_dependencies(test_cli exitance)
+add_dependencies(test_tools exitance)
 
 # Sends a test's calls to these functions, and the library's, to the test's own __wrap_NAME.
 function(wrap_calls test)
@@ -28,3 +29,4 @@ function(wrap_calls test)
   endforeach()
 endfunction()
 wrap_calls(test_folder renameat unlinkat mkdirat fsync)
+wrap_calls(test_starving malloc calloc realloc aligned_alloc free exi_preview json_loadb)

@@ -3,8 +3,9 @@
 #include "base/memory.h"
 #include "io/image/encode.h"
 
-/* Halves lose precision below 2^-14. A page whose peak is this keeps it over ten stops. */
-static const float DIMMEST_FOR_HALF = 0x1p-4f;
+/* Halves lose precision below 2^-14. A page whose peak is this keeps it over ten stops. An
+ * estimate of error needs few digits, and may be much dimmer. */
+static const float DIMMEST_LIGHT = 0x1p-4f, DIMMEST_ERROR = 0x1p-12f;
 
 exi_output_page *exi_list_pages(const exi_bake *bake, exi_encoding encoding, size_t *count)
 {
@@ -29,8 +30,9 @@ static bool encode_exr(const exi_image *image, float scale, exi_encoding encodin
     const bool chosen = kind == EXI_LAYER_IRRADIANCE || kind == EXI_LAYER_GROUP;
     bool half = !chosen || encoding == EXI_ENCODING_HALF;
     const float peak = half && exi_layer_is_light(kind) ? scale * exi_image_magnitude(image) : 0;
+    const float dimmest = kind == EXI_LAYER_ERROR ? DIMMEST_ERROR : DIMMEST_LIGHT;
     if (!chosen)
-        half = peak == 0 || (peak >= DIMMEST_FOR_HALF && peak <= EXI_HALF_MAX);
+        half = peak == 0 || (peak >= dimmest && peak <= EXI_HALF_MAX);
     else if (peak > EXI_HALF_MAX)
         page->overflow = peak;
     page->encoding = half ? "half" : "float";

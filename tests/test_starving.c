@@ -1,0 +1,255 @@
+/* Fails each allocation of a call in turn: the library's own, and Jansson's. The call must report
+ * it and leak nothing. */
+#include "base/random.h"
+#include "engine/render/preview.h"
+#include "tests/support/folders.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+static struct {
+    long countdown; /* allocations until the one that fails; 0 for none */
+    long blocks;    /* that are not yet freed */
+} heap;
+
+void *real_malloc(size_t size) __asm__("__real_malloc");
+void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
+void *real_realloc(void *block, size_t size) __asm__("__real_realloc");
+void *real_aligned_alloc(size_t alignment, size_t size) __asm__("__real_aligned_alloc");
+void real_free(void *block) __asm__("__real_free");
+void *scant_malloc(size_t size) __asm__("__wrap_malloc");
+void *scant_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+void *scant_realloc(void *block, size_t size) __asm__("__wrap_realloc");
+void *scant_aligned_alloc(size_t alignment, size_t size) __asm__("__wrap_aligned_alloc");
+void counted_free(void *block) __asm__("__wrap_free");
+exi_status real_preview(const exi_bake *, exi_job *, exi_image *) __asm__("__real_exi_preview");
+exi_status blank_preview(const exi_bake *bake, exi_job *job,
+                         exi_image *picture) __asm__("__wrap_exi_preview");
+
+json_t *real_loadb(const char *, size_t, size_t, json_error_t *) __asm__("__real_json_loadb");
+json_t *spared_loadb(const char *text, size_t size, size_t flags,
+                     json_error_t *fault) __asm__("__wrap_json_loadb");
+
+static bool grant(bool new_block)
+{
+    if (heap.countdown > 0 && --heap.countdown == 0) {
+        errno = ENOMEM;
+        return false;
+    }
+    heap.blocks += new_block;
+    return true;
+}
+
+void *scant_malloc(size_t size)
+{
+    return grant(true) ? real_malloc(size) : NULL;
+}
+
+void *scant_calloc(size_t count, size_t size)
+{
+    return grant(true) ? real_calloc(count, size) : NULL;
+}
+
+void *scant_realloc(void *block, size_t size)
+{
+    return grant(!block) ? real_realloc(block, size) : NULL;
+}
+
+void *scant_aligned_alloc(size_t alignment, size_t size)
+{
+    return grant(true) ? real_aligned_alloc(alignment, size) : NULL;
+}
+
+void counted_free(void *block)
+{
+    heap.blocks -= block != NULL;
+    real_free(block);
+}
+
+/* The parser of Jansson 2.14 overruns its buffer if that fails to grow, so it is spared. */
+json_t *spared_loadb(const char *text, size_t size, size_t flags, json_error_t *fault)
+{
+    const long countdown = heap.countdown;
+    heap.countdown = 0;
+    json_t *json = real_loadb(text, size, flags, fault);
+    heap.countdown = countdown;
+    return json;
+}
+
+/* The preview has a test of its own, so that it need not be drawn for each failure after it. */
+exi_status blank_preview(const exi_bake *bake, exi_job *job, exi_image *picture)
+{
+    (void)bake;
+    return exi_image_create(picture, 1, 1, EXI_IMAGE_RGBA8) ? EXI_OK : exi_fail_memory(job->error);
+}
+
+typedef exi_status attempt(desk *d, const exi_bake *bake);
+
+static exi_bake_options small_options(void)
+{
+    exi_bake_options options = tiny_bake_options();
+    options.resolution = 12;
+    options.patches = 4;
+    return options;
+}
+
+static exi_status load(desk *d, const exi_bake *bake)
+{
+    (void)bake;
+    exi_load_options options;
+    exi_load_options_init(&options, sizeof options);
+    options.threads = 1;
+    exi_scene *scene = NULL;
+    const exi_status status =
+        exi_scene_load(desk_path(d, "yard.gltf"), &options, &scene, &d->error);
+    exi_scene_free(scene);
+    return status;
+}
+
+static exi_status bake_again(desk *d, const exi_bake *bake)
+{
+    exi_bake *again = NULL;
+    const exi_status status = exi_bake_scene(bake->scene, &bake->options, &again, &d->error);
+    exi_bake_free(again);
+    return status;
+}
+
+static exi_status preview(desk *d, const exi_bake *bake)
+{
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, &d->error);
+    exi_image picture;
+    const exi_status status = real_preview(bake, &job, &picture);
+    exi_image_free(&picture);
+    return status;
+}
+
+static exi_status write_out(desk *d, const exi_bake *bake)
+{
+    const exi_write_options options = {.size = sizeof options, .threads = 1};
+    return exi_bake_write(bake, desk_path(d, "out"), &options, &d->error);
+}
+
+static exi_status read_back(desk *d, const exi_bake *bake)
+{
+    const exi_read_options options = {.size = sizeof options, .threads = 1};
+    exi_bake *copy = NULL;
+    const exi_status status =
+        exi_bake_load(bake->scene, desk_path(d, "out"), &options, &copy, &d->error);
+    exi_bake_free(copy);
+    return status;
+}
+
+static exi_status mix(desk *d, const exi_bake *bake)
+{
+    (void)bake;
+    char from[sizeof d->path];
+    memcpy(from, desk_path(d, "out"), sizeof from);
+    const exi_group_color colors[] = {{"Left", {2, 0, 0}}, {"Glow", {2, 0, 0}}};
+    const exi_write_options options = {
+        .size = sizeof options, .threads = 1, .encoding = EXI_ENCODING_HDR};
+    return exi_bake_mix(from, colors, 2, desk_path(d, "mixed"), &options, &d->error);
+}
+
+/* The sanitizers make a bake too slow to repeat for every allocation. */
+#ifdef __SANITIZE_ADDRESS__
+static const long TURN_STEP = 11;
+#else
+static const long TURN_STEP = 1;
+#endif
+
+/* A hash of the report and the scene in `folder`, which may be NULL. */
+static uint64_t hash_output(desk *d, const char *folder)
+{
+    uint64_t hash = 0;
+    for (int i = 0; folder && i < 2; i++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s/%s", folder, i ? "scene.glb" : "report.json");
+        exi_bytes file = desk_read(d, name);
+        for (size_t k = 0; k < file.size; k++)
+            hash = exi_key(hash, file.data[k]);
+        exi_bytes_free(&file);
+    }
+    return hash;
+}
+
+/* A call that writes `folder` may do without an allocation, if its files come out the same. */
+static void starve(desk *d, const exi_bake *bake, attempt *call, const char *folder)
+{
+    assert_ok(call(d, bake), &d->error);
+    const uint64_t output = hash_output(d, folder);
+    const int files = folder ? desk_count_files(d, folder) : 0;
+    for (long turn = 1;; turn += TURN_STEP) {
+        const long before = heap.blocks;
+        heap.countdown = turn;
+        const exi_status status = call(d, bake);
+        const bool struck = heap.countdown == 0;
+        heap.countdown = 0;
+        if (heap.blocks != before)
+            fail_msg("failing allocation %ld leaks %ld blocks", turn, heap.blocks - before);
+        if (status == EXI_OK ? struck && !folder : status != EXI_ERROR_MEMORY || !struck)
+            fail_msg("failing allocation %ld gives \"%s\"", turn,
+                     status ? d->error.message : "success");
+        if (hash_output(d, folder) != output || (folder && desk_count_files(d, folder) != files))
+            fail_msg("failing allocation %ld changes the folder", turn);
+        if (!struck) {
+            assert_true(turn > 1);
+            return;
+        }
+    }
+}
+
+static void run(void **state, attempt *first, attempt *starved)
+{
+    desk *d = *state;
+    desk_write_yard(d);
+    exi_bake_options options = small_options();
+    options.groups = starved == mix;
+    exi_bake *bake;
+    assert_ok(exi_bake_scene(desk_load(d, "yard.gltf"), &options, &bake, &d->error), &d->error);
+    if (first)
+        assert_ok(first(d, bake), &d->error);
+    starve(d, bake, starved, starved == mix ? "mixed" : starved == write_out ? "out" : NULL);
+    exi_bake_free(bake);
+}
+
+static void loading_a_scene(void **state)
+{
+    run(state, NULL, load);
+}
+
+static void baking(void **state)
+{
+    run(state, NULL, bake_again);
+}
+
+static void drawing_the_preview(void **state)
+{
+    run(state, NULL, preview);
+}
+
+static void writing(void **state)
+{
+    run(state, NULL, write_out);
+}
+
+static void mixing(void **state)
+{
+    run(state, write_out, mix);
+}
+
+static void loading_a_bake(void **state)
+{
+    run(state, write_out, read_back);
+}
+
+int main(void)
+{
+    json_set_alloc_funcs(scant_malloc, counted_free);
+    const struct CMUnitTest tests[] = {
+        desk_test(loading_a_scene), desk_test(baking),         desk_test(drawing_the_preview),
+        desk_test(writing),         desk_test(loading_a_bake), desk_test(mixing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
