@@ -197,7 +197,13 @@ static void a_bake_fits_its_scene_and_no_other(void **state)
     assert_holds(d->error.message, "baked from other geometry");
     exi_scene_free(other);
 
-    desk_write_text(d, "out/lightmap_1.exr", "damaged");
+    exi_bytes page = desk_read(d, "out/lightmap_1.exr");
+    memset(page.data + page.size - 4, 0xff, 4);
+    desk_write(d, "out/lightmap_1.exr", page.data, page.size);
+    assert_int_equal(restore(d, d->scene, "out", &copy), EXI_ERROR_INPUT);
+    assert_holds(d->error.message, "not finite");
+    desk_write(d, "out/lightmap_1.exr", page.data, page.size - 10);
+    exi_bytes_free(&page);
     assert_int_not_equal(restore(d, d->scene, "out", &copy), EXI_OK);
     assert_holds(d->error.message, "out/lightmap_1.exr: ");
     desk_write_text(d, "out/report.json", "{\"format\": \"exitance-bake\", \"format_version\": 2}");

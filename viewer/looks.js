@@ -1,5 +1,10 @@
 // The three ways to show a surface. Each is diffuse, and lit by its lightmap alone.
-import { Color, MeshBasicMaterial, MeshLambertMaterial } from 'three';
+import { Color, MeshBasicMaterial, MeshLambertMaterial, ShaderChunk } from 'three';
+
+// Multisampling would otherwise read the lightmap outside a triangle, and draw its edges dark.
+for (const chunk of ['uv_pars_vertex', 'uv_pars_fragment']) {
+  ShaderChunk[chunk] = ShaderChunk[chunk].replace('varying vec2 vLightMapUv', 'centroid $&');
+}
 
 // Darkens every other texel, and fades out where they are too small to tell apart.
 function addTexelGrid(shader) {

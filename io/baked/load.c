@@ -1,6 +1,7 @@
 #include "io/baked/load.h"
 
 #include "base/memory.h"
+#include "io/baked/add_exr.h"
 #include "io/baked/fingerprint.h"
 #include "io/baked/probes.h"
 #include "io/image/image.h"
@@ -131,18 +132,23 @@ exi_status exi_stored_begin_bake(const exi_stored *stored, const exi_scene *scen
                               : exi_fail_memory(job->error);
 }
 
-static exi_status read_page(const exi_stored *stored, const char *name, exi_image *image,
-                            exi_error *error)
+static exi_status add_any_image(const char *path, exi_vec3 weight, exi_image *page,
+                                exi_error *error)
 {
-    const exi_folder_path path = exi_folder_locate(&stored->folder, name);
-    const exi_status status = exi_image_read_float(path.text, NULL, image, error);
+    exi_image image;
+    exi_status status = exi_image_read_float(path, NULL, &image, error);
     if (status != EXI_OK)
         return status;
-    if (image->width != stored->resolution || image->height != stored->resolution)
-        return exi_fail_at(error, EXI_ERROR_INPUT, path.text, 0,
-                           "it is %u x %u, but the bake's pages are %u x %u", image->width,
-                           image->height, stored->resolution, stored->resolution);
-    return EXI_OK;
+    if (image.width != page->width || image.height != page->height)
+        status = exi_fail_at(error, EXI_ERROR_INPUT, path, 0,
+                             "it is %u x %u, but the bake's pages are %u x %u", image.width,
+                             image.height, page->width, page->height);
+    exi_vec3 *to = page->pixels;
+    const exi_vec3 *from = image.pixels;
+    for (size_t i = 0; status == EXI_OK && i < (size_t)image.width * image.height; i++)
+        to[i] = exi_add(to[i], exi_mul(from[i], weight));
+    exi_image_free(&image);
+    return status;
 }
 
 exi_status exi_stored_add_pages(const exi_stored *stored, const exi_stored_layer *layer,
@@ -151,13 +157,12 @@ exi_status exi_stored_add_pages(const exi_stored *stored, const exi_stored_layer
     weight = exi_scale(weight, unit_scale(stored, layer->kind));
     exi_status status = EXI_OK;
     for (uint32_t page = 0; page < stored->page_count && status == EXI_OK; page++) {
-        exi_image image = {0};
-        status = read_page(stored, exi_stored_page_name(layer, page).text, &image, job->error);
-        exi_vec3 *to = pages[page].pixels;
-        const exi_vec3 *from = image.pixels;
-        for (size_t i = 0; status == EXI_OK && i < (size_t)image.width * image.height; i++)
-            to[i] = exi_add(to[i], exi_mul(from[i], weight));
-        exi_image_free(&image);
+        const exi_folder_path path =
+            exi_folder_locate(&stored->folder, exi_stored_page_name(layer, page).text);
+        bool taken;
+        status = exi_add_plain_exr(path.text, weight, &pages[page], job, &taken);
+        if (!taken)
+            status = add_any_image(path.text, weight, &pages[page], job->error);
         if (status == EXI_OK)
             status = exi_job_progress(job, (page + 1.0) / stored->page_count);
     }
