@@ -233,6 +233,20 @@ static void a_shade_glows_from_behind_and_a_pane_dims_the_sun(void **state)
     shoot_close(&t);
 }
 
+/* A wall of mirror sends the floor a second sun, which no ray from the eye could find. */
+static void multipass_shows_a_caustic_once(void **state)
+{
+    (void)state;
+    shoot t = shoot_open(0.5f);
+    studio_floor(&t.s, studio_grey(&t.s, 0.5f, 0), 2);
+    studio_quad(&t.s, use(&t, finish(1, 1, 0, 0)), exi_v3(1, 0, -1), exi_v3(0, 0, 2), exi_v3(0, 2, 0));
+    studio_lamp(&t.s, EXI_LAMP_SUN, exi_v3(0, 0, 0), exi_v3(1, -1, 0), 1);
+    const double sun = 0.5 / EXI_PI * sqrt(0.5);
+    assert_near(mean(take(&t, EXI_MODE_MULTIPASS, 1)) / sun, 2, 0.02);
+    assert_near(part(&t, EXI_COMPONENT_CAUSTICS) / sun, 1, 0.02);
+    shoot_close(&t);
+}
+
 /* The top row of four covers the sky within 45 degrees of straight up, half of a floor's view. */
 static void a_sky_image_is_counted_once(void **state)
 {
@@ -384,6 +398,7 @@ int main(void)
         cmocka_unit_test(raster_follows_the_classic_formulas),
         cmocka_unit_test(highlights_have_their_closed_forms),
         cmocka_unit_test(a_shade_glows_from_behind_and_a_pane_dims_the_sun),
+        cmocka_unit_test(multipass_shows_a_caustic_once),
         cmocka_unit_test(a_sky_image_is_counted_once),
         cmocka_unit_test(path_and_raytrace_agree_on_many_lights),
         cmocka_unit_test(a_lens_blurs_an_edge_by_similar_triangles),
