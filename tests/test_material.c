@@ -106,7 +106,10 @@ static void glass_absorbs_by_beer(void **state)
 static void white_lobes_lose_nothing(void **state)
 {
     (void)state;
-    exi_material m[7] = {white(), white(), white(), white(), white(), white(), white()};
+    exi_material *m = calloc(7, sizeof *m);
+    require(m);
+    for (int i = 0; i < 7; i++)
+        m[i] = white();
     m[1].metallic = 1;
     m[1].roughness = m[2].roughness = m[3].roughness = 0;
     m[2].transmission = m[3].transmission = m[6].transmission = 1;
@@ -120,6 +123,7 @@ static void white_lobes_lose_nothing(void **state)
         for (int step = 0; step < 4; step++)
             assert_near(albedo(&bsdf, 1 - 0.32f * (float)step, EXI_LOBE_ALL, 64).y, 1, 1e-4);
     }
+    free(m);
 }
 
 static exi_material hostile(uint32_t number)
@@ -138,7 +142,7 @@ static exi_material hostile(uint32_t number)
     for (int i = 0; i < 8; i++, bits >>= 3)
         *fields[i] = shares[bits & 7];
     m.specular[1] = bits & 1 ? 100 : 1;
-    m.ior = bits & 2 ? (bits & 4 ? 1 : 20) : 1.5f;
+    m.ior = bits & 2 ? (bits & 4 ? 1.0f : 20.0f) : 1.5f;
     m.solid = bits & 8;
     m.alpha_mode = bits & 16 ? EXI_ALPHA_BLEND : EXI_ALPHA_OPAQUE;
     return m;

@@ -239,7 +239,8 @@ static void multipass_shows_a_caustic_once(void **state)
     (void)state;
     shoot t = shoot_open(0.5f);
     studio_floor(&t.s, studio_grey(&t.s, 0.5f, 0), 2);
-    studio_quad(&t.s, use(&t, finish(1, 1, 0, 0)), exi_v3(1, 0, -1), exi_v3(0, 0, 2), exi_v3(0, 2, 0));
+    studio_quad(&t.s, use(&t, finish(1, 1, 0, 0)), exi_v3(1, 0, -1), exi_v3(0, 0, 2),
+                exi_v3(0, 2, 0));
     studio_lamp(&t.s, EXI_LAMP_SUN, exi_v3(0, 0, 0), exi_v3(1, -1, 0), 1);
     const double sun = 0.5 / EXI_PI * sqrt(0.5);
     assert_near(mean(take(&t, EXI_MODE_MULTIPASS, 1)) / sun, 2, 0.02);
@@ -375,15 +376,15 @@ static void tone_curves_and_bad_options(void **state)
     picture.component = EXI_COMPONENT_DIRECT;
     assert_int_equal(exi_render_tone_map(t.render, &picture, rgba, NULL), EXI_ERROR_ARGUMENT);
 
-    exi_render_options bad[4] = {t.options, t.options, t.options, t.options};
-    bad[0].height = 0;
-    bad[1].mode = (exi_render_mode)9;
-    bad[2].attenuation[2] = NAN;
-    bad[3].camera = &t.camera;
     t.camera.height = 0;
     for (int i = 0; i < 4; i++) {
+        exi_render_options bad = t.options;
+        bad.height = i == 0 ? 0 : SIDE;
+        bad.mode = i == 1 ? (exi_render_mode)9 : EXI_MODE_PATH;
+        bad.attenuation[2] = i == 2 ? NAN : 1;
+        bad.camera = i == 3 ? &t.camera : NULL;
         exi_render *render;
-        assert_int_equal(exi_render_scene(t.s.scene, &bad[i], &render, NULL), EXI_ERROR_ARGUMENT);
+        assert_int_equal(exi_render_scene(t.s.scene, &bad, &render, NULL), EXI_ERROR_ARGUMENT);
         assert_null(render);
     }
     shoot_close(&t);

@@ -106,7 +106,7 @@ static exi_point_light merge(const exi_lights *lights, const exi_light_node *nod
 static void add_groups(const exi_frame_setup *frame, exi_point_lights *found)
 {
     const exi_lights *lights = &frame->lights;
-    uint32_t cut[MOST_GROUPS], count = 0;
+    uint32_t cut[MOST_GROUPS] = {0}, count = 0;
     for (; count < lights->root_count; count++)
         cut[count] = lights->roots[count];
     while (count < MOST_GROUPS) {
