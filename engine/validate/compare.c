@@ -1,0 +1,118 @@
+#include "engine/validate/compare.h"
+
+/* A pixel's difference is relative to its value plus this share of the image's mean, or the deepest
+ * shadows would show nothing but noise. */
+static const double DARK_SHARE = 0.05;
+
+static size_t pixel_count(const exi_image *image)
+{
+    return (size_t)image->width * image->height;
+}
+
+void exi_compare_add(exi_image *image, const exi_vec3 *other, float weight)
+{
+    exi_vec3 *pixels = image->pixels;
+    for (size_t i = 0; i < pixel_count(image); i++)
+        pixels[i] = exi_add_scaled(pixels[i], other[i], weight);
+}
+
+void exi_compare_halves(exi_image *first, exi_image *second)
+{
+    exi_vec3 *a = first->pixels, *b = second->pixels;
+    for (size_t i = 0; i < pixel_count(first); i++) {
+        b[i] = exi_scale(exi_sub(a[i], b[i]), 0.5f);
+        a[i] = exi_sub(a[i], b[i]);
+    }
+}
+
+static double cell_sum(const exi_image *image, uint32_t left, uint32_t top, uint32_t cell,
+                       int channel)
+{
+    double sum = 0;
+    for (uint32_t y = top; y < top + cell && y < image->height; y++)
+        for (uint32_t x = left; x < left + cell && x < image->width; x++)
+            sum += exi_axis(exi_image_pixel(image, x, y), channel);
+    return sum;
+}
+
+/* The sum of |image - weight x reference|, as a share of the reference. */
+static double distance(const exi_image *image, const exi_image *reference, double weight,
+                       uint32_t cell)
+{
+    double apart = 0, whole = 0;
+    for (uint32_t y = 0; y < image->height; y += cell)
+        for (uint32_t x = 0; x < image->width; x += cell)
+            for (int c = 0; c < 3; c++) {
+                const double expected = cell_sum(reference, x, y, cell, c);
+                apart += fabs(cell_sum(image, x, y, cell, c) - weight * expected);
+                whole += fabs(expected);
+            }
+    return apart / whole;
+}
+
+double exi_compare_error(const exi_image *image, const exi_image *reference, uint32_t cell)
+{
+    return distance(image, reference, 1, cell);
+}
+
+double exi_compare_noise(const exi_image *noise, const exi_image *reference, uint32_t cell)
+{
+    return distance(noise, reference, 0, cell);
+}
+
+double exi_compare_total(const exi_image *image, int channel)
+{
+    return cell_sum(image, 0, 0, image->width, channel);
+}
+
+double exi_compare_bias(const exi_image *image, const exi_image *reference)
+{
+    double worst = 0;
+    for (int c = 0; c < 3; c++)
+        worst = exi_worse(worst, exi_compare_total(image, c) / exi_compare_total(reference, c) - 1);
+    return worst;
+}
+
+/* Pixels are sampled independently, so their variances add. */
+double exi_compare_bias_noise(const exi_image *noise, const exi_image *reference)
+{
+    const exi_vec3 *pixels = noise->pixels;
+    double worst = 0;
+    for (int c = 0; c < 3; c++) {
+        double variance = 0;
+        for (size_t i = 0; i < pixel_count(noise); i++)
+            variance += (double)exi_axis(pixels[i], c) * exi_axis(pixels[i], c);
+        worst = fmax(worst, sqrt(variance) / exi_compare_total(reference, c));
+    }
+    return worst;
+}
+
+void exi_false_color(float difference, uint8_t rgba[4])
+{
+    const exi_vec3 same = {250, 250, 250}, brighter = {190, 25, 35}, darker = {25, 85, 175};
+    const float strength = fminf(fabsf(difference) / EXI_DIFFERENCE_RANGE, 1);
+    const exi_vec3 color = exi_lerp(same, difference < 0 ? darker : brighter, strength);
+    for (int c = 0; c < 3; c++)
+        rgba[c] = (uint8_t)lrintf(exi_axis(color, c));
+    rgba[3] = UINT8_MAX;
+}
+
+bool exi_compare_false_color(const exi_image *image, const exi_image *reference, exi_image *picture)
+{
+    if (!exi_image_create(picture, image->width, image->height, EXI_IMAGE_RGBA8))
+        return false;
+    const size_t count = pixel_count(image);
+    const exi_vec3 *found = image->pixels, *expected = reference->pixels;
+    double dark = 0;
+    for (int c = 0; c < 3; c++)
+        dark += DARK_SHARE * exi_compare_total(reference, c) / (3 * (double)count);
+    for (size_t i = 0; i < count; i++) {
+        double worst = 0;
+        for (int c = 0; c < 3; c++) {
+            const float truth = exi_axis(expected[i], c);
+            worst = exi_worse(worst, (exi_axis(found[i], c) - truth) / (fabsf(truth) + dark));
+        }
+        exi_false_color((float)worst, (uint8_t *)picture->pixels + 4 * i);
+    }
+    return true;
+}
