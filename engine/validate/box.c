@@ -25,14 +25,14 @@ static exi_status judge_bias(const contest *c, exi_render_mode mode, const exi_t
                              exi_component part, double tolerance)
 {
     const exi_image *expected = &c->reference.parts[part];
-    const double noise = exi_compare_bias_noise(&c->noise.parts[part], expected);
+    const double noise = exi_compare_bias_allowance(&c->noise.parts[part], expected);
     return exi_rig_record(c->rig,
                           (exi_check){.scene = c->study->scene,
                                       .method = exi_render_mode_name(mode),
                                       .measure = BIASES[part],
                                       .error = exi_compare_bias(&take->parts[part], expected),
                                       .tolerance = tolerance,
-                                      .allowance = EXI_BIAS_NOISES * noise});
+                                      .allowance = noise});
 }
 
 /* Raytrace and raster have no indirect light, and radiosity shows mirrors and glass as matte. */
@@ -47,7 +47,8 @@ static exi_status judge(const contest *c, exi_render_mode mode, const exi_take *
 {
     const exi_image *expected = &c->reference.parts[EXI_COMPONENT_ALL];
     const double tolerance = error_tolerance(c, mode);
-    const double noise = exi_compare_noise(&c->noise.parts[EXI_COMPONENT_ALL], expected, EXI_CELL);
+    const double noise =
+        exi_compare_error_allowance(&c->noise.parts[EXI_COMPONENT_ALL], expected, EXI_CELL);
     exi_status status = exi_rig_record(
         c->rig,
         (exi_check){.scene = c->study->scene,
@@ -55,7 +56,7 @@ static exi_status judge(const contest *c, exi_render_mode mode, const exi_take *
                     .measure = "error",
                     .error = exi_compare_error(&take->parts[EXI_COMPONENT_ALL], expected, EXI_CELL),
                     .tolerance = tolerance,
-                    .allowance = EXI_ERROR_NOISES * noise});
+                    .allowance = noise});
     if (status == EXI_OK)
         status = judge_bias(c, mode, take, EXI_COMPONENT_ALL,
                             mode == EXI_MODE_MULTIPASS ? c->rig->standard.bias : tolerance);
@@ -87,7 +88,8 @@ exi_status exi_check_box(exi_rig *rig, exi_cornell_variant variant)
                  .specular = variant == EXI_CORNELL_MIRROR_AND_GLASS,
                  .study = &rig->result->studies[variant]};
     c.study->scene = exi_cornell_name(variant);
-    exi_status status = exi_rig_begin(rig, c.specular ? "mirror box" : "measured box", 2 + methods);
+    exi_status status =
+        exi_rig_begin(rig, c.specular ? "mirror box" : "measured box", 2 + methods, false);
     if (status == EXI_OK)
         status = exi_cornell_box_create(variant, &c.scene, rig->job.error);
     if (status == EXI_OK)

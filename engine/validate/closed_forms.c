@@ -222,7 +222,7 @@ static exi_status try_render(const trial *t, exi_render_mode mode, double tolera
     if (status == EXI_OK)
         status = judge(t, exi_render_mode_name(mode), take.parts, tolerance,
                        mode == EXI_MODE_PATH
-                           ? EXI_ERROR_NOISES * exi_compare_noise(noise.parts, &t->truth, POINTS)
+                           ? exi_compare_error_allowance(noise.parts, &t->truth, POINTS)
                            : 0);
     exi_take_free(&take);
     exi_take_free(&noise);
@@ -249,11 +249,12 @@ static exi_status try_form(exi_rig *rig, const closed_form *form)
     return status;
 }
 
-exi_status exi_check_closed_forms(exi_rig *rig)
+exi_status exi_check_closed_forms(exi_rig *rig, const char *only)
 {
     const uint32_t count = sizeof FORMS / sizeof *FORMS, runs_a_form = 5;
-    exi_status status = exi_rig_begin(rig, "closed forms", count * runs_a_form);
+    exi_status status = exi_rig_begin(rig, "closed forms", (only ? 1 : count) * runs_a_form, true);
     for (uint32_t i = 0; i < count && status == EXI_OK; i++)
-        status = try_form(rig, &FORMS[i]);
+        if (!only || strcmp(only, FORMS[i].name) == 0)
+            status = try_form(rig, &FORMS[i]);
     return status;
 }

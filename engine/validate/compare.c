@@ -4,6 +4,9 @@
  * shadows would show nothing but noise. */
 static const double DARK_SHARE = 0.05;
 
+/* False colours average this many pixels to each side. */
+static const uint32_t REACH = 2;
+
 static size_t pixel_count(const exi_image *image)
 {
     return (size_t)image->width * image->height;
@@ -60,6 +63,15 @@ double exi_compare_noise(const exi_image *noise, const exi_image *reference, uin
     return distance(noise, reference, 0, cell);
 }
 
+/* Noise adds at most its own error. That is estimated from n cells, to about 1 / sqrt(n) of itself,
+ * or twice that where a few cells hold most of the noise. Four such deviations are added. */
+double exi_compare_error_allowance(const exi_image *noise, const exi_image *reference,
+                                   uint32_t cell)
+{
+    const double root_of_cells = (double)noise->width / cell;
+    return exi_compare_noise(noise, reference, cell) * (1 + 4 * 2 / root_of_cells);
+}
+
 double exi_compare_total(const exi_image *image, int channel)
 {
     return cell_sum(image, 0, 0, image->width, channel);
@@ -74,7 +86,7 @@ double exi_compare_bias(const exi_image *image, const exi_image *reference)
 }
 
 /* Pixels are sampled independently, so their variances add. */
-double exi_compare_bias_noise(const exi_image *noise, const exi_image *reference)
+double exi_compare_bias_allowance(const exi_image *noise, const exi_image *reference)
 {
     const exi_vec3 *pixels = noise->pixels;
     double worst = 0;
@@ -82,7 +94,7 @@ double exi_compare_bias_noise(const exi_image *noise, const exi_image *reference
         double variance = 0;
         for (size_t i = 0; i < pixel_count(noise); i++)
             variance += (double)exi_axis(pixels[i], c) * exi_axis(pixels[i], c);
-        worst = fmax(worst, sqrt(variance) / exi_compare_total(reference, c));
+        worst = fmax(worst, 4 * sqrt(variance) / exi_compare_total(reference, c));
     }
     return worst;
 }
@@ -102,15 +114,18 @@ bool exi_compare_false_color(const exi_image *image, const exi_image *reference,
     if (!exi_image_create(picture, image->width, image->height, EXI_IMAGE_RGBA8))
         return false;
     const size_t count = pixel_count(image);
-    const exi_vec3 *found = image->pixels, *expected = reference->pixels;
+    const uint32_t window = 2 * REACH + 1;
     double dark = 0;
     for (int c = 0; c < 3; c++)
         dark += DARK_SHARE * exi_compare_total(reference, c) / (3 * (double)count);
     for (size_t i = 0; i < count; i++) {
+        const uint32_t x = (uint32_t)(i % image->width), y = (uint32_t)(i / image->width);
+        const uint32_t left = x > REACH ? x - REACH : 0, top = y > REACH ? y - REACH : 0;
         double worst = 0;
         for (int c = 0; c < 3; c++) {
-            const float truth = exi_axis(expected[i], c);
-            worst = exi_worse(worst, (exi_axis(found[i], c) - truth) / (fabsf(truth) + dark));
+            const double found = cell_sum(image, left, top, window, c);
+            const double truth = cell_sum(reference, left, top, window, c);
+            worst = exi_worse(worst, (found - truth) / (fabs(truth) + dark * window * window));
         }
         exi_false_color((float)worst, (uint8_t *)picture->pixels + 4 * i);
     }

@@ -26,17 +26,22 @@ double exi_compare_error(const exi_image *image, const exi_image *reference, uin
 /* The error that noise like this sample causes. */
 double exi_compare_noise(const exi_image *noise, const exi_image *reference, uint32_t cell);
 
+/* What an error may be above its tolerance, because of such noise. */
+double exi_compare_error_allowance(const exi_image *noise, const exi_image *reference,
+                                   uint32_t cell);
+
 /* The sum of all pixels in one channel. */
 double exi_compare_total(const exi_image *image, int channel);
 
 /* The signed difference of the totals, in the channel where it is largest. */
 double exi_compare_bias(const exi_image *image, const exi_image *reference);
 
-/* The standard deviation of a total with such noise, in the channel where it is largest. */
-double exi_compare_bias_noise(const exi_image *noise, const exi_image *reference);
+/* Four standard deviations of a total with such noise, in the channel where that is most. */
+double exi_compare_bias_allowance(const exi_image *noise, const exi_image *reference);
 
 /* Makes an RGBA8 image: white where they agree, red where `image` is brighter, blue where it is
- * darker. Each pixel shows its worst channel. Returns false if memory ran out. */
+ * darker. Each pixel shows the worst channel of the 5 x 5 round it, or the reference's noise would
+ * drown the rest. Returns false if memory ran out. */
 bool exi_compare_false_color(const exi_image *image, const exi_image *reference,
                              exi_image *picture);
 

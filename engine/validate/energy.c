@@ -69,7 +69,7 @@ static exi_status check_balance(exi_rig *rig, exi_cornell_variant variant)
 
 exi_status exi_check_energy(exi_rig *rig)
 {
-    exi_status status = exi_rig_begin(rig, "energy", 2);
+    exi_status status = exi_rig_begin(rig, "energy", 2, false);
     if (status == EXI_OK)
         status = check_balance(rig, EXI_CORNELL_MEASURED);
     return status == EXI_OK ? check_balance(rig, EXI_CORNELL_MIRROR_AND_GLASS) : status;

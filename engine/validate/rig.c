@@ -7,12 +7,11 @@
 
 #include <string.h>
 
-/* Standard's tolerances are the engine's stated aims. Draft has a quarter of the rays or fewer, and
- * is allowed twice as much. */
+/* Each quality casts about four times the rays of the one before, and is allowed half as much. */
 static const exi_standard STANDARDS[] = {
-    [EXI_QUALITY_DRAFT] = {128, 128, 32, 256, 0.02, 0.06, 0.01},
-    [EXI_QUALITY_STANDARD] = {256, 256, 128, 4096, 0.01, 0.03, 0.005},
-    [EXI_QUALITY_HIGH] = {512, 512, 256, 16384, 0.005, 0.015, 0.0025}};
+    [EXI_QUALITY_DRAFT] = {96, 128, 32, 256, 0.02, 0.06, 0.01},
+    [EXI_QUALITY_STANDARD] = {192, 256, 128, 4096, 0.01, 0.03, 0.005},
+    [EXI_QUALITY_HIGH] = {384, 512, 512, 16384, 0.005, 0.015, 0.0025}};
 
 exi_status exi_rig_open(exi_rig *rig, exi_subject subject, const exi_validate_options *options,
                         exi_error *error)
@@ -44,8 +43,9 @@ void exi_rig_close(exi_rig *rig)
     rig->result = NULL;
 }
 
-exi_status exi_rig_begin(exi_rig *rig, const char *stage, uint32_t runs)
+exi_status exi_rig_begin(exi_rig *rig, const char *stage, uint32_t runs, bool half)
 {
+    rig->resolution = rig->standard.resolution / (half ? 2 : 1);
     rig->run = 0;
     rig->runs = runs;
     return exi_job_begin(&rig->job, stage);
@@ -69,11 +69,10 @@ exi_status exi_rig_record(exi_rig *rig, exi_check check)
     return EXI_OK;
 }
 
-/* A run has stages of its own, so it is only heard from, and may be cancelled. */
+/* A run has stages of its own, of which the last and longest stands for it. */
 static bool pass_on_progress(void *user, const char *stage, double done)
 {
-    (void)stage, (void)done;
-    return exi_job_progress(user, 0) == EXI_OK;
+    return exi_job_progress(user, strcmp(stage, "pixels") == 0 ? done : 0) == EXI_OK;
 }
 
 static void pass_on_warning(void *user, const char *message)
@@ -93,7 +92,7 @@ static exi_bake_options bake_options(const exi_rig *rig)
     exi_bake_options options;
     exi_bake_options_init(&options, sizeof options);
     options.quality = rig->result->quality;
-    options.resolution = rig->standard.resolution;
+    options.resolution = rig->resolution;
     options.threads = rig->job.threads;
     options.seed = rig->job.seed;
     return options;

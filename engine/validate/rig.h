@@ -24,17 +24,13 @@ typedef struct exi_rig {
     exi_subject subject;
     exi_standard standard;
     exi_job job;
-    uint32_t run, runs; /* the bakes and renders of this stage: done, and in all */
+    uint32_t resolution; /* of this stage's lightmaps */
+    uint32_t run, runs;  /* the bakes and renders of this stage: done, and in all */
     exi_validation *result;
 } exi_rig;
 
 /* The tolerance of a measurement that is only shown. */
 #define EXI_UNJUDGED (-1.0)
-
-/* A path tracer's noise is itself estimated from noise. These are the factors on the estimate for
- * an error and for a bias, which chance alone should not exceed once in ten thousand runs. */
-#define EXI_ERROR_NOISES 2.0
-#define EXI_BIAS_NOISES 4.0
 
 /* A render as the checks see it. Part EXI_COMPONENT_ALL is all but the emitted light, which is the
  * same in every method, and so bright that it would hide their errors. Starts as all zeros. */
@@ -48,7 +44,8 @@ exi_status exi_rig_open(exi_rig *rig, exi_subject subject, const exi_validate_op
                         exi_error *error);
 void exi_rig_close(exi_rig *rig);
 
-exi_status exi_rig_begin(exi_rig *rig, const char *stage, uint32_t runs);
+/* A stage of many bakes can have lightmaps of `half` the standard's side. */
+exi_status exi_rig_begin(exi_rig *rig, const char *stage, uint32_t runs, bool half);
 
 /* Gives the check its verdict, and keeps it. */
 exi_status exi_rig_record(exi_rig *rig, exi_check check);
@@ -74,7 +71,7 @@ exi_status exi_rig_show(exi_rig *rig, exi_study *study, const char *name, const 
 exi_vec3 exi_read_lightmap(const exi_bake *bake, uint32_t triangle, exi_vec2 at);
 
 /* The groups of checks, one file each. */
-exi_status exi_check_closed_forms(exi_rig *rig);
+exi_status exi_check_closed_forms(exi_rig *rig, const char *only); /* NULL for every scene */
 exi_status exi_check_energy(exi_rig *rig);
 exi_status exi_check_box(exi_rig *rig, exi_cornell_variant variant);
 exi_status exi_check_spectrum(exi_rig *rig);

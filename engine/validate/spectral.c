@@ -74,7 +74,7 @@ exi_status exi_check_spectrum(exi_rig *rig)
     exi_study *study = &rig->result->studies[EXI_STUDY_SPECTRAL];
     study->scene = SCENE;
     exi_take rgb = {0}, bands = {0};
-    exi_status status = exi_rig_begin(rig, "bands", 1 + (EXI_BANDS - EXI_FIRST_LIT_BAND) / 3);
+    exi_status status = exi_rig_begin(rig, "bands", 1 + (EXI_BANDS - EXI_FIRST_LIT_BAND) / 3, true);
     if (status == EXI_OK)
         status = render(rig, exi_palette_rgb(), &rgb);
     if (status == EXI_OK && !exi_take_create(&bands, rig->result->side))

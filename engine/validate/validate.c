@@ -16,7 +16,7 @@ exi_status exi_validate(const exi_validate_options *options, exi_validation **va
     exi_status status =
         exi_rig_open(&rig, (exi_subject){exi_bake_scene, exi_render_scene}, options, error);
     if (status == EXI_OK)
-        status = exi_check_closed_forms(&rig);
+        status = exi_check_closed_forms(&rig, NULL);
     if (status == EXI_OK)
         status = exi_check_energy(&rig);
     if (status == EXI_OK)

@@ -23,7 +23,7 @@ typedef enum exi_cornell_variant {
 typedef struct exi_validate_options {
     size_t size;
     exi_quality quality; /* that the engine is tested at; default standard */
-    uint32_t side;       /* of the images, in pixels. Default 0: 128, 256 or 512, by quality */
+    uint32_t side;       /* of the images, in pixels. Default 0: 96, 192 or 384, by quality */
     uint32_t threads;    /* default 0: every core. The result does not depend on it */
     uint64_t seed;       /* picks the noise; default 0 */
     exi_monitor monitor;

@@ -108,7 +108,8 @@ static void put_image(page *p, const exi_image *image, const char *what, const c
 
 static void put_scale(page *p)
 {
-    put(p, "<small>Each image's difference from this one, in each pixel's worst channel:</small>"
+    put(p, "<small>Each image's difference from this one, over 5 &times; 5 pixels and in the worst "
+           "channel:</small>"
            "<div class=scale style='background:linear-gradient(to right");
     for (int end = -1; end <= 1; end++) {
         uint8_t color[4];

@@ -23,7 +23,7 @@ static json_t *describe_check(const exi_check *check)
 
 static bool describe(const exi_validation *v, exi_bytes *text)
 {
-    /* As text, since JSON's numbers do not hold 64 bits. */
+    /* As text, since many readers of JSON would round a number of 64 bits. */
     char seed[24];
     snprintf(seed, sizeof seed, "%" PRIu64, v->seed);
     json_t *report = json_pack("{ss si ss ss ss si si sb s[]}", "format", "exitance-validation",
