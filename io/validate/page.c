@@ -43,7 +43,8 @@ static const char *const INTRODUCTIONS[EXI_STUDIES] = {
     "a black wall closes the front, and the power absorbed is set against that emitted.\n",
     "<h2>With a mirror and glass</h2>\n<p>The tall block is a perfect mirror, and a glass ball "
     "takes the short one's place. Only multipass is expected to match: radiosity alone shows no "
-    "reflection or refraction.\n",
+    "reflection or refraction. A path tracer finds caustics by chance, so this reference is noisy, "
+    "and mottles the difference images.\n",
     "<h2>What RGB loses</h2>\n<p>The measured box by multipass: in bands of 4&nbsp;nm from 400 to "
     "700&nbsp;nm, added up through CIE XYZ, and in RGB. The RGB colours make the first bounce "
     "exact, which is checked. What differs comes from the later ones.\n"};
