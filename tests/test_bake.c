@@ -111,6 +111,20 @@ static void patches_carry_no_light_through_a_wall(void **state)
     studio_close(&s);
 }
 
+/* A little of the light goes into a closed white box, where it can never settle. */
+static void white_hollow_does_not_stop_the_bake(void **state)
+{
+    (void)state;
+    studio s = studio_open(32);
+    studio_floor(&s, studio_grey(&s, 0.5f, 0), 8);
+    studio_box(&s, studio_grey(&s, 1, 0), exi_v3(-3, 1, -3), exi_v3(-2, 2, -2));
+    studio_lamp(&s, EXI_LAMP_POINT, exi_v3(-2.5f, 1.5f, -2.5f), DOWN, 1e-3f);
+    studio_lamp(&s, EXI_LAMP_SUN, UP, DOWN, 1);
+    studio_bake(&s);
+    assert_near(studio_irradiance(&s, exi_v3(3, 0, 3), UP).x, 1, 0.002);
+    studio_close(&s);
+}
+
 static void box_casts_no_halo_on_a_sunlit_floor(void **state)
 {
     (void)state;
@@ -246,6 +260,7 @@ int main(void)
         cmocka_unit_test(many_lamps_match_a_path_tracer),
         cmocka_unit_test(concentrated_light_is_not_lost),
         cmocka_unit_test(patches_carry_no_light_through_a_wall),
+        cmocka_unit_test(white_hollow_does_not_stop_the_bake),
         cmocka_unit_test(box_casts_no_halo_on_a_sunlit_floor),
         cmocka_unit_test(light_does_not_depend_on_size_or_place),
         cmocka_unit_test(seed_alone_decides_the_bits),

@@ -13,7 +13,7 @@ enum {
 };
 
 /* Each as a share of the patch's width. */
-static const float SMALLEST_TO_CUT = 0.12f;
+static const float SMALLEST_TO_CUT = 0.03f;
 static const float THINNEST_HALF = 0.004f;
 static const float GAP_UNDER_WALLS = 0.01f; /* a wall that ends this far above still counts */
 
@@ -27,7 +27,7 @@ static const float SHORT_OF_CORNER = 0.01f;
 static const float INSIDE_CORNER = 0.1f;
 
 /* Shards below this share of the set join the nearest group without a ray. */
-static const float NEGLIGIBLE_AREA = 1e-3f;
+static const float NEGLIGIBLE_AREA = 1e-5f;
 
 /* The path between two shards bends this far up from its middle, as a share of its length, to
  * clear a curved surface between them. */
@@ -40,22 +40,31 @@ static exi_vec3 above(const exi_scene *scene, const exi_shard *shard, exi_vec3 p
                           scene->facets[side / 2].offset + height);
 }
 
-/* Skims from a shard's middle toward each corner, and splits it by the first wall in the way. */
+static exi_vec3 inset_corner(const exi_workpiece *work, const exi_shard *shard, uint32_t corner,
+                             float inset)
+{
+    const exi_element *element = &shard->element;
+    const exi_vec2 at = work->corners[element->first_corner + corner % element->corner_count];
+    return exi_lerp(exi_scene_point(work->scene, element->side / 2, at), shard->centre, inset);
+}
+
+/* Skims from a shard's middle toward each corner, and splits it by the first wall in the way. The
+ * corner of a room can reach in between those rays, so at the surface more go round the rim. */
 static bool cut_once(exi_workpiece *work, size_t index, float height, float margin)
 {
-    const exi_scene *scene = work->scene;
     const exi_shard shard = work->shards[index];
     const size_t count = work->shard_count;
-    const exi_vec3 from = above(scene, &shard, shard.centre, height);
-    for (uint32_t i = 0; i < shard.element.corner_count && work->shard_count == count; i++) {
-        exi_vec3 corner = exi_scene_point(scene, shard.element.side / 2,
-                                          work->corners[shard.element.first_corner + i]);
-        exi_vec3 way = exi_sub(corner, shard.centre);
-        exi_hit hit = exi_trace(work->tracer, from, way, 1 - SHORT_OF_CORNER);
+    const uint32_t corners = shard.element.corner_count, rays = height > 0 ? corners : 2 * corners;
+    for (uint32_t i = 0; i < rays && work->shard_count == count; i++) {
+        const exi_vec3 start =
+            i < corners ? shard.centre : inset_corner(work, &shard, i + 1, SHORT_OF_CORNER);
+        const exi_vec3 way = exi_sub(inset_corner(work, &shard, i, SHORT_OF_CORNER), start);
+        const exi_vec3 from = above(work->scene, &shard, start, height);
+        const exi_hit hit = exi_trace(work->tracer, from, way, 1);
         work->rays++;
         if (hit.side != EXI_NONE &&
             !exi_workpiece_split(work, index, exi_add_scaled(from, way, hit.t),
-                                 exi_side_normal(scene, hit.side), margin))
+                                 exi_side_normal(work->scene, hit.side), margin))
             return false;
     }
     return true;
@@ -81,10 +90,7 @@ static bool cut_under_cover(exi_workpiece *work, size_t index, float size)
     const exi_vec3 up = exi_side_normal(scene, shard.element.side);
     const uint32_t over_middle = cover_over(work, &shard, shard.centre, size);
     for (uint32_t i = 0; i < shard.element.corner_count && work->shard_count == count; i++) {
-        const exi_vec3 corner =
-            exi_lerp(exi_scene_point(scene, shard.element.side / 2,
-                                     work->corners[shard.element.first_corner + i]),
-                     shard.centre, INSIDE_CORNER);
+        const exi_vec3 corner = inset_corner(work, &shard, i, INSIDE_CORNER);
         const uint32_t over_corner = cover_over(work, &shard, corner, size);
         const uint32_t cover = over_middle == EXI_NONE ? over_corner : over_middle;
         if ((over_middle == EXI_NONE) == (over_corner == EXI_NONE) ||

@@ -1,4 +1,8 @@
-/* Setting up (I - P F) m = e for the reflected light, and reading the answer back. */
+/* Setting up (I - P F) m = e for the reflected light, and reading the answer back.
+ *
+ * Real scenes have pure white or mirrored hollows, into which a trace of light leaks and where it
+ * then never dies. So patches that get back nearly all that they send are damped at first. That
+ * answer stands if the damping took almost none of the scene's light. */
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
@@ -10,10 +14,31 @@ enum {
     ROWS_A_TASK = 1024
 };
 
+/* Damping holds the share of a uniform light that comes back to a patch to this. */
+static const float MOST_GAIN = 0.98f;
+
+/* Shares of the light that the damping may take: without a second try, and if that try fails. */
+static const double UNNOTICED = 1e-3, TOLERATED = 0.1;
+
+typedef struct solving {
+    exi_radiosity *r;
+    const exi_solver *solver;
+    exi_solve_limits limits;
+    exi_job *job;
+    double *p, *e, *m;
+    double *areas;   /* on which rays can come to rest: form factors are reciprocal between these */
+    double *damping; /* 1 for none */
+} solving;
+
 static void store(double *vector, size_t row, exi_vec3 value)
 {
     for (int c = 0; c < EXI_CHANNELS; c++)
         vector[EXI_CHANNELS * row + (size_t)c] = exi_axis(value, c);
+}
+
+static exi_vec3 load(const double *vector, size_t row)
+{
+    return exi_direction(&vector[EXI_CHANNELS * row]);
 }
 
 /* The mean radiance that a patch gets from the sky's dome. */
@@ -33,63 +58,108 @@ static bool find_irradiance(void *context, exi_range range)
         exi_vec3 seen = sky_seen(r, row);
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             seen = exi_add_scaled(seen, r->radiance[f->column[at]], f->value[at]);
-        r->light[row].irradiance = exi_max3(
-            exi_add_scaled(exi_add(r->light[row].direct, r->light[row].relayed), seen, EXI_PI_F),
-            exi_v3(0, 0, 0));
+        exi_patch_light *light = &r->light[row];
+        light->irradiance =
+            exi_max3(exi_add_scaled(exi_add(light->direct, light->relayed), seen, EXI_PI_F),
+                     exi_v3(0, 0, 0));
     }
     return true;
 }
 
-static exi_status solve(const exi_scene *scene, const exi_solver *solver, double tolerance,
-                        double *vectors, exi_job *job, exi_radiosity *r)
+/* Takes each patch's largest reflectance from `m`, which is not yet in use. */
+static bool find_damping(void *context, exi_range range)
 {
+    const solving *s = context;
+    const exi_sparse *f = &s->r->factors.f;
+    for (size_t row = range.begin; row < range.end; row++) {
+        double gain = 0;
+        for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
+            gain += f->value[at] * s->m[f->column[at]];
+        s->damping[row] = gain > MOST_GAIN ? MOST_GAIN / gain : 1;
+    }
+    return true;
+}
+
+static exi_status run_solver(const solving *s, bool damped)
+{
+    exi_radiosity *r = s->r;
+    for (size_t i = 0; i < r->patches.count; i++)
+        store(s->p, i, exi_scale(r->light[i].albedo, damped ? (float)s->damping[i] : 1));
+    const exi_system system = {&r->factors.f, s->p, s->e,
+                               exi_solver_needs_weights(s->solver) ? s->areas : NULL};
+    return exi_solver_run(s->solver, &system, &s->limits, s->job, s->m, &r->outcome);
+}
+
+static double share_damped(const solving *s)
+{
+    double source = 0, taken = 0;
+    for (size_t i = 0; i < s->r->patches.count; i++) {
+        source += s->areas[i] * exi_sum(load(s->e, i));
+        taken +=
+            s->areas[i] * exi_sum(exi_sub(load(s->m, i), load(s->e, i))) * (1 / s->damping[i] - 1);
+    }
+    return source > 0 ? taken / source : 0;
+}
+
+static exi_status solve(solving *s)
+{
+    exi_radiosity *r = s->r;
     const size_t count = r->patches.count;
-    double *p = vectors, *e = p + EXI_CHANNELS * count, *m = e + EXI_CHANNELS * count;
-    /* Form factors are reciprocal between the areas on which rays can come to rest. */
-    double *areas = m + EXI_CHANNELS * count;
-    for (size_t i = 0; i < count; i++)
-        areas[i] = r->patches.area[i] * r->light[i].resting;
-    exi_status status = exi_solver_needs_weights(solver)
-                            ? exi_factors_make_reciprocal(&r->factors, areas, job)
-                            : EXI_OK;
+    for (size_t i = 0; i < count; i++) {
+        s->areas[i] = r->patches.area[i] * r->light[i].resting;
+        s->m[i] = exi_largest(r->light[i].albedo);
+    }
+    exi_status status = EXI_OK;
+    if (exi_solver_needs_weights(s->solver))
+        status = exi_factors_make_reciprocal(&r->factors, s->areas, s->job);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_damping, s);
     if (status != EXI_OK)
         return status;
     for (size_t i = 0; i < count; i++) {
         const exi_patch_light *light = &r->light[i];
-        exi_vec3 first =
+        const exi_vec3 first =
             exi_add_scaled(exi_add(light->direct, light->relayed), sky_seen(r, i), EXI_PI_F);
-        store(p, i, light->albedo);
-        store(e, i,
+        store(s->e, i,
               exi_add_scaled(exi_add(exi_mul(light->albedo, first), light->passed), light->glow,
                              -EXI_PI_F));
     }
-    const exi_system system = {&r->factors.f, p, e,
-                               exi_solver_needs_weights(solver) ? areas : NULL};
-    const exi_solve_limits limits = {.tolerance = tolerance, .max_iterations = MOST_ITERATIONS};
-    status = exi_solver_run(solver, &system, &limits, job, m, &r->outcome);
-    if (status == EXI_ERROR_NO_CONVERGENCE && job->error)
-        return exi_fail_at(job->error, status, scene->name, 0, "%s", job->error->message);
+
+    status = run_solver(s, true);
+    const double damped = status == EXI_OK ? share_damped(s) : 0;
+    if (damped > UNNOTICED)
+        status = run_solver(s, false);
+    if (status == EXI_ERROR_NO_CONVERGENCE && damped > UNNOTICED && damped < TOLERATED)
+        status = run_solver(s, true);
     if (status != EXI_OK)
         return status;
-
     for (size_t i = 0; i < count; i++)
-        r->radiance[i] =
-            exi_max3(exi_scale(exi_direction(&m[EXI_CHANNELS * i]), 1 / EXI_PI_F), exi_v3(0, 0, 0));
-
-    return exi_parallel_quiet(job, count, ROWS_A_TASK, find_irradiance, r);
+        r->radiance[i] = exi_max3(exi_scale(load(s->m, i), 1 / EXI_PI_F), exi_v3(0, 0, 0));
+    return exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_irradiance, r);
 }
 
 exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_solver *solver,
                                double tolerance, exi_job *job, exi_radiosity *radiosity)
 {
     const size_t count = radiosity->patches.count;
+    solving s = {radiosity,
+                 solver,
+                 {.tolerance = tolerance, .max_iterations = MOST_ITERATIONS},
+                 job,
+                 .p = exi_alloc(count, (3 * EXI_CHANNELS + 2) * sizeof(double))};
     radiosity->radiance = exi_alloc(count + 1, sizeof *radiosity->radiance);
-    if (radiosity->radiance)
-        radiosity->radiance[count] = sky;
-    double *vectors = exi_alloc(count, (3 * EXI_CHANNELS + 1) * sizeof *vectors);
-    exi_status status = radiosity->radiance && vectors
-                            ? solve(scene, solver, tolerance, vectors, job, radiosity)
-                            : exi_fail_memory(job->error);
-    free(vectors);
+    if (!s.p || !radiosity->radiance) {
+        free(s.p);
+        return exi_fail_memory(job->error);
+    }
+    radiosity->radiance[count] = sky;
+    s.e = s.p + EXI_CHANNELS * count;
+    s.m = s.e + EXI_CHANNELS * count;
+    s.areas = s.m + EXI_CHANNELS * count;
+    s.damping = s.areas + count;
+    exi_status status = solve(&s);
+    free(s.p);
+    if (status == EXI_ERROR_NO_CONVERGENCE && job->error)
+        return exi_fail_at(job->error, status, scene->name, 0, "%s", job->error->message);
     return status;
 }
