@@ -155,8 +155,9 @@ static void rgbm_keeps_what_halves_clip(void **state)
     require(png.status == EXI_OK);
     float shown[VALUES];
     const uint8_t *rgbm = png.image.pixels;
-    for (size_t i = 0; i < VALUES; i++)
-        shown[i] = (float)(intensity * rgbm[i + i / 3] * rgbm[i / 3 * 4 + 3] / (255 * 255));
+    for (size_t i = 0; i < VALUES; i += 3, rgbm += 4)
+        for (size_t c = 0; c < 3; c++)
+            shown[i + c] = (float)(intensity * rgbm[c] * rgbm[3] / (255 * 255));
     check_page(shown, exi_bake_page(bake, 0), 1.0 / 255);
     exi_image_free(&png.image);
     exi_bytes_free(&file);
