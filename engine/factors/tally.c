@@ -89,7 +89,8 @@ static bool join(batch *batches, size_t count, exi_sparse *f)
         at += b->count;
         free(b->column);
         free(b->value);
-        *b = (batch){0};
+        b->column = NULL;
+        b->value = NULL;
     }
     return true;
 }
