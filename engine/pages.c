@@ -85,8 +85,8 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     status = exi_job_begin(&b->job, "caustics");
     if (status != EXI_OK)
         return status;
-    return exi_add_caustics(page, &bake->atlas, number, &radiosity->caustics,
-                            b->effort.caustic_tolerance, caustics);
+    return exi_add_caustics(page, &bake->atlas, number, radiosity, b->effort.caustic_tolerance,
+                            caustics);
 }
 
 static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number, uint64_t key)

@@ -16,7 +16,8 @@ enum {
     PHOTONS_A_TASK = 2048
 };
 
-/* The trial can miss a gap, so a volley is worth this share of its flux even if none landed. */
+/* The trial can miss a gap, and a photon that got through it must not be a firefly. So a volley is
+ * given photons as if at least this share of its flux landed. */
 static const double UNSEEN = 0.03;
 
 typedef struct tracing {
@@ -74,7 +75,7 @@ static bool try_volleys(void *context, exi_range range)
             landed += exi_sum(follow(t, volley, &photon).flux);
         }
         /* With this share, each volley's photons that land carry about the same variance. */
-        t->before[volley + 1] = sqrt(shot * (landed + UNSEEN * UNSEEN * shot));
+        t->before[volley + 1] = sqrt(shot * (landed + UNSEEN * shot));
     }
     return true;
 }

@@ -19,6 +19,10 @@ static const float MOST_CHANGE = 0.3f;
 /* A texel with less than this share of its neighbours' area is pooled with them. */
 static const float SLIVER = 0.4f, POOL_RADIUS = 1.9f;
 
+/* One photon on a speck of surface would be a firefly. A texel that still has less than this area
+ * makes up the rest with the mean over its patch. */
+static const float LEAST_AREA = 0.3f;
+
 /* A blur of radius r averages about (WIDTH x r)^2 texels. */
 static const float WIDTH = 1.7f;
 
@@ -29,7 +33,8 @@ typedef struct mapping {
     const exi_page *page;
     const exi_atlas *atlas;
     uint32_t number;
-    exi_vec3 *flux;
+    const exi_radiosity *radiosity;
+    exi_vec3 *patch_flux, *flux;
     /* x: area, in squares of the atlas's texel size. y and z: the sums of each photon's irradiance
      * on such a square, and of its square, channels added. */
     exi_vec3 *tally, *pilot;
@@ -76,11 +81,15 @@ static void spread_area(const mapping *m, float unit)
 }
 
 /* Returns the mean squared irradiance of one photon, or 0 if none landed on the page. */
-static float spread_photons(const mapping *m, const exi_caustics *caustics, float unit)
+static float spread_photons(const mapping *m, float unit)
 {
+    const exi_caustics *caustics = &m->radiosity->caustics;
     double squared = 0, count = 0;
     for (size_t i = 0; i < caustics->count; i++) {
         const exi_landing *landing = &caustics->landings[i];
+        exi_vec3 *sum =
+            &m->patch_flux[exi_patch_at(&m->radiosity->patches, landing->side, landing->at)];
+        *sum = exi_add(*sum, landing->flux);
         if (landing->side % 2 || !on_page(m, landing->side / 2))
             continue;
         const exi_vec3 flux = exi_scale(landing->flux, 1 / unit);
@@ -95,7 +104,7 @@ static float spread_photons(const mapping *m, const exi_caustics *caustics, floa
 
 static float caustic_level(const mapping *m, size_t i)
 {
-    return m->pilot[i].x > 0 ? m->pilot[i].y / m->pilot[i].x : 0;
+    return m->pilot[i].y / exi_max(m->pilot[i].x, LEAST_AREA);
 }
 
 /* How much the pilot changes from a texel to the next that is linked to it. */
@@ -128,18 +137,25 @@ static exi_status divide_by_area(const mapping *m)
         status = exi_blur(side, links, m->radius, m->page->job, m->flux);
     if (status == EXI_OK)
         status = exi_blur(side, links, m->radius, m->page->job, m->tally);
-    for (size_t i = 0; i < count; i++)
-        m->flux[i] = exi_scale(m->flux[i], m->tally[i].x > 0 ? 1 / m->tally[i].x : 0);
+    for (size_t i = 0; i < count; i++) {
+        const float missing = exi_max(LEAST_AREA - m->tally[i].x, 0);
+        if (missing > 0 && m->page->texels->grid[i].triangle != EXI_NONE) {
+            const uint32_t patch = exi_texel_patch(m->page->texels, &m->radiosity->patches, i);
+            m->flux[i] = exi_add_scaled(m->flux[i], m->patch_flux[patch],
+                                        missing / (float)m->radiosity->patches.area[patch]);
+        }
+        m->flux[i] = exi_scale(m->flux[i], 1 / (m->tally[i].x + missing));
+    }
     return status;
 }
 
-static exi_status make_map(const mapping *m, const exi_caustics *caustics, float tolerance, exi_vec3 *map)
+static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
 {
     const exi_page *page = m->page;
     const size_t count = (size_t)m->atlas->resolution * m->atlas->resolution;
     const float unit = (float)(m->atlas->texel_size * m->atlas->texel_size);
     /* Where the pilot's window holds no photon, it might as well have held one. */
-    const float unseen = spread_photons(m, caustics, unit) / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS);
+    const float unseen = spread_photons(m, unit) / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS);
     if (unseen == 0)
         return EXI_OK;
     spread_area(m, unit);
@@ -148,14 +164,20 @@ static exi_status make_map(const mapping *m, const exi_caustics *caustics, float
         if (!(m->pilot[i].x > 0))
             continue;
         const float level = caustic_level(m, i) + exi_sum(page->irradiance[i]) + 1e-30f;
-        const float noise = STRATIFIED * sqrtf(m->pilot[i].z + unseen) / m->pilot[i].x;
+        const float noise =
+            STRATIFIED * sqrtf(m->pilot[i].z + unseen) / exi_max(m->pilot[i].x, LEAST_AREA);
         /* The pilot's own noise is not steepness. */
         const float steep = exi_max(steepness(m, i) - noise / PILOT_RADIUS, 1e-30f);
-        m->radius[i] = exi_clamp(exi_min(noise / (WIDTH * tolerance * level), MOST_CHANGE * level / steep), LEAST_RADIUS, MOST_RADIUS);
-        page->variance[i] += noise * noise / (WIDTH * m->radius[i] * WIDTH * m->radius[i]);
+        m->radius[i] =
+            exi_clamp(exi_min(noise / (WIDTH * tolerance * level), MOST_CHANGE * level / steep),
+                      LEAST_RADIUS, MOST_RADIUS);
+        /* The photons that were imagined for the radius add no noise. */
+        page->variance[i] += noise * noise * m->pilot[i].z / (m->pilot[i].z + unseen) /
+                             (WIDTH * m->radius[i] * WIDTH * m->radius[i]);
     }
     if (status == EXI_OK)
-        status = exi_filter(m->atlas->resolution, page->texels->links, m->radius, page->job, m->flux);
+        status =
+            exi_filter(m->atlas->resolution, page->texels->links, m->radius, page->job, m->flux);
     for (size_t i = 0; status == EXI_OK && i < count; i++) {
         if (page->texels->grid[i].triangle == EXI_NONE)
             continue;
@@ -171,19 +193,25 @@ static exi_status make_map(const mapping *m, const exi_caustics *caustics, float
 }
 
 exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32_t number,
-                            const exi_caustics *caustics, float tolerance, exi_vec3 *map)
+                            const exi_radiosity *radiosity, float tolerance, exi_vec3 *map)
 {
     const size_t count = (size_t)atlas->resolution * atlas->resolution;
-    mapping m = {page, atlas, number, .flux = exi_alloc_zero(count, 3 * sizeof *m.flux),
+    mapping m = {page,
+                 atlas,
+                 number,
+                 radiosity,
+                 .patch_flux = exi_alloc_zero(radiosity->patches.count, sizeof *m.patch_flux),
+                 .flux = exi_alloc_zero(count, 3 * sizeof *m.flux),
                  .radius = exi_alloc(count, sizeof *m.radius)};
     exi_status status;
-    if (m.flux && m.radius) {
+    if (m.patch_flux && m.flux && m.radius) {
         m.tally = m.flux + count;
         m.pilot = m.tally + count;
-        status = make_map(&m, caustics, tolerance, map);
+        status = make_map(&m, tolerance, map);
     } else {
         status = exi_fail_memory(page->job->error);
     }
+    free(m.patch_flux);
     free(m.flux);
     free(m.radius);
     return status;

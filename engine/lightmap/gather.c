@@ -120,9 +120,7 @@ static void measure_tile(const exi_texels *texels, const exi_tile *tile, float *
 
 static uint32_t patch_under(const gathering *g, size_t index)
 {
-    const exi_texel *texel = &g->texels->grid[index];
-    return exi_patch_at(&g->surroundings->radiosity->patches, exi_side(texel->triangle, false),
-                        exi_scene_locate(g->texels->scene, texel->triangle, texel->position));
+    return exi_texel_patch(g->texels, &g->surroundings->radiosity->patches, index);
 }
 
 /* The direct light that will be added later, as far as the patches know it. */

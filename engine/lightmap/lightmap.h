@@ -14,6 +14,15 @@ typedef struct exi_page {
     exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */
 } exi_page;
 
+/* The patch under a texel that is in use. */
+EXI_INLINE uint32_t exi_texel_patch(const exi_texels *texels, const exi_patches *patches,
+                                    size_t index)
+{
+    const exi_texel *texel = &texels->grid[index];
+    return exi_patch_at(patches, exi_side(texel->triangle, false),
+                        exi_scene_locate(texels->scene, texel->triangle, texel->position));
+}
+
 typedef struct exi_gather_settings {
     float tolerance;     /* the noise to aim for after filtering, as a share of the irradiance */
     float mean_rays;     /* the most for a texel, averaged over the page, whatever the noise */
@@ -33,7 +42,7 @@ exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
 /* Irradiance from the photons that landed on page `number`, which is also added to `map`. They are
  * smoothed until their noise is about `tolerance` of all the light. */
 exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32_t number,
-                            const exi_caustics *caustics, float tolerance, exi_vec3 *map);
+                            const exi_radiosity *radiosity, float tolerance, exi_vec3 *map);
 
 /* These two write a layer, and leave the page's light alone. */
 

@@ -21,6 +21,10 @@ static const float CONTRAST = 20;
 /* Dark ground outside a building counts if it is this many texels wide. */
 static const float WIDE = 4;
 
+/* A dark place is a room only if there is this much space over it: in texels, or if that is less,
+ * as a share of the scene's diagonal. */
+static const float HEADROOM = 8, HEADROOM_SHARE = 0.04f;
+
 typedef struct copy_list {
     exi_texel_copy *items; /* numbered within the page */
     size_t count, room;
@@ -120,12 +124,33 @@ static bool runs_on(const planning *p, const exi_texel *texel, exi_vec3 way)
            p->atlas->chart[hit.side / 2] == p->atlas->chart[texel->triangle];
 }
 
+static float headroom(const planning *p)
+{
+    return exi_min(HEADROOM * (float)p->atlas->texel_size, HEADROOM_SHARE * p->texels->scene->extent);
+}
+
+/* Whether a texel lies in a mere gap, such as that behind panelling. The rays lean each way, since
+ * one of them may meet the wall. */
+static bool is_cramped(const planning *p, const exi_texel *texel)
+{
+    const exi_scene *scene = p->texels->scene;
+    for (int way = 0; way < 5; way++) {
+        const exi_vec3 direction =
+            exi_around(scene->facets[texel->triangle].normal, 0.7f, ((float)way + 0.3f) / 5);
+        if (!exi_occluded(p->tracer, texel->position, direction, headroom(p)))
+            return false;
+    }
+    return true;
+}
+
 /* Behind a one-sided wall may lie a room. But it may also be the inside of a solid, which shows
  * more backs, or the void that the end of a beam pokes into. Nobody sees those. */
 static bool can_be_seen(const planning *p, size_t dark, size_t lit)
 {
     const exi_scene *scene = p->texels->scene;
     const exi_texel *texel = &p->texels->grid[dark];
+    if (is_cramped(p, texel))
+        return false;
     const exi_hit wall =
         exi_trace(p->tracer, texel->position, exi_texel_step(p->texels, dark, lit), 1);
     if (wall.side == EXI_NONE || wall.side % 2 == 0)
@@ -137,7 +162,11 @@ static bool can_be_seen(const planning *p, size_t dark, size_t lit)
     const exi_vec3 along = exi_normalize(exi_cross(up, away));
     /* Rays fan out between the two faces, so that they meet neither. */
     const exi_vec3 out = exi_cross(along, up), rise = exi_cross(away, along);
-    exi_packet packet = {0};
+    /* Another back close behind the first is the far face of a thick wall. */
+    const uint32_t behind = exi_trace(p->tracer, texel->position, out, 2 * headroom(p)).side;
+    if (behind != EXI_NONE && behind % 2)
+        return false;
+exi_packet packet = {0};
     for (int lane = 0; lane < EXI_LANES; lane++) {
         const int row = lane / 4, column = lane % 4;
         const exi_vec3 between = exi_normalize(exi_lerp(out, rise, ((float)row + 0.5f) / 4));
