@@ -3,6 +3,7 @@
 #include "io/gltf/baked.h"
 
 #include "base/memory.h"
+#include "io/gltf/compose.h"
 #include "io/weld.h"
 
 #include <stdio.h>
@@ -14,7 +15,26 @@ typedef struct mesh_piece {
     exi_weld_key *keys; /* a vertex of the source, then the bits of its lightmap u and v */
     uint32_t *indices;  /* for each corner */
     uint32_t *picks;    /* for each vertex, the source's */
+    bool flipped;       /* the source is to be turned inside out */
 } mesh_piece;
+
+/* Copies the piece's normals or tangents as floats, negating the components from `first`. */
+static void copy_negated(exi_baked *baked, json_t *attributes, const char *name,
+                         const exi_accessor *from, uint32_t first, const mesh_piece *piece)
+{
+    float *values = exi_alloc(piece->vertex_count, from->width * sizeof *values), *next = values;
+    baked->builder.failed |= !values;
+    if (!values)
+        return;
+    for (uint32_t i = 0; i < piece->vertex_count; i++)
+        for (uint32_t c = 0; c < from->width; c++)
+            *next++ = (c < first ? 1.0f : -1.0f) * exi_accessor_value(from, piece->picks[i], c);
+    const exi_accessor negated =
+        exi_accessor_over(values, piece->vertex_count, EXI_GL_FLOAT, from->width);
+    exi_builder_attribute(&baked->builder, attributes, name, NULL, &negated, NULL,
+                          piece->vertex_count);
+    free(values);
+}
 
 /* Replaces each accessor that `attributes` names by the piece's vertices of it. */
 static void copy_attributes(exi_baked *baked, exi_item primitive, json_t *attributes,
@@ -28,8 +48,12 @@ static void copy_attributes(exi_baked *baked, exi_item primitive, json_t *attrib
         exi_accessor from;
         if (!exi_accessor_open(item, &from))
             return;
-        exi_builder_attribute(&baked->builder, attributes, name, item.json, &from, piece->picks,
-                              piece->vertex_count);
+        const bool tangent = strcmp(name, "TANGENT") == 0;
+        if (piece->flipped && from.width <= 4 && (tangent || strcmp(name, "NORMAL") == 0))
+            copy_negated(baked, attributes, name, &from, tangent ? 3 : 0, piece);
+        else
+            exi_builder_attribute(&baked->builder, attributes, name, item.json, &from, piece->picks,
+                                  piece->vertex_count);
         exi_accessor_close(&from);
     }
 }
@@ -124,6 +148,12 @@ static uint64_t *sort_by_page(const exi_atlas *atlas, const exi_object *object)
     return order;
 }
 
+/* A scene that was built in memory is exported as it stands, with its flips already made. */
+static bool needs_flipping(const exi_baked *baked, uint32_t object)
+{
+    return baked->scene->source && baked->scene->objects[object].flipped;
+}
+
 static void add_object(exi_baked *baked, exi_item primitive, uint32_t object, json_t *mesh)
 {
     const uint32_t first = baked->scene->objects[object].first_triangle;
@@ -132,14 +162,16 @@ static void add_object(exi_baked *baked, exi_item primitive, uint32_t object, js
     uint64_t *order = sort_by_page(baked->atlas, &baked->scene->objects[object]);
     mesh_piece piece = {.keys = exi_alloc(count, 3 * sizeof *piece.keys),
                         .indices = exi_alloc(count, 3 * sizeof *piece.indices),
-                        .picks = exi_alloc(count, 3 * sizeof *piece.picks)};
+                        .picks = exi_alloc(count, 3 * sizeof *piece.picks),
+                        .flipped = needs_flipping(baked, object)};
     exi_corners corners = {0};
     if (!order || !piece.keys || !piece.indices || !piece.picks) {
         baked->builder.failed = true;
     } else if (exi_primitive_corners(primitive, &corners)) {
         for (uint32_t i = 0; i < count; i++) {
             const uint32_t triangle = (uint32_t)order[i];
-            for (uint32_t corner = 0; corner < 3; corner++) {
+            for (uint32_t k = 0; k < 3; k++) {
+                const uint32_t corner = piece.flipped ? (3 - k) % 3 : k;
                 exi_weld_key *key = &piece.keys[piece.corner_count++];
                 key->part[0] = corners.vertices[3 * triangle + corner];
                 memcpy(&key->part[1],
@@ -172,6 +204,11 @@ static void add_mesh(exi_baked *baked, uint32_t object, uint32_t end)
     json_t *mesh = json_object();
     builder->failed |= json_object_update(mesh, original.json) != 0;
     json_object_del(mesh, "primitives");
+    /* The flip is made here, so a reader of scene.glb must not make it again. */
+    if (needs_flipping(baked, object))
+        exi_compose_extra(builder,
+                          json_array_get(json_object_get(builder->json, "nodes"), node.index),
+                          "flipped", json_false());
     for (uint32_t p = 0; p < json_array_size(exi_item_array(original, "primitives")); p++) {
         const exi_item primitive = exi_item_primitive(original, p);
         if (object < end && placements[object].primitive == p)

@@ -298,7 +298,7 @@ static void check_size(importer *in)
                       EXI_MAX_TRIANGLES);
 }
 
-/* The flip goes into the node's extras, so that scene.glb records it. */
+/* The flip goes into the node's extras, as if the file had asked for it. */
 static void flip_named(importer *in, const char *name)
 {
     exi_builder builder = {0};
