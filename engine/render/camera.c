@@ -28,6 +28,7 @@ EXI_WIDE static void fill_packet(const exi_view *restrict view, const exi_vec2 *
 {
     if (count < EXI_LANES)
         *packet = (exi_packet){0};
+    packet->narrow = true;
     for (int i = 0; i < count; i++) {
         exi_set_lane(&packet->origin, i, exi_view_origin(view, points[i]));
         exi_set_lane(&packet->direction, i, exi_view_direction(view, points[i]));
