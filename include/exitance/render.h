@@ -64,18 +64,17 @@ typedef struct exi_render_options {
     uint32_t threads; /* default 0: every core. The result does not depend on it */
     uint64_t seed;    /* picks the noise; default 0 */
     exi_monitor monitor;
-    const exi_camera *camera;  /* default NULL: what exi_scene_get_camera gives for no name */
-    bool components;           /* keep each exi_component, at 12 bytes a pixel */
-    exi_texture_filter filter; /* default anisotropic. Path goes no further than bilinear */
-
+    const exi_camera *camera; /* default NULL: what exi_scene_get_camera gives for no name */
     /* For the first pass of multipass and radiosity, which takes `resolution`, `patches`, `solver`
      * and `form_factors` from here. Default NULL. A resolution of 0 follows the image's size. */
     const exi_bake_options *bake;
 
-    exi_shading shading; /* radiosity and raster; default Phong */
-    bool wireframe;      /* radiosity: outline the patches */
+    exi_texture_filter filter; /* default anisotropic. Path goes no further than bilinear */
+    exi_shading shading;       /* radiosity and raster; default Phong */
+    bool components;           /* keep each exi_component, at 12 bytes a pixel */
+    bool wireframe;            /* radiosity: outline the patches */
     /* Raytrace and raster: the irradiance that stands for indirect light. Default -1 in the first
-     * channel: estimated from the power of the lights and the mean reflectance. */
+     * channel: the mean over the surfaces in view, measured with a few thousand paths. */
     float ambient[3];
 
     /* The rest is for raster alone. */

@@ -53,11 +53,11 @@ typedef enum exi_pattern {
 typedef struct exi_material {
     size_t size;
     const char *name;    /* UTF-8, or NULL */
+    const char *group;   /* the light group of its emission; NULL for the material's name */
     float base_color[3]; /* default 0.8 */
     float emission[3];   /* radiance; default 0 */
     bool double_sided;   /* the back emits too. Both faces always block and reflect */
     exi_texture base_color_texture, emission_texture; /* each multiplies its colour */
-    const char *group; /* the light group of its emission; NULL for the material's name */
 
     float alpha; /* times the base colour texture's; default 1 */
     exi_alpha_mode alpha_mode;
