@@ -40,8 +40,7 @@ typedef struct exi_bake_options {
     exi_monitor monitor;
 
     exi_factor_method form_factors; /* default rays */
-    bool
-        keep_uv; /* bake into each mesh's `lightmap_uvs`, on one page, instead of making an atlas */
+    bool keep_uv; /* bake into each mesh's `lightmap_uvs`, on one page, and make no atlas */
     exi_light_paths light;
     /* Refine until exi_bake_info.error is at most this, as far as more rays can bring it there.
      * Halving it costs about three times the time. Default 0: spend what the quality says. */
@@ -126,30 +125,32 @@ typedef struct exi_layer_info {
  * and is number i + counts[0] x (j + counts[1] x k). The bake owns the arrays. */
 typedef struct exi_probe_grid {
     size_t size;
-    uint32_t counts[3]; /* all 0 if there are no probes */
-    double origin[3], spacing;
+    uint32_t counts[3];        /* all 0 if there are no probes */
+    double origin[3], spacing; /* metres */
     /* For each probe, nine RGB triples: radiance in real spherical harmonics, in the order 1, y, z,
      * x, xy, yz, 3 z^2 - 1, xz, x^2 - y^2, all with positive signs, as three.js has them. */
     const float *coefficients;
     const uint8_t *buried; /* 1 for a probe inside a solid, which should not be blended */
 } exi_probe_grid;
 
+/* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_bake_options_init(exi_bake_options *options, size_t size);
 
 /* The name of each solver that a bake can use, in static storage; NULL past the last. */
 EXI_API const char *exi_bake_solver_name(uint32_t index);
 
 /* Bakes the scene. `options` may be NULL. The caller frees the bake, and keeps the scene alive
- * and unchanged until then. */
+ * and unchanged until then. Several threads may bake one scene at once. */
 EXI_API exi_status exi_bake_scene(const exi_scene *scene, const exi_bake_options *options,
                                   exi_bake **bake, exi_error *error);
+/* This ends the pages, names and probes that the bake gave out. No other thread may be using it. */
 EXI_API void exi_bake_free(exi_bake *bake);
 
 /* `size` is `sizeof *info`. */
 EXI_API void exi_bake_get_info(const exi_bake *bake, exi_bake_info *info, size_t size);
 
-/* Irradiance on the front faces: resolution x resolution RGB triples, top row (v = 0) first. The
- * bake owns them. NULL if there is no such page. */
+/* Irradiance in lux on the front faces: resolution x resolution RGB triples, top row (v = 0) first.
+ * The bake owns them. NULL if there is no such page. */
 EXI_API const float *exi_bake_page(const exi_bake *bake, uint32_t page);
 
 /* Returns false if there is no such layer. `size` is `sizeof *info`. */

@@ -4,10 +4,18 @@
  *
  * A struct that starts with `size` may gain fields at its end in later releases. Set it up with
  * its init function, as in `exi_lamp_init(&lamp, sizeof lamp)`, then change the fields you need.
- * The library copies what it is given, and keeps no pointer to it unless a declaration says so.
  *
- * The library never exits, prints or keeps global state. Any number of threads may use one object
- * at once through functions that take it as const. */
+ * These rules hold for every declaration, and each states only what it adds to them.
+ *
+ * Ownership. The library copies what it is given, and keeps no pointer to it unless a declaration
+ * says so. An object that comes back through a pointer to a pointer is the caller's, to release
+ * with its free function, which accepts NULL. Any other pointer that comes back belongs to the
+ * object that was asked, and lasts until that object is changed or freed.
+ *
+ * Threads. The library never exits, prints or keeps global state, so calls on separate objects may
+ * run at once. Any number of threads may use one object at once through functions that take it as
+ * const. A function that takes it without const needs it to itself. Calls return when their work
+ * is done, and `threads` in their options says how many share it. */
 #ifndef EXITANCE_COMMON_H
 #define EXITANCE_COMMON_H
 

@@ -153,6 +153,7 @@ typedef struct exi_scene_info {
     float sky[3];                  /* radiance; the mean, if it is an image */
 } exi_scene_info;
 
+/* Each fills the caller's struct with the defaults. `size` is that of the struct. */
 EXI_API void exi_material_init(exi_material *material, size_t size);
 EXI_API void exi_mesh_init(exi_mesh *mesh, size_t size);
 EXI_API void exi_lamp_init(exi_lamp *lamp, size_t size);
@@ -160,6 +161,7 @@ EXI_API void exi_camera_init(exi_camera *camera, size_t size);
 
 /* Makes an empty scene, which the caller frees. `name` (or NULL) starts its error messages. */
 EXI_API exi_status exi_scene_create(const char *name, exi_scene **scene, exi_error *error);
+/* Free whatever was made from the scene first. No other thread may be using it. */
 EXI_API void exi_scene_free(exi_scene *scene);
 
 /* The calls that change a scene need it to themselves, and leave it as it was if they fail.

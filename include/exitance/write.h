@@ -38,6 +38,7 @@ typedef struct exi_read_options {
     exi_monitor monitor;
 } exi_read_options;
 
+/* Each fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_write_options_init(exi_write_options *options, size_t size);
 EXI_API void exi_read_options_init(exi_read_options *options, size_t size);
 
