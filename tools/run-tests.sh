@@ -4,8 +4,10 @@
 set -euo pipefail
 cd "$1"
 
+# The programs run side by side, so a thread that waits must leave its core to the others.
+export OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 status=0
-ctest --output-on-failure --no-tests=error "${@:2}" || status=$?
+ctest --parallel "$(nproc)" --output-on-failure --no-tests=error "${@:2}" || status=$?
 
 log=Testing/Temporary/LastTest.log
 if [[ -f $log ]]; then
