@@ -1,9 +1,15 @@
-/* The commands, one file each. main.c lists them. */
+/* The commands, one file each. commands.c lists them. */
 #ifndef EXI_CLI_COMMANDS_H
 #define EXI_CLI_COMMANDS_H
 
 #include "options.h"
 
 extern const cli_command cli_bake, cli_render, cli_solve, cli_validate, cli_info, cli_view, cli_mix;
+
+/* All of them, and then NULL. */
+extern const cli_command *const cli_commands[];
+
+/* What both --help and the manual say of the program as a whole. */
+extern const char cli_description[], cli_exit_statuses[];
 
 #endif

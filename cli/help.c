@@ -23,6 +23,34 @@ void cli_list_choices(const cli_option *option, char *text, size_t size)
     }
 }
 
+void cli_format_help(const cli_option *option, char *text, size_t size)
+{
+    char choices[256] = "";
+    if (option->choice)
+        cli_list_choices(option, choices, sizeof choices);
+    snprintf(text, size, "%s%s%s", choices, choices[0] ? ". " : "", option->help);
+}
+
+static void append_word(char *text, size_t size, const char *word)
+{
+    const size_t used = strlen(text);
+    snprintf(text + used, size - used, " %s", word);
+}
+
+void cli_format_usage(const cli_command *command, char *text, size_t size)
+{
+    snprintf(text, size, "%s", command->name);
+    if (command->operand)
+        append_word(text, size, command->operand);
+    for (const cli_group *group = command->groups; group->title; group++)
+        for (const cli_option *option = group->options; option->name; option++)
+            if (option->required) {
+                append_word(text, size, option->alias ? option->alias : option->name);
+                append_word(text, size, option->value);
+            }
+    append_word(text, size, "[options]");
+}
+
 /* Prints words from column `indent`, where the cursor is, and ends the line. */
 static void print_wrapped(const char *text, int indent)
 {
@@ -51,28 +79,16 @@ static void print_option(const cli_option *option)
         column = 0;
     }
     printf("%*s", HELP_COLUMN - column, "");
-    char choices[256] = "", text[1024];
-    if (option->choice)
-        cli_list_choices(option, choices, sizeof choices);
-    snprintf(text, sizeof text, "%s%s%s", choices, choices[0] ? ". " : "", option->help);
+    char text[1024];
+    cli_format_help(option, text, sizeof text);
     print_wrapped(text, HELP_COLUMN);
-}
-
-static void print_usage(const cli_command *command)
-{
-    printf("Usage: exitance %s", command->name);
-    if (command->operand)
-        printf(" %s", command->operand);
-    for (const cli_group *group = command->groups; group->title; group++)
-        for (const cli_option *option = group->options; option->name; option++)
-            if (option->required)
-                printf(" %s %s", option->alias ? option->alias : option->name, option->value);
-    printf(" [options]\n\n");
 }
 
 void cli_print_help(const cli_command *command)
 {
-    print_usage(command);
+    char usage[256];
+    cli_format_usage(command, usage, sizeof usage);
+    printf("Usage: exitance %s\n\n", usage);
     print_wrapped(command->details, 0);
     for (const cli_group *group = command->groups; group->title; group++) {
         printf("\n%s:\n", group->title);

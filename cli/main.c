@@ -5,28 +5,23 @@
 #include <errno.h>
 #include <string.h>
 
-static const cli_command *const commands[] = {&cli_bake, &cli_render, &cli_solve, &cli_validate,
-                                              &cli_info, &cli_view,   &cli_mix,   NULL};
-
 static void print_overview(FILE *stream)
 {
-    fputs("Usage: exitance COMMAND [arguments]\n\n"
-          "Exitance computes global illumination by radiosity.\n\nCommands:\n",
-          stream);
-    for (const cli_command *const *command = commands; *command; command++)
+    fprintf(stream, "Usage: exitance COMMAND [arguments]\n\n%s\n\nCommands:\n", cli_description);
+    for (const cli_command *const *command = cli_commands; *command; command++)
         fprintf(stream, "  %-12s%s\n", (*command)->name, (*command)->summary);
     fputs("\nOptions:\n"
           "  -h, --help  Show this help; after a command, show that command's\n"
-          "  --version   Show the version\n\n"
-          "Exit status: 0 done, 1 bad input or a failed job, 2 bad usage.\n",
+          "  --version   Show the version\n\n",
           stream);
+    fprintf(stream, "Exit status: %s\n", cli_exit_statuses);
 }
 
 /* Says what is wrong if there is no such command. */
 static const cli_command *find_command(const char *name)
 {
     cli_suggestion nearest = {.typed = name};
-    for (const cli_command *const *command = commands; *command; command++) {
+    for (const cli_command *const *command = cli_commands; *command; command++) {
         if (strcmp((*command)->name, name) == 0)
             return *command;
         cli_consider(&nearest, (*command)->name);

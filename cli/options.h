@@ -1,5 +1,5 @@
-/* The command line as tables. Parsing, --help and the hints for mistyped names all read the same
- * tables, so a new flag is one more row. */
+/* The command line as tables. Parsing, --help, the hints for mistyped names, the manual and shell
+ * completion all read the same tables, so a new flag is one more row. */
 #ifndef EXI_CLI_OPTIONS_H
 #define EXI_CLI_OPTIONS_H
 
@@ -56,6 +56,12 @@ cli_reader cli_read_choice;
 
 bool cli_is_help(const char *argument);
 void cli_print_help(const cli_command *command);
+
+/* "bake SCENE -o DIR [options]" */
+void cli_format_usage(const cli_command *command, char *text, size_t size);
+
+/* An option's choices, if it has any, and its help. */
+void cli_format_help(const cli_option *option, char *text, size_t size);
 
 /* Lists an option's choices as "a, b or c". */
 void cli_list_choices(const cli_option *option, char *text, size_t size);

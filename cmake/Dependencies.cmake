@@ -1,15 +1,18 @@
 # Finds every library that libexitance links, and gathers them in exitance_dependencies.
+# exitance_library_files lists their files, for those who link the installed static library.
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PNG REQUIRED)
 find_package(JPEG REQUIRED)
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
+pkg_check_modules(EXITANCE_JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(EXITANCE_OPENBLAS REQUIRED IMPORTED_TARGET openblas)
 
 add_library(exitance_dependencies INTERFACE)
 target_link_libraries(exitance_dependencies INTERFACE
-  OpenMP::OpenMP_C PNG::PNG JPEG::JPEG PkgConfig::JANSSON PkgConfig::OPENBLAS m)
+  OpenMP::OpenMP_C PNG::PNG JPEG::JPEG PkgConfig::EXITANCE_JANSSON PkgConfig::EXITANCE_OPENBLAS m)
+set(exitance_library_files ${OpenMP_C_LIBRARIES} ${PNG_LIBRARIES} ${JPEG_LIBRARIES}
+                           ${EXITANCE_JANSSON_LINK_LIBRARIES} ${EXITANCE_OPENBLAS_LINK_LIBRARIES} m)
 
 # Adds a library that ships no pkg-config file on some of the systems we support.
 function(exitance_depend library header)
@@ -17,6 +20,7 @@ function(exitance_depend library header)
   find_library(${library}_LIBRARY ${library} REQUIRED)
   target_include_directories(exitance_dependencies SYSTEM INTERFACE ${${library}_INCLUDE_DIR})
   target_link_libraries(exitance_dependencies INTERFACE ${${library}_LIBRARY})
+  set(exitance_library_files ${${library}_LIBRARY} ${exitance_library_files} PARENT_SCOPE)
 endfunction()
 
 find_path(EMBREE4_HEADER embree4/rtcore.h)
@@ -35,10 +39,11 @@ exitance_depend(cxsparse cs.h suitesparse)
 exitance_depend(klu klu.h suitesparse)
 
 # OpenEXR's C core alone, which needs no C++ runtime. Some systems put the version in its name.
-pkg_check_modules(OPENEXR REQUIRED OpenEXR>=3.1)
-list(FILTER OPENEXR_LINK_LIBRARIES INCLUDE REGEX OpenEXRCore)
-target_include_directories(exitance_dependencies SYSTEM INTERFACE ${OPENEXR_INCLUDE_DIRS})
-target_link_libraries(exitance_dependencies INTERFACE ${OPENEXR_LINK_LIBRARIES})
+pkg_check_modules(EXITANCE_OPENEXR REQUIRED OpenEXR>=3.1)
+list(FILTER EXITANCE_OPENEXR_LINK_LIBRARIES INCLUDE REGEX OpenEXRCore)
+target_include_directories(exitance_dependencies SYSTEM INTERFACE ${EXITANCE_OPENEXR_INCLUDE_DIRS})
+target_link_libraries(exitance_dependencies INTERFACE ${EXITANCE_OPENEXR_LINK_LIBRARIES})
+list(PREPEND exitance_library_files ${EXITANCE_OPENEXR_LINK_LIBRARIES})
 
 # Optional readers. Without one, a file that needs it is refused by name.
 function(exitance_optional name library header purpose)
@@ -52,6 +57,7 @@ function(exitance_optional name library header purpose)
     exitance_depend(${library} ${header})
     target_compile_definitions(exitance_dependencies INTERFACE EXI_HAVE_${name})
     set(EXITANCE_HAVE_${name} ON PARENT_SCOPE)
+    set(exitance_library_files ${exitance_library_files} PARENT_SCOPE)
   else()
     message(STATUS "${library} was not found, so this build cannot read ${purpose}")
   endif()
@@ -75,6 +81,14 @@ if(EXITANCE_HAVE_DRACO)
                                                   CXX_VISIBILITY_PRESET hidden)
   target_include_directories(exitance_draco PRIVATE . include)
   target_include_directories(exitance_draco SYSTEM PRIVATE ${draco_INCLUDE_DIR})
-  target_sources(exitance_dependencies INTERFACE $<TARGET_OBJECTS:exitance_draco>)
   target_link_libraries(exitance_dependencies INTERFACE stdc++)
+  list(APPEND exitance_library_files stdc++)
+
+  # The libraries take a copy of the object. If CMake knew it for C++, it would link their users as
+  # C++, and fail in a parent project that has enabled only C.
+  set(draco_object ${PROJECT_BINARY_DIR}/draco_decoder${CMAKE_C_OUTPUT_EXTENSION})
+  add_custom_command(OUTPUT ${draco_object}
+                     COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_OBJECTS:exitance_draco> ${draco_object}
+                     DEPENDS exitance_draco $<TARGET_OBJECTS:exitance_draco> VERBATIM)
+  add_custom_target(exitance_draco_object DEPENDS ${draco_object})
 endif()

@@ -49,3 +49,10 @@ install_missing() {
         echo "apt-get update failed; trying with the package lists as they are." >&2
     "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2
 }
+
+# Installs what the build and the tests need, and any further packages named.
+install_build_packages() {
+    install_missing gcc g++ libc6-dev make cmake pkg-config libembree-dev libopenblas-dev \
+        libsuitesparse-dev libpng-dev libjpeg-dev libopenexr-dev libjansson-dev libxxhash-dev \
+        libassimp-dev libmeshoptimizer-dev libdraco-dev libopenmpi-dev openmpi-bin libcmocka-dev "$@"
+}
