@@ -13,6 +13,10 @@
 enum {
     USUAL_RESOLUTION = 1024,
     MOST_PADDING = 64,
+    /* Past this many lights, a texel samples them in groups, and may take this many times the rays.
+     */
+    MANY_LIGHTS = 256,
+    RAYS_FOR_MANY = 3,
     MOST_ROUNDS = 5, /* of refining toward a target error */
     KEY_PROBES = 200
 };
@@ -100,6 +104,8 @@ static exi_status prepare(exi_baking *b)
     if (b->lights.count == 0 && b->lights.sun_count == 0 && exi_sum(scene->sky) == 0)
         return exi_fail_at(b->job.error, EXI_ERROR_NO_LIGHT, scene->name, 0,
                            "the scene has no light: no emissive surface, lamp or sky");
+    if (b->lights.count > MANY_LIGHTS)
+        b->effort.direct.most_rays *= RAYS_FOR_MANY;
     if (bake->options.shadow_mask && scene->lamp_count == 0)
         exi_job_warn(&b->job, "%s: there is no shadow mask, because the scene has no lamp or sun",
                      scene->name);

@@ -118,7 +118,7 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels, uint32_t
     const exi_bake *bake = b->bake;
     const uint64_t key = exi_key(b->job.seed, number);
     exi_vec3 *total = bake->pages[number].pixels;
-    exi_page page = {bake->tracer, texels, &b->job,
+    exi_page page = {bake->tracer, texels, &b->job, (float)bake->atlas.texel_size,
                      .variance =
                          exi_alloc_zero((size_t)texels->side * texels->side, sizeof(float))};
     if (!page.variance)

@@ -6,6 +6,9 @@ static const double REFERENCE_TEXELS = 1024.0 * 1024.0;
 /* Below this share of those texels, a bake is so quick that nothing is gained by doing less. */
 static const double LEAST_SHARE = 1.0 / 64;
 
+/* A caustic is as noisy on a small page as on a large one, so photons shrink only to this share. */
+static const double FEWEST_PHOTONS = 0.2;
+
 static const double MOST_BOOST = 32, MOST_PATCHES = 1 << 22, MOST_PHOTONS = 1 << 25;
 static const double MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
 
@@ -14,24 +17,24 @@ static const struct level {
     exi_effort effort;
 } LEVELS[] = {
     [EXI_QUALITY_DRAFT] = {"draft",
-                           {.radiosity = {.patches = 12000,
+                           {.radiosity = {.patches = 16000,
                                           .side = 2,
                                           .direct = {0.3f, 8, 1},
                                           .tolerance = 2e-3,
                                           .photons = 300000},
-                            .gather = {.tolerance = 0.03f, .mean_rays = 6, .pilot_side = 2},
+                            .gather = {.tolerance = 0.03f, .mean_rays = 3, .pilot_side = 2},
                             .direct = {.tolerance = 0.08f, .most_rays = 10, .edge_rays = 3},
-                            .caustic_tolerance = 0.025f,
+                            .caustic_tolerance = 0.012f,
                             .occlusion_side = 4}},
     [EXI_QUALITY_STANDARD] = {"standard",
                               {.radiosity = {.patches = 40000,
                                              .side = 3,
                                              .direct = {0.15f, 12, 1},
                                              .tolerance = 1e-4,
-                                             .photons = 2000000},
+                                             .photons = 3000000},
                                .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 3},
                                .direct = {.tolerance = 0.005f, .most_rays = 40, .edge_rays = 8},
-                               .caustic_tolerance = 0.01f,
+                               .caustic_tolerance = 0.004f,
                                .occlusion_side = 7}},
     [EXI_QUALITY_HIGH] = {"high",
                           {.radiosity = {.patches = 160000,
@@ -41,7 +44,7 @@ static const struct level {
                                          .photons = 10000000},
                            .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_side = 4},
                            .direct = {.tolerance = 0.002f, .most_rays = 160, .edge_rays = 21},
-                           .caustic_tolerance = 0.005f,
+                           .caustic_tolerance = 0.002f,
                            .occlusion_side = 14}},
 };
 
@@ -59,11 +62,12 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
 {
     exi_effort effort = LEVELS[quality].effort;
     /* A small page shows the same scene with fewer texels for the filter to average, so its work
-     * shrinks more slowly than its area. */
+     * shrinks more slowly than its area. A draft is only meant to be quick. */
     const double share = texels / REFERENCE_TEXELS, work = pow(fmax(share, LEAST_SHARE), 0.7);
-    const double boost = fmin(fmax(work / share, 1), MOST_BOOST);
+    const double boost = quality == EXI_QUALITY_DRAFT ? 1 : fmin(fmax(work / share, 1), MOST_BOOST);
     effort.radiosity.patches = (uint32_t)fmin(effort.radiosity.patches * work, MOST_PATCHES);
-    effort.radiosity.photons = (uint32_t)fmin(effort.radiosity.photons * work, MOST_PHOTONS);
+    effort.radiosity.photons =
+        (uint32_t)fmin(effort.radiosity.photons * fmax(work, FEWEST_PHOTONS), MOST_PHOTONS);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)boost;
     effort.gather.pilot_side += boost >= 2;

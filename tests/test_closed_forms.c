@@ -138,6 +138,17 @@ static void emissive_texture_shapes_the_light(void **state)
     check_floor(&s, under_half_panel, 0.03, 0);
 }
 
+static void half_transparent_emitter_gives_half_the_light(void **state)
+{
+    (void)state;
+    studio s = studio_open(320);
+    const uint32_t material = studio_grey(&s, 0, 6);
+    s.scene->materials[material].alpha_mode = EXI_ALPHA_BLEND;
+    s.scene->materials[material].alpha = 0.5f;
+    add_panel(&s, material, 1);
+    check_floor(&s, under_panel, 0.002, 0);
+}
+
 static double in_the_dark(double x, double z)
 {
     (void)x, (void)z;
@@ -184,6 +195,55 @@ static void penumbra_matches_the_visible_part_of_the_emitter(void **state)
     add_panel(&s, studio_grey(&s, 0, 3), 1);
     studio_quad(&s, studio_grey(&s, 0, 0), exi_v3(-2, 0.5f, -2), exi_v3(2, 0, 0), exi_v3(0, 0, 4));
     check_floor(&s, in_penumbra, 0.02, 0.015);
+}
+
+/* Bakes a floor under `count` lamps or small emitters. Returns the mean error against their sum. */
+static double error_under_many(uint32_t count, bool emitters, uint64_t *rays)
+{
+    studio s = studio_open(96);
+    const uint32_t glowing = studio_grey(&s, 0, 1e4f);
+    for (uint32_t i = 0; i < count; i++) {
+        const exi_vec2 at = exi_sample_2d(5, i);
+        const exi_vec3 place = {4 * at.x - 2, 1, 4 * at.y - 2};
+        if (emitters)
+            studio_quad(&s, glowing, exi_sub(place, exi_v3(0.005f, 0, 0.005f)), exi_v3(0.01f, 0, 0),
+                        exi_v3(0, 0, 0.01f));
+        else
+            studio_lamp(&s, EXI_LAMP_POINT, place, DOWN, 1);
+    }
+    studio_floor(&s, studio_grey(&s, 0, 0), 4);
+    for (uint32_t i = 0; emitters && i < count; i++)
+        s.scene->objects[i].shadows_only = true;
+    studio_bake(&s);
+    double error = 0;
+    for (uint32_t k = 0; k < 100; k++) {
+        const exi_vec2 at = exi_sample_2d(6, k);
+        double truth = 0;
+        for (uint32_t i = 0; i < count; i++) {
+            const exi_vec2 light = exi_sample_2d(5, i);
+            truth += pow(1 + 16 * (pow(light.x - at.x, 2) + pow(light.y - at.y, 2)),
+                         emitters ? -2 : -1.5);
+        }
+        error +=
+            fabs(studio_irradiance(&s, exi_v3(4 * at.x - 2, 0, 4 * at.y - 2), UP).x / truth - 1) /
+            100;
+    }
+    *rays = s.bake->info.rays;
+    studio_close(&s);
+    return error;
+}
+
+/* bench/figures.py has the times. */
+static void thousand_lights_match_their_sum_without_a_ray_for_each(void **state)
+{
+    (void)state;
+    for (int emitters = 0; emitters < 2; emitters++) {
+        uint64_t few, many;
+        /* Standard quality aims for 0.5 % of noise. */
+        assert_near(error_under_many(10, emitters, &few), 0, 0.005);
+        assert_near(error_under_many(1000, emitters, &many), 0, 0.005);
+        assert_true(many < 20 * few);
+    }
 }
 
 /* Every surface emits 1 and reflects 0.9, so radiance is 1 / (1 - 0.9) and E is 10 pi. */
@@ -238,9 +298,11 @@ int main(void)
         cmocka_unit_test(square_emitter_matches_its_form_factor),
         cmocka_unit_test(finely_cut_emitter_gives_the_same_light),
         cmocka_unit_test(emissive_texture_shapes_the_light),
+        cmocka_unit_test(half_transparent_emitter_gives_half_the_light),
         cmocka_unit_test(only_a_double_sided_emitter_lights_its_back),
         cmocka_unit_test(black_panel_takes_its_share_of_the_sky),
         cmocka_unit_test(penumbra_matches_the_visible_part_of_the_emitter),
+        cmocka_unit_test(thousand_lights_match_their_sum_without_a_ray_for_each),
         cmocka_unit_test(furnace_gives_ten_pi_with_each_solver),
         cmocka_unit_test(white_scene_vanishes_under_the_sky),
     };

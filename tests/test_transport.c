@@ -114,7 +114,7 @@ static void masked_card_casts_a_cut_out_shadow(void **state)
                   NULL);
         add_roof(&s, index, 1, 0.5f);
         studio_sky(&s, (float)sky);
-s.options.quality = sky ? EXI_QUALITY_HIGH : EXI_QUALITY_DRAFT;
+        s.options.quality = sky ? EXI_QUALITY_HIGH : EXI_QUALITY_DRAFT;
         studio_lamp(&s, EXI_LAMP_SUN, UP, DOWN, (float)!sky);
         studio_bake(&s);
         for (int half = 0; half < 2; half++) {
@@ -148,7 +148,7 @@ static void translucent_sheet_lights_the_floor(void **state)
 static void lossless_objects_vanish_in_a_furnace(void **state)
 {
     (void)state;
-    studio s = studio_open(96);
+    studio s = studio_open(144);
     studio_room(&s, studio_grey(&s, 0.5f, 1), exi_v3(-1, 0, -1), exi_v3(1, 2, 1));
     studio_sphere(&s, add_glass(&s, exi_v3(1, 1, 1), true), exi_v3(-0.45f, 0.45f, 0), 0.4f, 16);
     studio_box(&s, add_mirror(&s, exi_v3(1, 1, 1)), exi_v3(0.2f, 0.2f, -0.6f),
@@ -195,7 +195,7 @@ static void sky_image_has_a_dome_and_a_sun(void **state)
                    shade = mean_on_floor(&s, 0, 0, 0.1f);
     assert_near(open.x - open.y, from_sun, 0.005 * from_sun);
     assert_near(shade.x - shade.y, 0, 0.005 * from_sun);
-assert_near(shade.y, 0.2 * (EXI_PI - rectangle_irradiance(0.7, 1.3, -0.3, 0.3, 1)), 0.005);
+    assert_near(shade.y, 0.2 * (EXI_PI - rectangle_irradiance(0.7, 1.3, -0.3, 0.3, 1)), 0.005);
     studio_close(&s);
 }
 

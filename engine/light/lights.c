@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "engine/material/bsdf.h"
 
 #include <string.h>
 
@@ -18,12 +19,17 @@ static const float UNSEEN_EMISSION = 1e-3f;
 /* The narrowest fade at a spot's edge, in cosine: a few steps of a float near 1. */
 static const float SHARPEST_CONE = 1e-6f;
 
+exi_vec3 exi_emitted_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
+{
+    return exi_scale(exi_scene_emission(scene, side, at), exi_coverage_at(scene, side / 2, at));
+}
+
 static exi_vec3 mean_emission(const exi_scene *scene, uint32_t side)
 {
     exi_vec3 sum = exi_v3(0, 0, 0);
     for (uint32_t i = 0; i < TEXTURE_SAMPLES; i++) {
         exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_key(0, side), i));
-        sum = exi_add(sum, exi_scene_emission(scene, side, at));
+        sum = exi_add(sum, exi_emitted_at(scene, side, at));
     }
     return exi_add_scaled(exi_scale(sum, 1.0f / TEXTURE_SAMPLES),
                           exi_load3(exi_scene_material(scene, side / 2)->emission),
@@ -37,7 +43,8 @@ static exi_light make_emitter(const exi_scene *scene, uint32_t side)
                            .area = scene->facets[side / 2].area,
                            .offset = scene->facets[side / 2].offset,
                            .side = side,
-                           .textured = material->emission_texture.image != EXI_NONE};
+                           .textured = material->emission_texture.image != EXI_NONE ||
+                                       material->alpha_mode != EXI_ALPHA_OPAQUE};
     emitter.radiance =
         emitter.textured ? mean_emission(scene, side) : exi_load3(material->emission);
     for (int corner = 0; corner < 3; corner++)

@@ -75,6 +75,9 @@ exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count,
                                     exi_lights *lights);
 void exi_lights_free(exi_lights *lights);
 
+/* The radiance of a textured emitter, less what is cut out of it. */
+exi_vec3 exi_emitted_at(const exi_scene *scene, uint32_t side, exi_vec2 at);
+
 /* The radiance of the sky's dome from a unit direction. */
 EXI_INLINE exi_vec3 exi_lights_dome(const exi_lights *lights, exi_vec3 direction)
 {

@@ -46,7 +46,7 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
     const exi_vec3 origin =
         exi_add_scaled(exi_emitter_point(emitter, at), emitter->normal, emitter->offset);
     const exi_vec3 radiance = emitter->textured
-                                  ? exi_scene_emission(exi_tracer_scene(tracer), emitter->side, at)
+                                  ? exi_emitted_at(exi_tracer_scene(tracer), emitter->side, at)
                                   : emitter->radiance;
     const cone toward = target ? cone_toward(target, origin) : (cone){.depth = 2};
     exi_vec3 direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y);

@@ -208,7 +208,7 @@ static void apply_texture(const exi_scene *scene, const exi_emitter *emitter,
     exi_vec3 point =
         exi_add_scaled(exi_lane(&ray->origin, i), exi_lane(&ray->direction, i), lanes->t[i]);
     exi_vec3 radiance =
-        exi_scene_emission(scene, emitter->side, exi_scene_locate(scene, emitter->side / 2, point));
+        exi_emitted_at(scene, emitter->side, exi_scene_locate(scene, emitter->side / 2, point));
     exi_set_lane(&sample->irradiance, i, exi_mul(exi_lane(&sample->irradiance, i), radiance));
 }
 

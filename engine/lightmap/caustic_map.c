@@ -8,13 +8,19 @@
 
 #include <string.h>
 
-/* Area is measured at about this many points a texel. */
-static const float POINTS_A_TEXEL = 4;
+/* Area is measured at about this many points a page, and at least so many a texel. */
+static const float POINTS_A_PAGE = 1e6f, POINTS_A_TEXEL = 4;
 
 static const float PILOT_RADIUS = 4, LEAST_RADIUS = 1.2f, MOST_RADIUS = 28;
 
+/* The slope that noise alone gives the pilot, in units of one texel's noise over its window. */
+static const float NOISE_SLOPE = 4;
+
+/* On a small page the radius is held to this share of its side, lest it span whole objects. */
+static const float MOST_OF_PAGE = 1.0f / 24;
+
 /* The filter reaches no further than the light takes to change by this share. */
-static const float MOST_CHANGE = 0.3f;
+static const float MOST_CHANGE = 0.15f;
 
 /* A texel with less than this share of its neighbours' area is pooled with them. */
 static const float SLIVER = 0.4f, POOL_RADIUS = 1.9f;
@@ -26,8 +32,8 @@ static const float LEAST_AREA = 0.3f;
 /* A blur of radius r averages about (WIDTH x r)^2 texels. */
 static const float WIDTH = 1.7f;
 
-/* Photons are stratified, which leaves them about this share of random noise. */
-static const float STRATIFIED = 0.6f;
+/* A second blur, at this share of the radius, takes off the grain that the filter leaves. */
+static const float POLISH = 0.4f;
 
 typedef struct mapping {
     const exi_page *page;
@@ -73,7 +79,8 @@ static void spread_area(const mapping *m, float unit)
         const float texels = fabsf((uv[1].x - uv[0].x) * (uv[2].y - uv[0].y) -
                                    (uv[1].y - uv[0].y) * (uv[2].x - uv[0].x)) *
                              side * side / 2;
-        const uint32_t count = 3 + (uint32_t)(POINTS_A_TEXEL * texels);
+        const uint32_t count =
+            3 + (uint32_t)(exi_max(POINTS_A_TEXEL, POINTS_A_PAGE / (side * side)) * texels);
         const exi_vec3 share = {scene->facets[t].area / unit / (float)count, 0, 0};
         for (uint32_t i = 0; i < count; i++)
             spread(m, t, exi_sample_triangle(exi_sample_2d(exi_key(0, t), i)), share, m->tally);
@@ -149,6 +156,17 @@ static exi_status divide_by_area(const mapping *m)
     return status;
 }
 
+static exi_status smooth(const mapping *m)
+{
+    const exi_texels *texels = m->page->texels;
+    exi_status status = exi_filter(texels->side, texels->links, m->radius, m->page->job, m->flux);
+    for (size_t i = 0; i < (size_t)texels->side * texels->side; i++)
+        m->radius[i] *= POLISH;
+    return status == EXI_OK
+               ? exi_blur(texels->side, texels->links, m->radius, m->page->job, m->flux)
+               : status;
+}
+
 static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
 {
     const exi_page *page = m->page;
@@ -159,25 +177,27 @@ static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
     if (unseen == 0)
         return EXI_OK;
     spread_area(m, unit);
+    const float widest =
+        exi_clamp(MOST_OF_PAGE * (float)m->atlas->resolution, PILOT_RADIUS, MOST_RADIUS);
     exi_status status = divide_by_area(m);
     for (size_t i = 0; i < count; i++) {
         if (!(m->pilot[i].x > 0))
             continue;
         const float level = caustic_level(m, i) + exi_sum(page->irradiance[i]) + 1e-30f;
-        const float noise =
-            STRATIFIED * sqrtf(m->pilot[i].z + unseen) / exi_max(m->pilot[i].x, LEAST_AREA);
+        const float noise = sqrtf(m->pilot[i].z + unseen) / exi_max(m->pilot[i].x, LEAST_AREA);
         /* The pilot's own noise is not steepness. */
-        const float steep = exi_max(steepness(m, i) - noise / PILOT_RADIUS, 1e-30f);
+        const float steep = exi_max(
+            steepness(m, i) - noise / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS) * NOISE_SLOPE,
+            1e-30f);
         m->radius[i] =
             exi_clamp(exi_min(noise / (WIDTH * tolerance * level), MOST_CHANGE * level / steep),
-                      LEAST_RADIUS, MOST_RADIUS);
+                      LEAST_RADIUS, widest);
         /* The photons that were imagined for the radius add no noise. */
         page->variance[i] += noise * noise * m->pilot[i].z / (m->pilot[i].z + unseen) /
                              (WIDTH * m->radius[i] * WIDTH * m->radius[i]);
     }
     if (status == EXI_OK)
-        status =
-            exi_filter(m->atlas->resolution, page->texels->links, m->radius, page->job, m->flux);
+        status = smooth(m);
     for (size_t i = 0; status == EXI_OK && i < count; i++) {
         if (page->texels->grid[i].triangle == EXI_NONE)
             continue;

@@ -35,8 +35,11 @@ static const float PILOT_RADIUS = 3;
 /* The error of n stratified rays is about GAIN x (deviation of one) / n^CONVERGENCE. */
 static const float GAIN = 1.3f, CONVERGENCE = 0.7f;
 
+/* However small a face is, its texels count as this share of a full one. */
+static const float LEAST_SIZE = 0.08f;
+
 /* Noise is judged against the irradiance plus this share of the scene's typical level. */
-static const float DARK = 0.05f;
+static const float DARK = 0.1f;
 
 typedef struct gathering {
     const exi_page *page;
@@ -186,6 +189,30 @@ static float filter_length(const gathering *g, size_t index, size_t step, uint8_
     return 1 + 1.6f * (float)both + 0.25f * (float)(before + after - 2 * both);
 }
 
+/* The share of a full texel's area that a tile's texels stand for, on average. Slivers and specks
+ * have whole texels too, but little of them is ever seen. */
+static float tile_size(const gathering *g, const exi_tile *tile)
+{
+    if (tile->is_block)
+        return 1;
+    exi_footprint steps;
+    exi_tile_footprint(g->texels, tile, &steps);
+    float area = 0, live = 0;
+    for (int i = 0; i < EXI_LANES && tile->texel[i] != EXI_NONE; i++, live++)
+        area += (exi_length(exi_lane(&steps.left, i)) + exi_length(exi_lane(&steps.right, i))) *
+                (exi_length(exi_lane(&steps.up, i)) + exi_length(exi_lane(&steps.down, i))) / 4;
+    return exi_clamp(area / live / (g->page->texel_size * g->page->texel_size), LEAST_SIZE, 1);
+}
+
+/* Texels on mirrors and glass count for less than the smallest, since they are never shown. */
+static float tile_worth(const gathering *g, const exi_tile *tile)
+{
+    float resting = exi_tracer_lobes(g->page->tracer) ? 0 : 1;
+    for (int i = 0; i < EXI_LANES && tile->texel[i] != EXI_NONE && resting == 0; i++)
+        resting = g->surroundings->radiosity->light[patch_under(g, tile->texel[i])].resting;
+    return resting > 0 ? tile_size(g, tile) : LEAST_SIZE * LEAST_SIZE;
+}
+
 static bool plan_tiles(void *context, exi_range range)
 {
     const gathering *g = context;
@@ -206,7 +233,8 @@ static bool plan_tiles(void *context, exi_range range)
             noise += g->pilot[i].y / (pilot.z + g->dark);
             live++;
         }
-        g->wanted[t] = powf(noise / live / g->settings->tolerance, 1 / CONVERGENCE);
+        g->wanted[t] = powf(noise / live / g->settings->tolerance, 1 / CONVERGENCE) *
+                       tile_worth(g, &g->texels->tiles[t]);
     }
     return true;
 }

@@ -9,6 +9,7 @@ typedef struct exi_page {
     const exi_tracer *tracer;
     const exi_texels *texels;
     exi_job *job;
+    float texel_size; /* metres, at full density */
     exi_vec3 *irradiance;
     float *variance;     /* of the irradiance with its channels added */
     exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */

@@ -34,7 +34,7 @@ typedef struct exi_bake_options {
     float texel_size;   /* metres; opens as many pages as needed. Default 0: fill one page */
     uint32_t padding;   /* texels between charts beyond what bilinear filtering needs; default 0 */
     uint32_t patches;   /* the budget, or EXI_PATCHES_FACES. Default 0: set by page and quality */
-    const char *solver; /* "jacobi", "gauss-seidel" or "cg". Default NULL: the fastest */
+    const char *solver; /* from exi_bake_solver_name. Default NULL: the fastest */
     uint32_t threads;   /* default 0: every core. The result does not depend on it */
     uint64_t seed;      /* picks the noise; default 0 */
     exi_monitor monitor;
