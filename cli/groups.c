@@ -8,17 +8,6 @@
 #include <string.h>
 
 /* Reads a colour that must end the text. */
-static bool scan_color(const char *text, float color[3])
-{
-    double numbers[3];
-    const char *end = cli_scan_numbers(text, numbers, 3);
-    if (!end || *end)
-        return false;
-    for (int c = 0; c < 3; c++)
-        color[c] = (float)numbers[c];
-    return numbers[0] >= 0 && numbers[1] >= 0 && numbers[2] >= 0;
-}
-
 static bool read_sky(const cli_option *option, const char *text, void *field)
 {
     cli_sky *sky = field;
@@ -27,7 +16,7 @@ static bool read_sky(const cli_option *option, const char *text, void *field)
     const bool is_path = text[strspn(text, "0123456789+-.eE, ")] && strpbrk(text, "./") &&
                          (!strchr(text, ',') || isalpha((unsigned char)text[strlen(text) - 1]));
     sky->image = is_path ? text : NULL;
-    return is_path || scan_color(text, sky->radiance) ||
+    return is_path || cli_scan_color(text, 3, sky->radiance) ||
            cli_reject(option, text, "R,G,B with none below 0, such as 0.6,0.7,1, or an image file");
 }
 
@@ -69,7 +58,7 @@ static bool read_sun(const cli_option *option, const char *text, void *field)
     sun->kind = EXI_LAMP_SUN;
     double toward[3];
     const char *end = cli_scan_numbers(text, toward, 3);
-    if (!end || *end != ':' || !scan_color(end + 1, sun->intensity))
+    if (!end || *end != ':' || !cli_scan_color(end + 1, 3, sun->intensity))
         return cli_reject(option, text, "X,Y,Z:R,G,B with no colour below 0, such as 1,2,1:3,3,3");
     for (int axis = 0; axis < 3; axis++)
         sun->direction[axis] = -toward[axis];

@@ -26,19 +26,6 @@ typedef struct mix_settings {
     cli_general general;
 } mix_settings;
 
-/* Reads one factor for all three channels, or one for each. */
-static bool scan_factors(const char *text, float color[3])
-{
-    double numbers[3];
-    const int count = strchr(text, ',') ? 3 : 1;
-    const char *end = cli_scan_numbers(text, numbers, count);
-    if (!end || *end)
-        return false;
-    for (int c = 0; c < 3; c++)
-        color[c] = (float)numbers[c % count];
-    return color[0] >= 0 && color[1] >= 0 && color[2] >= 0;
-}
-
 static bool read_color(const cli_option *option, const char *text, void *field)
 {
     color_list *list = field;
@@ -48,7 +35,7 @@ static bool read_color(const cli_option *option, const char *text, void *field)
     }
     exi_group_color *item = &list->items[list->count];
     const char *equals = strrchr(text, '=');
-    if (!equals || !scan_factors(equals + 1, item->color))
+    if (!equals || !cli_scan_color(equals + 1, strchr(equals, ',') ? 3 : 1, item->color))
         return cli_reject(option, text,
                           "NAME=R,G,B or NAME=FACTOR with none below 0, such as sky=0.5");
     item->group = strndup(text, (size_t)(equals - text));

@@ -131,3 +131,14 @@ bool cli_read_quality(const cli_option *option, const char *text, void *field)
     *(exi_quality *)field = (exi_quality)index;
     return true;
 }
+
+bool cli_scan_color(const char *text, int count, float color[3])
+{
+    double numbers[3];
+    const char *end = cli_scan_numbers(text, numbers, count);
+    if (!end || *end)
+        return false;
+    for (int c = 0; c < 3; c++)
+        color[c] = (float)numbers[c % count];
+    return color[0] >= 0 && color[1] >= 0 && color[2] >= 0;
+}

@@ -18,6 +18,9 @@ const char *cli_quality_name(uint32_t index);
  * range, and returns where they end; NULL if they are not there. */
 const char *cli_scan_numbers(const char *text, double *numbers, int count);
 
+/* Reads the whole text as `count` amounts: 3, or 1 that serves every channel. */
+bool cli_scan_color(const char *text, int count, float color[3]);
+
 /* Says that the option needs `expected` in place of `text`, and returns false. */
 bool cli_reject(const cli_option *option, const char *text, const char *expected);
 

@@ -40,7 +40,4 @@ void exi_bake_free_layers(exi_bake *bake);
 /* The pages of a layer, or NULL if the bake has no such layer. */
 exi_image *exi_bake_find_layer(const exi_bake *bake, exi_layer_kind kind, uint32_t part);
 
-/* Irradiance on a triangle's back, from the radiosity solution: lightmaps hold only fronts. */
-exi_vec3 exi_bake_back_irradiance(const exi_bake *bake, uint32_t triangle, exi_vec2 at);
-
 #endif

@@ -56,13 +56,6 @@ uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uv
     return bake->atlas.page[triangle];
 }
 
-exi_vec3 exi_bake_back_irradiance(const exi_bake *bake, uint32_t triangle, exi_vec2 at)
-{
-    const exi_radiosity *radiosity = &bake->radiosity;
-    return radiosity->light[exi_patch_at(&radiosity->patches, exi_side(triangle, true), at)]
-        .irradiance;
-}
-
 exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name)
 {
     size_t room = bake->info.layers;

@@ -59,15 +59,19 @@ exi_status exi_json_parse(exi_span text, size_t flags, const char *path, bool ha
                        fault.position, fault.text);
 }
 
+json_t *exi_json_append(json_t *array, json_t *item)
+{
+    if (json_array_append_new(array, item) == 0)
+        return array;
+    json_decref(array);
+    return NULL;
+}
+
 json_t *exi_json_floats(const float *values, size_t count)
 {
     json_t *array = json_array();
-    for (size_t i = 0; array && i < count; i++) {
-        if (json_array_append_new(array, exi_json_number(values[i])) != 0) {
-            json_decref(array);
-            return NULL;
-        }
-    }
+    for (size_t i = 0; array && i < count; i++)
+        array = exi_json_append(array, exi_json_number(values[i]));
     return array;
 }
 

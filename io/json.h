@@ -14,6 +14,10 @@ json_t *exi_json_text(const char *text);
 exi_status exi_json_parse(exi_span text, size_t flags, const char *path, bool has_lines,
                           json_t **json, exi_error *error);
 
+/* Returns the array with the item added. Takes both, and releases them if either is NULL or memory
+ * runs out. */
+json_t *exi_json_append(json_t *array, json_t *item);
+
 json_t *exi_json_floats(const float *values, size_t count);
 
 /* A number, or null for an infinity or NaN, which JSON cannot hold. */

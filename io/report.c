@@ -95,15 +95,6 @@ static json_t *with(json_t *object, const char *key, json_t *value)
     return NULL;
 }
 
-/* The same for an array's next item. */
-static json_t *with_item(json_t *array, json_t *value)
-{
-    if (json_array_append_new(array, value) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
 static json_t *describe_fields(const field *fields, const void *owner)
 {
     json_t *json = json_object();
@@ -144,8 +135,9 @@ static json_t *text_or_null(const char *text)
 
 static json_t *describe_vector(double x, double y, double z)
 {
-    return with_item(with_item(with_item(json_array(), exi_json_number(x)), exi_json_number(y)),
-                     exi_json_number(z));
+    return exi_json_append(
+        exi_json_append(exi_json_append(json_array(), exi_json_number(x)), exi_json_number(y)),
+        exi_json_number(z));
 }
 
 static json_t *describe_settings(const exi_bake_options *options)
@@ -197,7 +189,7 @@ static json_t *describe_pages(const exi_output_page **next, const exi_output_pag
         for (const uint32_t page = (*next)->file.page;
              *next < end && (*next)->layer == layer && (*next)->file.page == page; ++*next)
             json = describe_file(json, *next);
-        list = with_item(list, json);
+        list = exi_json_append(list, json);
     }
     return list;
 }
@@ -211,7 +203,7 @@ static json_t *describe_layers(const exi_bake *bake, const exi_output_page *next
         json_t *json = with(json_object(), "kind", json_string(exi_layer_stem(layer->kind)));
         json = with(json, "part", json_integer(layer->part));
         json = with(json, "name", exi_json_text(layer->name));
-        list = with_item(list, with(json, "pages", describe_pages(&next, end)));
+        list = exi_json_append(list, with(json, "pages", describe_pages(&next, end)));
     }
     return list;
 }
@@ -236,9 +228,9 @@ static json_t *describe_timings(const exi_bake *bake)
     const exi_bake_info *info = &bake->info;
     json_t *stages = json_array();
     for (const exi_stage *stage = bake->stages; stage < bake->stages + bake->stage_count; stage++)
-        stages = with_item(stages, json_pack("{ss sf sI sI}", "name", stage->name, "seconds",
-                                             stage->seconds, "rays", (json_int_t)stage->rays,
-                                             "peak_bytes", (json_int_t)stage->peak_bytes));
+        stages = exi_json_append(stages, json_pack("{ss sf sI sI}", "name", stage->name, "seconds",
+                                                   stage->seconds, "rays", (json_int_t)stage->rays,
+                                                   "peak_bytes", (json_int_t)stage->peak_bytes));
     return with(json_pack("{sI sf sf sI sb sb sI}", "threads", (json_int_t)info->threads, "seconds",
                           info->seconds, "shared_seconds", info->shared_seconds, "merged_bytes",
                           (json_int_t)info->merged_bytes, "reused_atlas", info->reused_atlas,

@@ -36,7 +36,8 @@ static void without_ks_a_material_is_exactly_diffuse(void **state)
         snprintf(text, sizeof text, "Kd 0.63 0.065 0.05\n%s", cases[i]);
         const exi_bsdf bsdf = lobes_of(*state, text);
         assert_true(bsdf.diffuse.x == 0.63f && bsdf.diffuse.y == 0.065f && bsdf.diffuse.z == 0.05f);
-        assert_int_equal(exi_material_lobes(&((desk *)*state)->scene->materials[0]), 0);
+        assert_true(exi_sum(bsdf.gloss) == 0 && exi_sum(bsdf.gloss_grazing) == 0);
+        assert_int_equal(exi_transport_lobes(&((desk *)*state)->scene->materials[0]), 0);
     }
 }
 

@@ -10,6 +10,13 @@ static exi_texture plain_texture(exi_wrap wrap)
     return (exi_texture){.wrap_u = wrap, .wrap_v = wrap, .transform = {1, 0, 0, 0, 1, 0}};
 }
 
+static float red_at(const exi_texture *texture, const exi_image *image, exi_vec2 uv)
+{
+    float sum[4] = {0};
+    exi_texture_add(texture, image, uv, true, 1, sum);
+    return sum[0];
+}
+
 /* Black and white columns, each one pixel wide, in the top half; white in the bottom half. */
 static exi_image stripes(uint32_t width, uint32_t height)
 {
@@ -37,18 +44,18 @@ static void each_wrap_reads_its_own_pixel(void **state)
     for (int i = 0; i < 12; i++) {
         exi_texture texture = plain_texture((exi_wrap)(i / 3));
         const exi_vec2 uv = {places[i % 3], 0.5f};
-        float data[4];
-        exi_texture_data(&texture, &image, uv, data);
+        float data[4] = {0};
+        exi_texture_add(&texture, &image, uv, false, 1, data);
         assert_near(data[0], expected[i / 3][i % 3], 1e-5);
         assert_near(data[3], i / 3 != EXI_WRAP_BORDER ? 1 : i % 3 == 2 ? 0.5 : 0, 1e-6);
         texture.nearest = true;
-        assert_near(exi_texture_color(&texture, &image, (exi_vec2){uv.x + 0.1f, uv.y}).x,
+        assert_near(red_at(&texture, &image, (exi_vec2){uv.x + 0.1f, uv.y}),
                     i % 3 < 2 ? expected[i / 3][i % 3]
                     : i == 2  ? 1
                     : i == 11 ? 0
                               : 4,
                     0);
-        assert_true(isfinite(exi_texture_color(&texture, &image, (exi_vec2){NAN, INFINITY}).x));
+        assert_true(isfinite(red_at(&texture, &image, (exi_vec2){NAN, INFINITY})));
     }
     exi_image_free(&image);
 }

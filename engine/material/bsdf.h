@@ -86,12 +86,10 @@ exi_vec3 exi_absorption(const exi_scene *scene, uint32_t side, float distance);
 /* The reflectance of a smooth boundary for unpolarised light, 1 past the critical angle. */
 float exi_fresnel(float cosine, float eta);
 
-/* The lobes other than diffuse reflection that a material has anywhere. */
-unsigned exi_material_lobes(const exi_material *material);
-
 /* Between surfaces, a faint gloss on a diffuse base is carried as if it were diffuse: it makes no
- * caustic worth a photon. These two are the forms that the radiosity pass uses. */
-unsigned exi_transport_lobes(const exi_material *material);
+ * caustic worth a photon. These two are the forms that the radiosity pass uses. The first gives the
+ * lobes other than diffuse reflection that a material has anywhere. */
+unsigned exi_transport_lobes(const exi_material *m);
 exi_bsdf exi_transport_bsdf(const exi_scene *scene, uint32_t side, exi_vec2 at);
 
 #endif

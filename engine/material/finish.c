@@ -133,13 +133,13 @@ static bool can_be_smooth(const exi_material *m)
     return m->roughness < 1 || m->metallic_roughness_texture.image != EXI_NONE;
 }
 
-static unsigned lobes_of(const exi_material *m, float least_gloss)
+unsigned exi_transport_lobes(const exi_material *m)
 {
     const bool glass = m->transmission > 0, pane = glass && !m->solid;
     const bool cut_out = m->alpha_mode != EXI_ALPHA_OPAQUE &&
                          (m->alpha < 1 || m->base_color_texture.image != EXI_NONE ||
                           (m->alpha_mode == EXI_ALPHA_MASK && m->alpha_cutoff > 1));
-    const bool glossy = m->metallic > least_gloss || exi_largest(coat_of(m)) > least_gloss;
+    const bool glossy = m->metallic > FAINT_GLOSS || exi_largest(coat_of(m)) > FAINT_GLOSS;
     unsigned lobes = 0;
     if (m->diffuse_transmission > 0 || (pane && m->roughness > 0))
         lobes |= EXI_LOBE_DIFFUSE_BEYOND;
@@ -148,16 +148,6 @@ static unsigned lobes_of(const exi_material *m, float least_gloss)
     if (cut_out || pane)
         lobes |= EXI_LOBE_STRAIGHT;
     return lobes;
-}
-
-unsigned exi_material_lobes(const exi_material *material)
-{
-    return lobes_of(material, 0);
-}
-
-unsigned exi_transport_lobes(const exi_material *material)
-{
-    return lobes_of(material, FAINT_GLOSS);
 }
 
 exi_bsdf exi_transport_bsdf(const exi_scene *scene, uint32_t side, exi_vec2 at)

@@ -133,17 +133,3 @@ void exi_texture_add(const exi_texture *texture, const exi_image *image, exi_vec
         add_pixel(image, (size_t)y.pixel[i / 2] * image->width + x.pixel[i % 2], color,
                   weight * x.weight[i % 2] * y.weight[i / 2], sum);
 }
-
-exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, exi_vec2 uv)
-{
-    float sum[4] = {0};
-    exi_texture_add(texture, image, uv, true, 1, sum);
-    return exi_load3(sum);
-}
-
-void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
-                      float data[4])
-{
-    data[0] = data[1] = data[2] = data[3] = 0;
-    exi_texture_add(texture, image, uv, false, 1, data);
-}

@@ -31,14 +31,8 @@ exi_vec3 exi_image_pixel(const exi_image *image, uint32_t x, uint32_t y);
 /* Filters as a GPU does, with pixel centres at half steps. */
 exi_vec3 exi_image_bilinear(const exi_image *image, exi_vec2 uv, exi_wrap wrap_u, exi_wrap wrap_v);
 
-/* Applies the texture's transform, wrapping and filter to its image. */
-exi_vec3 exi_texture_color(const exi_texture *texture, const exi_image *image, exi_vec2 uv);
-
-/* The same for channels that hold data, which are not decoded: red, green, blue and alpha. */
-void exi_texture_data(const exi_texture *texture, const exi_image *image, exi_vec2 uv,
-                      float data[4]);
-
-/* Each adds `weight` times all four channels to `sum`. Only a `color` is decoded from sRGB. */
+/* Each adds `weight` times all four channels to `sum`. Only a `color` is decoded from sRGB. The
+ * second applies the texture's transform, wrapping and filter. */
 void exi_image_add_pixel(const exi_image *image, uint32_t x, uint32_t y, bool color, float weight,
                          float sum[4]);
 void exi_texture_add(const exi_texture *texture, const exi_image *image, exi_vec2 uv, bool color,

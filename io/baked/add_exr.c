@@ -3,8 +3,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "io/image/exr_setup.h"
 
-#include <openexr.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -18,13 +18,6 @@ typedef struct adder {
     exi_image *image;
     atomic_bool damaged;
 } adder;
-
-static void ignore(exr_const_context_t exr, exr_result_t code, const char *message)
-{
-    (void)exr;
-    (void)code;
-    (void)message;
-}
 
 static bool is_plain(exr_const_context_t exr, const exi_image *image)
 {
@@ -82,8 +75,7 @@ static bool add_rows(void *context, exi_range rows)
 exi_status exi_add_plain_exr(const char *path, exi_vec3 weight, exi_image *image, exi_job *job,
                              bool *taken)
 {
-    exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
-    setup.error_handler_fn = ignore;
+    exr_context_initializer_t setup = exi_exr_setup();
     adder a = {.weight = weight, .image = image};
     struct stat about;
     *taken = stat(path, &about) == 0 && S_ISREG(about.st_mode) &&

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "engine/render/viewpoint.h"
+#include "io/base64.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -21,30 +22,17 @@ static bool append_text(exi_bytes *page, const char *text)
     return exi_bytes_append(page, text, strlen(text));
 }
 
-static bool append_base64(exi_bytes *page, const uint8_t *data, size_t size)
-{
-    static const uint8_t digits[] =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    uint8_t *to = exi_bytes_extend(page, (size + 2) / 3 * 4);
-    for (size_t i = 0; to && i < size; i += 3) {
-        uint32_t bits = 0;
-        for (size_t k = i; k < i + 3; k++)
-            bits = bits << 8 | (k < size ? data[k] : 0);
-        for (size_t k = 0; k < 4; k++)
-            *to++ = i + k <= size ? digits[bits >> (18 - 6 * k) & 63] : '=';
-    }
-    return to != NULL;
-}
-
 static bool append_file(exi_bytes *page, const char *name, const exi_bytes *file)
 {
     bool done = true;
     for (size_t at = 0; done && at < file->size; at += PART_SIZE)
-        done = append_text(page, "<script type=\"text/plain\" data-file=\"") &&
-               append_text(page, name) && append_text(page, "\">") &&
-               append_base64(page, file->data + at,
-                             file->size - at < PART_SIZE ? file->size - at : PART_SIZE) &&
-               append_text(page, "</script>\n");
+        done =
+            append_text(page, "<script type=\"text/plain\" data-file=\"") &&
+            append_text(page, name) && append_text(page, "\">") &&
+            exi_base64_encode((exi_span){file->data + at,
+                                         file->size - at < PART_SIZE ? file->size - at : PART_SIZE},
+                              page) &&
+            append_text(page, "</script>\n");
     return done;
 }
 

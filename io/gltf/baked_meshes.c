@@ -3,6 +3,7 @@
 #include "io/gltf/baked.h"
 
 #include "base/memory.h"
+#include "engine/atlas/sort.h"
 #include "io/gltf/compose.h"
 #include "io/weld.h"
 
@@ -125,12 +126,6 @@ static void add_piece(exi_baked *baked, exi_item primitive, mesh_piece *piece, j
     exi_builder_append(builder, mesh, "primitives", copy);
 }
 
-static int compare_numbers(const void *a, const void *b)
-{
-    const uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-    return (x > y) - (x < y);
-}
-
 /* Each triangle's page in the high half and its number in the low, ascending; or NULL. An object
  * that only casts shadows goes on the page after the last. */
 static uint64_t *sort_by_page(const exi_atlas *atlas, const exi_object *object)
@@ -140,11 +135,11 @@ static uint64_t *sort_by_page(const exi_atlas *atlas, const exi_object *object)
     bool sorted = true;
     for (uint32_t t = 0; order && t < count; t++) {
         const uint32_t page = object->shadows_only ? atlas->page_count : atlas->page[first + t];
-        order[t] = (uint64_t)page << 32 | t;
+        order[t] = exi_sort_word(page, t);
         sorted &= t == 0 || order[t - 1] < order[t];
     }
     if (order && !sorted)
-        qsort(order, count, sizeof *order, compare_numbers);
+        exi_sort_words(order, count);
     return order;
 }
 

@@ -3,16 +3,9 @@
 #include "io/image/encode.h"
 
 #include "base/memory.h"
+#include "io/image/exr_setup.h"
 
-#include <openexr.h>
 #include <string.h>
-
-static void stay_silent(exr_const_context_t exr, exr_result_t code, const char *message)
-{
-    (void)exr;
-    (void)code;
-    (void)message;
-}
 
 /* The table of row offsets is written last, into a gap left for it. */
 static int64_t put_bytes(exr_const_context_t exr, void *user, const void *data, uint64_t size,
@@ -81,8 +74,7 @@ static bool write_rows(exr_context_t exr, const exi_image *image, float scale, f
 
 bool exi_exr_encode_scaled(const exi_image *image, float scale, bool half, exi_bytes *file)
 {
-    exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
-    setup.error_handler_fn = stay_silent;
+    exr_context_initializer_t setup = exi_exr_setup();
     setup.write_fn = put_bytes;
     setup.user_data = file;
     exr_context_t exr = NULL;

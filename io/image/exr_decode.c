@@ -1,8 +1,8 @@
 /* Reading EXR through OpenEXR's C core: the first part's colour, in scanlines or tiles. */
 #include "base/memory.h"
+#include "io/image/exr_setup.h"
 #include "io/image/image.h"
 
-#include <openexr.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -23,13 +23,6 @@ typedef struct exr_reader {
     float *planes;  /* a chunk, channel after channel */
     size_t room;
 } exr_reader;
-
-static void stay_silent(exr_const_context_t exr, exr_result_t code, const char *message)
-{
-    (void)exr;
-    (void)code;
-    (void)message;
-}
 
 static int64_t take_bytes(exr_const_context_t exr, void *user, void *to, uint64_t size,
                           uint64_t offset, exr_stream_error_func_ptr_t report)
@@ -174,8 +167,7 @@ static void read_pixels(exr_reader *in)
 void exi_exr_decode(exi_span file, exi_decoded *decoded)
 {
     exr_reader in = {.file = file, .decoded = decoded};
-    exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
-    setup.error_handler_fn = stay_silent;
+    exr_context_initializer_t setup = exi_exr_setup();
     setup.read_fn = take_bytes;
     setup.size_fn = file_size;
     setup.user_data = &in;

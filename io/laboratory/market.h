@@ -4,7 +4,7 @@
 #define EXI_IO_LABORATORY_MARKET_H
 
 #include "io/file.h"
-#include "io/laboratory/printer.h"
+#include "io/printer.h"
 #include "solvers/sparse.h"
 
 /* Every entry, with those that symmetry implies. */

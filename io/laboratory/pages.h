@@ -4,7 +4,7 @@
 
 #include "engine/laboratory/study.h"
 #include "io/folder.h"
-#include "io/laboratory/printer.h"
+#include "io/printer.h"
 
 /* tables.c */
 void exi_print_radiosity(exi_printer *out, const exi_case *record);

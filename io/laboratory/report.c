@@ -13,15 +13,6 @@ enum {
     DIGITS = 9
 };
 
-/* Returns the array; on failure frees it and returns NULL. */
-static json_t *with_item(json_t *array, json_t *item)
-{
-    if (json_array_append_new(array, item) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
 static json_t *describe_color(const double *color)
 {
     return json_pack("[ooo]", exi_json_number(color[0]), exi_json_number(color[1]),
@@ -56,7 +47,7 @@ static json_t *describe_case(const exi_case *record)
     const exi_study_options *options = &record->options;
     json_t *results = json_array();
     for (uint32_t i = 0; i < info->results; i++)
-        results = with_item(results, describe_result(&record->trials[i].result));
+        results = exi_json_append(results, describe_result(&record->trials[i].result));
     json_t *energy =
         isnan(info->emitted[0])
             ? json_null()
@@ -98,13 +89,13 @@ void exi_print_study_report(exi_printer *out, const exi_study *study, const exi_
 {
     json_t *cases = json_array(), *names = json_array(), *stages = json_array();
     for (uint32_t i = 0; i < study->count; i++)
-        cases = with_item(cases, describe_case(study->cases[i]));
+        cases = exi_json_append(cases, describe_case(study->cases[i]));
     for (size_t i = 0; i < files->count; i++)
-        names = with_item(names, json_string(files->entries[i].name));
+        names = exi_json_append(names, json_string(files->entries[i].name));
     for (const exi_stage *s = problem->stages; s < problem->stages + problem->stage_count; s++)
-        stages =
-            with_item(stages, json_pack("{ss so sI}", "name", s->name, "seconds",
-                                        exi_json_number(s->seconds), "rays", (json_int_t)s->rays));
+        stages = exi_json_append(stages, json_pack("{ss so sI}", "name", s->name, "seconds",
+                                                   exi_json_number(s->seconds), "rays",
+                                                   (json_int_t)s->rays));
     json_t *report = json_pack("{ss si ss so so so so so}", "format", format, "format_version",
                                FORMAT_VERSION, "exitance_version", exi_version(), "input",
                                exi_json_text(problem->name), "settings", describe_settings(problem),

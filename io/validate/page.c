@@ -1,13 +1,13 @@
 /* Every word on the page is the library's own, so nothing needs escaping. */
 #include "io/validate/page.h"
 
-#include "base/error.h"
 #include "engine/validate/compare.h"
 #include "engine/validate/spectra.h"
+#include "io/base64.h"
 #include "io/image/encode.h"
+#include "io/printer.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
 static const char HEAD[] =
@@ -60,87 +60,57 @@ static const char CREDITS[] =
     "and is interpolated in straight lines. The observer is the CIE's of 1931, for 2 degrees.\n"
     "</html>\n";
 
-/* After a failure the calls do nothing. */
-typedef struct page {
-    const exi_validation *validation;
-    exi_bytes *text;
-    bool failed;
-} page;
-
-static void put(page *p, const char *words)
+static void put(exi_printer *out, const char *words)
 {
-    p->failed = p->failed || !exi_bytes_append(p->text, words, strlen(words));
+    exi_print(out, "%s", words);
 }
 
-EXI_PRINTF(2, 3) static void print(page *p, const char *format, ...)
-{
-    char line[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    put(p, line);
-}
-
-static void put_base64(page *p, exi_span bytes)
-{
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    for (size_t at = 0; at < bytes.size; at += 3) {
-        const size_t count = bytes.size - at < 3 ? bytes.size - at : 3;
-        uint32_t bits = 0;
-        for (size_t i = 0; i < count; i++)
-            bits |= (uint32_t)bytes.data[at + i] << (16 - 8 * i);
-        char group[] = "====";
-        for (size_t i = 0; i <= count; i++)
-            group[i] = digits[bits >> (18 - 6 * i) & 63];
-        put(p, group);
-    }
-}
-
-static void put_image(page *p, const exi_image *image, const char *what, const char *name)
+static void put_image(exi_printer *out, const exi_image *image, const char *what, const char *name)
 {
     exi_bytes png = {0};
-    p->failed = p->failed || !exi_png_encode(image, 1, &png);
-    print(p, "<img alt='%s %s' src='data:image/png;base64,", what, name);
-    put_base64(p, exi_bytes_span(&png));
-    put(p, "'>\n");
+    out->failed = out->failed || !exi_png_encode(image, 1, &png);
+    exi_print(out, "<img alt='%s %s' src='data:image/png;base64,", what, name);
+    out->failed = out->failed || !exi_base64_encode(exi_bytes_span(&png), &out->text);
+    put(out, "'>\n");
     exi_bytes_free(&png);
 }
 
-static void put_scale(page *p)
+static void put_scale(exi_printer *out)
 {
-    put(p, "<small>Each image's difference from this one, over 5 &times; 5 pixels and in the worst "
-           "channel:</small>"
-           "<div class=scale style='background:linear-gradient(to right");
+    put(out,
+        "<small>Each image's difference from this one, over 5 &times; 5 pixels and in the worst "
+        "channel:</small>"
+        "<div class=scale style='background:linear-gradient(to right");
     for (int end = -1; end <= 1; end++) {
         uint8_t color[4];
         exi_false_color((float)end * EXI_DIFFERENCE_RANGE, color);
-        print(p, ",#%02x%02x%02x", color[0], color[1], color[2]);
+        exi_print(out, ",#%02x%02x%02x", color[0], color[1], color[2]);
     }
-    print(p,
-          ")'></div><small class=ends><span>&minus;%.0f %%</span><span>0</span>"
-          "<span>+%.0f %%</span></small>\n",
-          100 * EXI_DIFFERENCE_RANGE, 100 * EXI_DIFFERENCE_RANGE);
+    exi_print(out,
+              ")'></div><small class=ends><span>&minus;%.0f %%</span><span>0</span>"
+              "<span>+%.0f %%</span></small>\n",
+              100 * EXI_DIFFERENCE_RANGE, 100 * EXI_DIFFERENCE_RANGE);
 }
 
-static void put_plates(page *p, const exi_study *study)
+static void put_plates(exi_printer *out, const exi_study *study)
 {
-    put(p, "<div class=plates>\n");
+    put(out, "<div class=plates>\n");
     for (uint32_t i = 0; i < study->plate_count; i++) {
         const exi_plate *plate = &study->plates[i];
-        print(p, "<figure><figcaption><b>%s</b>%s<br>", plate->name, i ? "" : " (the reference)");
+        exi_print(out, "<figure><figcaption><b>%s</b>%s<br>", plate->name,
+                  i ? "" : " (the reference)");
         if (plate->pixel_error != 0)
-            print(p, "<small>%s %.2f %% pixel by pixel</small>", i ? "differs by" : "noise of",
-                  100 * plate->pixel_error);
-        put(p, "</figcaption>\n");
-        put_image(p, &plate->picture, "The box by", plate->name);
+            exi_print(out, "<small>%s %.2f %% pixel by pixel</small>",
+                      i ? "differs by" : "noise of", 100 * plate->pixel_error);
+        put(out, "</figcaption>\n");
+        put_image(out, &plate->picture, "The box by", plate->name);
         if (i == 0)
-            put_scale(p);
+            put_scale(out);
         else
-            put_image(p, &plate->difference, "The difference of", plate->name);
-        put(p, "</figure>\n");
+            put_image(out, &plate->difference, "The difference of", plate->name);
+        put(out, "</figure>\n");
     }
-    put(p, "</div>\n");
+    put(out, "</div>\n");
 }
 
 /* EXI_STUDIES for a closed form. */
@@ -152,78 +122,82 @@ static int study_of(const exi_validation *validation, const exi_check *check)
     return EXI_STUDIES;
 }
 
-static void put_checks(page *p, int study)
+static void put_checks(exi_printer *out, const exi_validation *validation, int study)
 {
-    put(p, "<div class=table><table>\n<tr><th>Scene<th>Method<th>Measure<th class=n>Result"
-           "<th class=n>Tolerance<th class=n>For noise<th>Verdict\n");
-    for (size_t i = 0; i < p->validation->check_count; i++) {
-        const exi_check *check = &p->validation->checks[i];
-        if (study_of(p->validation, check) != study)
+    put(out, "<div class=table><table>\n<tr><th>Scene<th>Method<th>Measure<th class=n>Result"
+             "<th class=n>Tolerance<th class=n>For noise<th>Verdict\n");
+    for (size_t i = 0; i < validation->check_count; i++) {
+        const exi_check *check = &validation->checks[i];
+        if (study_of(validation, check) != study)
             continue;
-        print(p, "<tr><td>%s<td>%s<td>%s<td class=n>%.2f %%", check->scene, check->method,
-              check->measure, 100 * check->error);
+        exi_print(out, "<tr><td>%s<td>%s<td>%s<td class=n>%.2f %%", check->scene, check->method,
+                  check->measure, 100 * check->error);
         if (check->verdict == EXI_VERDICT_SHOWN)
-            put(p, "<td><td>");
+            put(out, "<td><td>");
         else
-            print(p, "<td class=n>%.2f %%<td class=n>%.2f %%", 100 * check->tolerance,
-                  100 * check->allowance);
+            exi_print(out, "<td class=n>%.2f %%<td class=n>%.2f %%", 100 * check->tolerance,
+                      100 * check->allowance);
         const char *verdict = exi_verdict_name(check->verdict);
-        print(p, "<td class=%s>%s\n", verdict, verdict);
+        exi_print(out, "<td class=%s>%s\n", verdict, verdict);
     }
-    put(p, "</table></div>\n");
+    put(out, "</table></div>\n");
 }
 
-static void put_summary(page *p)
+static void put_summary(exi_printer *out, const exi_validation *v)
 {
-    const exi_validation *v = p->validation;
     const uint32_t failures = exi_validation_failures(v);
     uint32_t judged = 0;
     for (size_t i = 0; i < v->check_count; i++)
         judged += v->checks[i].verdict != EXI_VERDICT_SHOWN;
     if (failures)
-        print(p, "<p class=failed>%u of %u checks failed.\n", failures, judged);
+        exi_print(out, "<p class=failed>%u of %u checks failed.\n", failures, judged);
     else
-        print(p, "<p class=passed><b>All %u checks passed.</b>\n", judged);
-    print(p,
-          "<p>Exitance %s at %s quality, with seed %" PRIu64 ". The images are %u &times; %u "
-          "pixels, and the path-traced ones have %u samples a pixel.\n",
-          exi_version(), exi_quality_name(v->quality), v->seed, v->side, v->side,
-          v->reference_samples);
+        exi_print(out, "<p class=passed><b>All %u checks passed.</b>\n", judged);
+    exi_print(out,
+              "<p>Exitance %s at %s quality, with seed %" PRIu64 ". The images are %u &times; %u "
+              "pixels, and the path-traced ones have %u samples a pixel.\n",
+              exi_version(), exi_quality_name(v->quality), v->seed, v->side, v->side,
+              v->reference_samples);
 }
 
-static void put_color(page *p, const char *name, const float color[3])
+static void put_color(exi_printer *out, const char *name, const float color[3])
 {
-    print(p, "<tr><td>%s<td class=n>%.4f<td class=n>%.4f<td class=n>%.4f\n", name, color[0],
-          color[1], color[2]);
+    exi_print(out, "<tr><td>%s<td class=n>%.4f<td class=n>%.4f<td class=n>%.4f\n", name, color[0],
+              color[1], color[2]);
 }
 
-static void put_palette(page *p)
+static void put_palette(exi_printer *out)
 {
     static const char *const names[EXI_PAINTS] = {"White reflectance", "Green reflectance",
                                                   "Red reflectance", "The light's reflectance"};
     const exi_palette palette = exi_palette_rgb();
-    put(p, "<h2>Colours and sources</h2>\n<div class=table><table>\n"
-           "<tr><th>Linear sRGB<th class=n>R<th class=n>G<th class=n>B\n");
+    put(out, "<h2>Colours and sources</h2>\n<div class=table><table>\n"
+             "<tr><th>Linear sRGB<th class=n>R<th class=n>G<th class=n>B\n");
     for (int paint = 0; paint < EXI_PAINTS; paint++)
-        put_color(p, names[paint], palette.reflectance[paint]);
-    put_color(p, "The light's radiance", palette.emission);
-    put(p, "</table></div>\n");
+        put_color(out, names[paint], palette.reflectance[paint]);
+    put_color(out, "The light's radiance", palette.emission);
+    put(out, "</table></div>\n");
 }
 
 bool exi_validation_page(const exi_validation *validation, exi_bytes *text)
 {
-    page p = {validation, text, false};
-    put(&p, HEAD);
-    put_summary(&p);
-    put(&p, METHOD);
+    const locale_t before = exi_enter_c_locale();
+    if (!before)
+        return false;
+    exi_printer out = {.text = *text};
+    put(&out, HEAD);
+    put_summary(&out, validation);
+    put(&out, METHOD);
     for (int s = 0; s < EXI_STUDIES; s++) {
-        put(&p, INTRODUCTIONS[s]);
-        put_plates(&p, &validation->studies[s]);
-        put_checks(&p, s);
+        put(&out, INTRODUCTIONS[s]);
+        put_plates(&out, &validation->studies[s]);
+        put_checks(&out, validation, s);
     }
-    put(&p, CLOSED_FORMS);
-    put_checks(&p, EXI_STUDIES);
-    put_palette(&p);
-    put(&p, CREDITS);
-    return !p.failed;
+    put(&out, CLOSED_FORMS);
+    put_checks(&out, validation, EXI_STUDIES);
+    put_palette(&out);
+    put(&out, CREDITS);
+    exi_leave_c_locale(before);
+    *text = out.text;
+    return !out.failed;
 }

@@ -1,4 +1,4 @@
-#include "io/laboratory/printer.h"
+#include "io/printer.h"
 
 #include <stdio.h>
 
