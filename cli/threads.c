@@ -15,8 +15,8 @@ __attribute__((constructor(101))) static void shorten_openmp_spinning(void)
         setenv("GOMP_SPINCOUNT", "3000", 0);
 }
 
-/* As it loads, OpenBLAS starts a thread for each core, and each spins for a tenth of a second. The
- * library gives them no work. */
+/* As it loads, OpenBLAS starts a thread for each core, and each spins for a tenth of a second. Only
+ * dense-lu would use them, and its bits would then depend on their number. */
 __attribute__((constructor)) static void stop_blas_threads(void)
 {
     if (openblas_set_num_threads)

@@ -44,6 +44,8 @@ exi_status exi_json_parse(exi_span text, size_t flags, const char *path, bool ha
     if (is_too_deep(text))
         return exi_fail_at(error, EXI_ERROR_LIMIT, path, 0, "JSON nests at most %d deep",
                            EXI_MAX_JSON_DEPTH);
+    /* Jansson 2.14 overlooks a failure to grow its buffer for a long token, and may then write out
+     * of bounds. No caller can prevent that; docs/limits.md owns up to it. */
     json_error_t fault;
     errno = 0;
     *json = json_loadb((const char *)text.data, text.size, flags, &fault);

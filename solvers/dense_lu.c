@@ -1,5 +1,6 @@
 /* LU with partial pivoting, from the LAPACK in OpenBLAS. It stores columns, so it factors the
- * transpose of G, and solves with that transposed again. */
+ * transpose of G, and solves with that transposed again. The factoring runs on OpenBLAS's own
+ * threads, whose number is the program's to set, and may change the last bits. */
 #include "solvers/direct.h"
 
 #include "base/memory.h"

@@ -37,6 +37,8 @@ void exi_multiply_part(const exi_sparse *f, const size_t *from, const size_t *to
     multiply(f, from, to, x, y, rows);
 }
 
+/* OpenBLAS starts threads of its own only past 10,000 elements. A range is shorter, so these two
+ * keep the order of their sums, and are safe inside a parallel loop. */
 void exi_quads_dot(const exi_quad *x, const exi_quad *y, exi_range rows, exi_quad *dot)
 {
     const double *xs = (const double *)(x + rows.begin), *ys = (const double *)(y + rows.begin);

@@ -148,6 +148,22 @@ static void expect(exi_span file, exi_status status, const char *words)
     exi_image_free(&decoded.image);
 }
 
+static void endless_jpeg_scans_are_refused(void **state)
+{
+    (void)state;
+    exi_bytes jpeg = make_jpeg(JCS_GRAYSCALE, 1, true), file = {0};
+    const size_t end = jpeg.size - 2;
+    size_t last_scan = end;
+    while (memcmp(jpeg.data + last_scan, "\xff\xda", 2) != 0)
+        last_scan--;
+    require(exi_bytes_append(&file, jpeg.data, end));
+    for (int i = 0; i < 500; i++)
+        require(exi_bytes_append(&file, jpeg.data + last_scan, end - last_scan));
+    expect(exi_bytes_span(&file), EXI_ERROR_LIMIT, "500 scans");
+    exi_bytes_free(&jpeg);
+    exi_bytes_free(&file);
+}
+
 static void damaged_images_say_why(void **state)
 {
     (void)state;
@@ -253,6 +269,7 @@ int main(void)
         cmocka_unit_test(every_kind_of_png_decodes),
         cmocka_unit_test(every_kind_of_jpeg_decodes),
         cmocka_unit_test(damaged_images_say_why),
+        cmocka_unit_test(endless_jpeg_scans_are_refused),
         cmocka_unit_test(png_holds_the_nearest_srgb_code),
         desk_test(exr_reads_back_exactly),
         cmocka_unit_test(only_rare_hot_spots_are_clipped),

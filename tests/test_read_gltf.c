@@ -83,18 +83,19 @@ static void meshopt_is_decoded(void **state)
     uint8_t packed[1024];
     const size_t size = meshopt_encodeVertexBuffer(packed, sizeof packed, &DATA, 70, 4);
     desk_write(d, "packed.bin", packed, size);
-    const int counts[] = {70, 500, 1000000};
-    for (int i = 0; i < 3; i++) {
+    const int counts[] = {70, 500, 1000000, 70};
+    const char *tag = ",'extensions':{'EXT_meshopt_compression':{'fallback':true}}";
+    for (int i = 0; i < 4; i++) {
         desk_write_gltf(
             d, "a.gltf",
             "'extensionsRequired':['EXT_meshopt_compression'],'buffers':[{'uri':"
-            "'packed.bin','byteLength':%zu},{'byteLength':280,'extensions':{"
-            "'EXT_meshopt_compression':{'fallback':true}}}],'bufferViews':[{'buffer':1,"
+            "'packed.bin','byteLength':%zu},{'byteLength':280%s}],"
+            "'bufferViews':[{'buffer':1,"
             "'byteLength':280,'extensions':{'EXT_meshopt_compression':{'buffer':0,"
             "'byteLength':%zu,'byteStride':4,'count':%d,'mode':'ATTRIBUTES'}}}]," ACCESSORS MESH
                 ONE_NODE,
-            size, size, counts[i]);
-        if (i == 0)
+            size, i < 3 ? tag : "", size, counts[i]);
+        if (counts[i] == 70)
             assert_vector(world_corner(desk_load(d, "a.gltf"), 0, 2), 0, 1, 0);
         else
             desk_refuse(d, "a.gltf", EXI_ERROR_INPUT, i == 1 ? "is damaged" : "cannot hold");
@@ -103,6 +104,13 @@ static void meshopt_is_decoded(void **state)
     (void)state;
     skip();
 #endif
+}
+
+static void a_later_least_version_is_refused(void **state)
+{
+    const char text[] = "{\"asset\":{\"version\":\"2.1\",\"minVersion\":\"2.1\"}}";
+    desk_write(*state, "a.gltf", text, strlen(text));
+    desk_refuse(*state, "a.gltf", EXI_ERROR_UNSUPPORTED, "needs glTF 2.1");
 }
 
 static void draco_is_decoded(void **state)
@@ -232,6 +240,7 @@ int main(void)
         desk_test(morphs_and_skins_take_their_default_pose),
         desk_test(gpu_instances_become_nodes),
         desk_test(meshopt_is_decoded),
+        desk_test(a_later_least_version_is_refused),
         desk_test(draco_is_decoded),
         desk_test(extras_flips_and_scales),
         desk_test(blenders_habits_are_pointed_out),

@@ -8,6 +8,7 @@
 
 #include <complex.h>
 #include <cs.h>
+#include <errno.h>
 #include <string.h>
 
 /* A triangle's row has a weight near 1. This one leaves a T-junction open by about 1e-8 of its
@@ -199,7 +200,11 @@ static bool solve(const exi_piece *piece, equations *system, bool *solved)
     cs_ci *matrix = ok ? cs_ci_compress(system->entries) : NULL;
     ok = matrix && cs_ci_dupl(matrix);
     const int minimum_degree_order = 1;
+    /* CXSparse fails alike for a singular matrix and for want of memory. Only the first may change
+     * the charts. */
+    errno = 0;
     *solved = ok && cs_ci_cholsol(minimum_degree_order, matrix, system->values);
+    ok = ok && (*solved || errno != ENOMEM);
     cs_ci_spfree(matrix);
     return ok;
 }

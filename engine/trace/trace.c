@@ -132,7 +132,8 @@ static word word_of(const void *packet, size_t offset, unsigned n, unsigned lane
     return value;
 }
 
-/* Lets a shadow ray carry on past a triangle that some of its light gets through. */
+/* Lets a shadow ray carry on past a triangle that some of its light gets through. Embree reports
+ * each triangle once, except at its high build quality, which splits them. */
 static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
 {
     const exi_tracer *tracer = found->geometryUserPtr;
@@ -182,6 +183,7 @@ static void attach_triangles(exi_tracer *tracer)
     RTCGeometry geometry = rtcNewGeometry(tracer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
     if (!geometry)
         return;
+    /* Embree reads each vertex as 16 bytes, so the scene keeps a spare one after the last. */
     rtcSetSharedGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
                                scene->positions, 0, sizeof *scene->positions, scene->vertex_count);
     uint32_t *indices =
@@ -201,6 +203,20 @@ static void attach_triangles(exi_tracer *tracer)
     rtcReleaseGeometry(geometry);
 }
 
+/* Embree can be built in ways that would give wrong light without any error. */
+static exi_status check_build(const exi_tracer *tracer, exi_error *error)
+{
+    if (rtcGetDeviceProperty(tracer->device, RTC_DEVICE_PROPERTY_BACKFACE_CULLING_ENABLED))
+        return exi_fail(error, EXI_ERROR_UNSUPPORTED,
+                        "this Embree was built with EMBREE_BACKFACE_CULLING, so light would leak");
+    if (tracer->see_through &&
+        !rtcGetDeviceProperty(tracer->device, RTC_DEVICE_PROPERTY_FILTER_FUNCTION_SUPPORTED))
+        return exi_fail(
+            error, EXI_ERROR_UNSUPPORTED,
+            "this Embree was built without EMBREE_FILTER_FUNCTION, which panes and cut-outs need");
+    return EXI_OK;
+}
+
 exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **tracer)
 {
     *tracer = NULL;
@@ -212,6 +228,7 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
         exi_tracer_free(made);
         return exi_fail_memory(job->error);
     }
+    /* While the device lives, `threads` also caps any other use of TBB in the process. */
     char settings[64];
     snprintf(settings, sizeof settings, "threads=%u,frequency_level=simd512", job->threads);
     made->device = rtcNewDevice(settings);
@@ -224,6 +241,8 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
         rtcCommitScene(made->handle);
     }
     exi_status status = embree_status(made->device, job->error);
+    if (status == EXI_OK)
+        status = check_build(made, job->error);
     if (status == EXI_OK)
         *tracer = made;
     else

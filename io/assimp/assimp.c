@@ -10,6 +10,8 @@
 #include <string.h>
 #include <strings.h>
 
+_Static_assert(sizeof(struct aiVector3D) == sizeof(exi_vec3), "Assimp must be built with floats");
+
 typedef struct converter {
     exi_assimp_source source;
     uint32_t *materials; /* for each of Assimp's, its index; EXI_NONE until a mesh needs it */

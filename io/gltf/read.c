@@ -88,10 +88,14 @@ static bool uses_unknown_extension(exi_item root)
 static void check_version(exi_item root)
 {
     const char *version = exi_item_text(exi_item_child(root, "asset"), "version");
+    const char *least = exi_item_text(exi_item_child(root, "asset"), "minVersion");
     if (!version)
         exi_item_fail(root, EXI_ERROR_INPUT, "this is not glTF: \"asset\" gives no \"version\"");
     else if (strncmp(version, "2.", 2) != 0)
         exi_item_fail(root, EXI_ERROR_UNSUPPORTED, "glTF %s cannot be read, only 2.0", version);
+    else if (least && strcmp(least, "2.0") != 0 && strncmp(least, "2.", 2) == 0)
+        exi_item_fail(root, EXI_ERROR_UNSUPPORTED,
+                      "the file needs glTF %s, and only 2.0 can be read", least);
 
     exi_item_array(root, "extensionsUsed");
     const json_t *required = exi_item_array(root, "extensionsRequired");
@@ -134,6 +138,19 @@ static bool read_buffer_file(exi_document *document, exi_item item, const char *
     return status == EXI_OK || exi_item_fail(item, status, "%s", cause.message);
 }
 
+#ifdef EXI_HAVE_MESHOPT
+static bool is_required(exi_item root, const char *extension)
+{
+    const json_t *required = exi_item_array(root, "extensionsRequired");
+    for (size_t i = 0; i < json_array_size(required); i++) {
+        const char *name = json_string_value(json_array_get(required, i));
+        if (name && strcmp(name, extension) == 0)
+            return true;
+    }
+    return false;
+}
+#endif
+
 static bool read_buffer(exi_document *document, exi_item item, exi_span binary)
 {
     exi_resource *buffer = exi_resources_add(&document->buffers);
@@ -142,16 +159,19 @@ static bool read_buffer(exi_document *document, exi_item item, exi_span binary)
     exi_item_require(item, "byteLength");
     const uint32_t length = exi_item_whole(item, "byteLength", 0);
     const char *uri = exi_item_text(item, "uri");
+    const bool embedded = !uri && item.index == 0 && binary.data;
 #ifdef EXI_HAVE_MESHOPT
-    /* Such a buffer only stands in for views that will be decoded from another. */
-    if (exi_item_flag(exi_item_extension(item, EXI_MESHOPT), "fallback"))
+    /* Such a buffer only stands in for views that will be decoded from another. The tag is
+     * optional. */
+    if (exi_item_flag(exi_item_extension(item, EXI_MESHOPT), "fallback") ||
+        (!uri && !embedded && is_required(exi_item_root(item.reader), EXI_MESHOPT)))
         return exi_item_ok(item);
 #endif
     if (uri && exi_uri_is_data(uri))
         read_data_uri(item, uri, buffer);
     else if (uri)
         read_buffer_file(document, item, uri, buffer);
-    else if (item.index == 0 && binary.data)
+    else if (embedded)
         buffer->content = binary;
     else
         exi_item_require(item, "uri");

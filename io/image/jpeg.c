@@ -10,9 +10,16 @@
 /* Huffman coding spends at least a bit on each block of 8 x 8 pixels. */
 static const double MOST_PIXELS_A_BYTE = 8 * 64;
 
+/* A scan of a few bytes can cost a pass over the whole image, and the standard allows any number.
+ * Real files have about ten; this is the bound of libjpeg-turbo's own TJFLAG_LIMITSCANS. */
+enum {
+    MOST_SCANS = 500
+};
+
 typedef struct jpeg_reader {
     struct jpeg_decompress_struct jpeg;
     struct jpeg_error_mgr handlers;
+    struct jpeg_progress_mgr progress;
     jmp_buf escape;
     exi_decoded *decoded;
 } jpeg_reader;
@@ -42,6 +49,15 @@ static void on_message(j_common_ptr jpeg, int level)
         note_cause(jpeg);
 }
 
+static void on_progress(j_common_ptr jpeg)
+{
+    jpeg_reader *reader = jpeg->client_data;
+    if (reader->jpeg.input_scan_number <= MOST_SCANS)
+        return;
+    exi_decoded_fail(reader->decoded, EXI_ERROR_LIMIT, "a JPEG has at most %d scans", MOST_SCANS);
+    longjmp(reader->escape, 1);
+}
+
 /* Adobe's programs, which mark their files, store the inks inverted. */
 static void convert_inks(const exi_image *image, bool inverted)
 {
@@ -60,6 +76,7 @@ static void read_pixels(jpeg_reader *reader, exi_span file)
         return;
     struct jpeg_decompress_struct *jpeg = &reader->jpeg;
     jpeg_create_decompress(jpeg);
+    jpeg->progress = &reader->progress; /* creating clears all but `err` and `client_data` */
     jpeg_mem_src(jpeg, file.data, file.size);
     jpeg_read_header(jpeg, TRUE);
     if (!exi_decoded_create(reader->decoded, jpeg->image_width, jpeg->image_height,
@@ -79,7 +96,7 @@ static void read_pixels(jpeg_reader *reader, exi_span file)
 
 void exi_jpeg_decode(exi_span file, exi_decoded *decoded)
 {
-    jpeg_reader reader = {.decoded = decoded};
+    jpeg_reader reader = {.progress.progress_monitor = on_progress, .decoded = decoded};
     reader.jpeg.err = jpeg_std_error(&reader.handlers);
     reader.jpeg.client_data = &reader;
     reader.handlers.error_exit = on_error;

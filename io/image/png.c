@@ -15,7 +15,9 @@ static void on_error(png_structp png, png_const_charp message)
 {
     exi_decoded *decoded = png_get_error_ptr(png);
     if (decoded) {
-        decoded->status = EXI_ERROR_INPUT;
+        /* libpng has no codes, but each of its and zlib's words for a failed allocation has this.
+         */
+        decoded->status = strstr(message, "memory") ? EXI_ERROR_MEMORY : EXI_ERROR_INPUT;
         snprintf(decoded->cause, sizeof decoded->cause, "damaged PNG: %s", message);
     }
     png_longjmp(png, 1);
@@ -42,6 +44,9 @@ static void read_pixels(png_structp png, png_infop info, size_t file_size, exi_d
 {
     if (setjmp(png_jmpbuf(png)))
         return;
+    /* Skips all but the pixels, palette and transparency. Otherwise libpng inflates and keeps up to
+     * a thousand text chunks of 8 MB each. glTF has colour profiles and gamma ignored. */
+    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
     png_read_info(png, info);
     const uint32_t width = png_get_image_width(png, info), height = png_get_image_height(png, info);
     if (!exi_decoded_create(decoded, width, height, MOST_PIXELS_A_BYTE * (double)file_size))

@@ -124,12 +124,15 @@ static bool is_stale(const exi_folder *folder, const char *name)
 exi_status exi_retire_last_study(exi_folder *folder, exi_error *error)
 {
     exi_bytes text = {0};
-    json_t *report = exi_folder_read(folder, "report.json", &text, NULL) == EXI_OK
-                         ? json_loadb((const char *)text.data, text.size, 0, NULL)
-                         : NULL;
+    json_t *report = NULL;
+    exi_status status = exi_folder_read(folder, "report.json", &text, NULL);
+    if (status == EXI_OK)
+        status = exi_json_parse(exi_bytes_span(&text), 0, folder->path, true, &report, NULL);
+    /* A missing or broken report names nothing; one that there was no memory to read may be a
+     * bake's. */
+    status = status == EXI_ERROR_MEMORY ? exi_fail_memory(error) : EXI_OK;
     const char *its_format = json_string_value(json_object_get(report, "format"));
     const json_t *names = json_object_get(report, "files");
-    exi_status status = EXI_OK;
     if (its_format && strcmp(its_format, "exitance-bake") == 0)
         status = exi_fail_at(error, EXI_ERROR_FILE, folder->path, 0,
                              "a bake's report.json is here, and would be lost; choose another "
