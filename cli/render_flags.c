@@ -288,7 +288,7 @@ static const cli_option classic_options[] = {
     {.name = "--ambient",
      .value = "R,G,B",
      .help =
-         "Raytrace and raster: the irradiance that stands for indirect light. Default: estimated",
+         "Raytrace and raster: the irradiance that stands for indirect light. Default: measured",
      .read = read_amounts,
      .offset = FIELD(ambient)},
     {.name = "--highlight",

@@ -121,6 +121,27 @@ static void a_furnace_shows_its_series(void **state)
     }
 }
 
+/* In the furnace the indirect light is even, so a constant can stand for it exactly. So it can for
+ * the sky over open ground. */
+static void the_ambient_term_is_the_mean_indirect_light(void **state)
+{
+    (void)state;
+    for (int open = 0; open < 2; open++) {
+        shoot t = shoot_open(1);
+        t.options.ambient[0] = -1;
+        exi_material wall = finish(0.5f, 0, 1, 0);
+        wall.emission[0] = wall.emission[1] = wall.emission[2] = open ? 0 : 1;
+        (open ? studio_box : studio_room)(&t.s, use(&t, wall), exi_v3(-1, -1, -1),
+                                          exi_v3(1, open ? 0 : 1, 1));
+        assert_int_equal(exi_scene_set_sky(t.s.scene, (float[3]){1, 1, 1}, NULL), EXI_OK);
+        for (int raster = 0; raster < 2; raster++) {
+            take(&t, raster ? EXI_MODE_RASTER : EXI_MODE_RAYTRACE, 1);
+            assert_near(part(&t, EXI_COMPONENT_INDIRECT), 0.5, 0.01);
+        }
+        shoot_close(&t);
+    }
+}
+
 static void glass_and_mirrors_vanish_under_an_even_sky(void **state)
 {
     (void)state;
@@ -394,6 +415,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_furnace_shows_its_series),
+        cmocka_unit_test(the_ambient_term_is_the_mean_indirect_light),
         cmocka_unit_test(glass_and_mirrors_vanish_under_an_even_sky),
         cmocka_unit_test(a_lamp_lights_a_floor_and_casts_a_shadow),
         cmocka_unit_test(raster_follows_the_classic_formulas),

@@ -31,33 +31,6 @@ static float find_focus(const exi_frame_setup *frame)
     return depth > 0 ? depth : scene->extent;
 }
 
-/* The ambient term of Cohen et al., "A Progressive Refinement Approach to Fast Radiosity Image
- * Generation", 1988: the lights' power, spread evenly and reflected over and over. A surface is
- * taken to see other surfaces over half its view, and the sky over the rest. */
-static void estimate_ambient(exi_frame_setup *frame)
-{
-    const exi_scene *scene = frame->scene;
-    exi_vec3 power = {0, 0, 0}, reflectance = {0, 0, 0};
-    for (uint32_t i = 0; i < frame->lights.count; i++) {
-        const exi_light *light = &frame->lights.lights[i];
-        const exi_vec3 color = light->is_beam ? light->beam.intensity : light->emitter.radiance;
-        const double flux = frame->lights.flux_before[i + 1] - frame->lights.flux_before[i];
-        power = exi_add_scaled(power, color, (float)(flux / exi_sum(color) / scene->area));
-    }
-    for (uint32_t i = 0; i < frame->lights.sun_count; i++)
-        power = exi_add_scaled(power, frame->lights.suns[i].intensity, 0.25f);
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
-        reflectance =
-            exi_add_scaled(reflectance, exi_scene_albedo(scene, t, (exi_vec2){0.3f, 0.3f}),
-                           (float)(scene->facets[t].area / scene->area));
-    for (int c = 0; c < 3; c++) {
-        const float returned = exi_axis(reflectance, c) / 2;
-        frame->options.ambient[c] =
-            (exi_axis(power, c) * returned + EXI_PI_F / 2 * exi_axis(scene->sky, c)) /
-            (1 - returned);
-    }
-}
-
 typedef struct mipmapping {
     exi_frame_setup *frame;
     bool (*wanted)[2];
@@ -115,8 +88,12 @@ exi_status exi_frame_open(exi_frame_setup *frame, exi_job *job)
     frame->light_of_triangle = exi_index_emitters(scene, &frame->lights);
     if (!frame->light_of_triangle)
         return exi_fail_memory(job->error);
-    if (options->ambient[0] < 0)
-        estimate_ambient(frame);
+    if (options->ambient[0] < 0 &&
+        (options->mode == EXI_MODE_RAYTRACE || options->mode == EXI_MODE_RASTER)) {
+        const exi_vec3 ambient = exi_measure_ambient(frame, job);
+        for (int c = 0; c < 3; c++)
+            frame->options.ambient[c] = exi_axis(ambient, c);
+    }
 
     frame->filtering.filter = options->filter;
     if (options->mode == EXI_MODE_PATH && options->filter > EXI_FILTER_BILINEAR)

@@ -60,6 +60,9 @@ exi_integrator exi_trace_paths;
 exi_integrator exi_trace_recursively; /* multipass if the frame has a bake, or else raytrace */
 exi_integrator exi_show_patches;
 
+/* The mean over the surfaces in view of the irradiance that EXI_COMPONENT_INDIRECT stands for. */
+exi_vec3 exi_measure_ambient(const exi_frame_setup *frame, exi_job *job);
+
 typedef struct exi_sampling {
     uint32_t least, most; /* samples for a pixel */
     float tolerance;      /* its standard error, as a share of its value */

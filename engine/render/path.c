@@ -9,7 +9,8 @@ static const float ROULETTE_WEIGHT = 0.25f;
 /* A path that loses nothing, as between two mirrors, must end too. */
 static const float MOST_SURVIVAL = 0.97f;
 enum {
-    FREE_BOUNCES = 32
+    FREE_BOUNCES = 32,
+    AMBIENT_PATHS = 4096 /* a few milliseconds, for an error of a few per cent */
 };
 
 typedef struct path {
@@ -67,11 +68,10 @@ static bool scatter(const exi_scene *scene, const exi_vertex *vertex, uint32_t b
 }
 
 static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
-                       exi_sequence *sequence, exi_radiance *seen)
+                       exi_component component, exi_sequence *sequence, exi_radiance *seen)
 {
     const exi_scene *scene = frame->scene;
-    path p = {
-        .ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = EXI_COMPONENT_EMITTED};
+    path p = {.ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = component};
     uint64_t rays = 1;
     for (uint32_t bounce = 0; hit.side != EXI_NONE; bounce++, rays++) {
         const exi_spot spot = {
@@ -106,6 +106,35 @@ uint64_t exi_trace_paths(const exi_frame_setup *frame, exi_shot *shot, exi_radia
     for (int i = 0; i < EXI_LANES; i++)
         if (shot->rays.reach[i] > 0)
             rays += follow(frame, exi_lane(&shot->rays.direction, i), exi_lane_hit(&hits, i),
-                           &shot->sequences[i], &seen[i]);
+                           EXI_COMPONENT_EMITTED, &shot->sequences[i], &seen[i]);
     return rays;
+}
+
+/* Each path starts as if the surface that the camera sees were white and matte. */
+exi_vec3 exi_measure_ambient(const exi_frame_setup *frame, exi_job *job)
+{
+    exi_vec3 sum = {0, 0, 0};
+    uint32_t count = 0;
+    uint64_t rays = AMBIENT_PATHS;
+    for (uint32_t i = 0; i < AMBIENT_PATHS; i++) {
+        exi_sequence sequence = {exi_key(job->seed, AMBIENT_PATHS), i};
+        const exi_vec2 place = exi_draw_2d(&sequence), turn = exi_draw_2d(&sequence);
+        const exi_vec2 point = {place.x * (float)frame->options.width,
+                                place.y * (float)frame->options.height};
+        const exi_hit start = exi_trace(frame->tracer, exi_view_origin(&frame->view, point),
+                                        exi_view_direction(&frame->view, point), INFINITY);
+        if (start.side == EXI_NONE)
+            continue;
+        const exi_vec3 ray =
+            exi_around(exi_side_normal(frame->scene, start.side), sqrtf(1 - turn.x), turn.y);
+        const exi_hit hit =
+            exi_trace(frame->tracer, exi_leave(frame->scene, start.side, start.at), ray, INFINITY);
+        exi_radiance seen = {0};
+        rays += follow(frame, ray, hit, EXI_COMPONENT_DIRECT, &sequence, &seen);
+        if (isfinite(exi_sum(seen.part[EXI_COMPONENT_INDIRECT])))
+            sum = exi_add(sum, seen.part[EXI_COMPONENT_INDIRECT]);
+        count++;
+    }
+    exi_job_count_rays(job, rays);
+    return exi_scale(sum, count ? EXI_PI_F / (float)count : 0);
 }
