@@ -63,7 +63,8 @@ static void open_faulty(exi_rig *rig, exi_component component, unsigned modes)
     doubled = component;
     faulty_modes = modes;
     const exi_validate_options options = small_options();
-    assert_ok(exi_rig_open(rig, (exi_subject){bake_twice, render_twice}, &options, NULL), NULL);
+    assert_ok(exi_rig_open(rig, (exi_engine_calls){bake_twice, render_twice}, &options, NULL),
+              NULL);
 }
 
 static exi_verdict verdict(const exi_rig *rig, const char *method, const char *measure)

@@ -48,7 +48,7 @@ static double open_factors(const pair *p, const exi_bundle *bundle)
     const exi_scene *scene = p->pieces->scene;
     float sums[EXI_LANES] = {0};
     for (uint32_t k = p->pieces->first[p->to]; k < p->pieces->first[p->to + 1]; k++) {
-        const exi_piece *piece = &p->pieces->pieces[k];
+        const exi_patch_triangle *piece = &p->pieces->pieces[k];
         const exi_vec3 facing = exi_side_normal(scene, piece->side);
         exi_vec3 corner[3];
         for (int i = 0; i < 3; i++)

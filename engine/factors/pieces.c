@@ -17,7 +17,8 @@ static void cut_patch(exi_pieces *pieces, uint32_t patch)
         const exi_vec2 *corner = &patches->corners[element->first_corner];
         const double scale = pieces->scene->facets[element->side / 2].area / patches->area[patch];
         for (uint32_t k = 2; k < element->corner_count; k++, at++) {
-            pieces->pieces[at] = (exi_piece){element->side, {corner[0], corner[k - 1], corner[k]}};
+            pieces->pieces[at] =
+                (exi_patch_triangle){element->side, {corner[0], corner[k - 1], corner[k]}};
             const double share = twice_area(pieces->pieces[at].corner) * scale;
             pieces->before[at + 1] = pieces->before[at] + (isfinite(share) ? share : 0);
         }
@@ -33,7 +34,7 @@ exi_status exi_pieces_cut(const exi_scene *scene, const exi_patches *patches, ex
         count += patches->elements[e].corner_count - 2;
     *pieces = (exi_pieces){
         scene, patches, exi_alloc_zero((size_t)patches->count + 1, sizeof(uint32_t)),
-        exi_alloc(count, sizeof(exi_piece)), exi_alloc_zero(count + 1, sizeof(double))};
+        exi_alloc(count, sizeof(exi_patch_triangle)), exi_alloc_zero(count + 1, sizeof(double))};
     if (!pieces->first || !pieces->pieces || !pieces->before)
         return exi_fail_memory(job->error);
     for (uint32_t patch = 0; patch < patches->count; patch++)
@@ -61,7 +62,7 @@ exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double a
 {
     const uint32_t first = pieces->first[patch];
     float probability;
-    const exi_piece *piece = &pieces->pieces[exi_pick(
+    const exi_patch_triangle *piece = &pieces->pieces[exi_pick(
         pieces->before, first, pieces->first[patch + 1] - first, &along, &probability)];
     const exi_vec2 inside = exi_sample_triangle((exi_vec2){(float)along, across});
     return spot_at(pieces->scene, piece->side, exi_barycentric_2d(piece->corner, inside));
@@ -75,7 +76,7 @@ exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32
                          exi_fraction((uint32_t)(key >> 32) + index * golden));
 }
 
-static exi_vec2 middle_of(const exi_piece *piece)
+static exi_vec2 middle_of(const exi_patch_triangle *piece)
 {
     return exi_barycentric_2d(piece->corner, (exi_vec2){1.0f / 3, 1.0f / 3});
 }
@@ -85,7 +86,7 @@ exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch)
     const uint32_t first = pieces->first[patch], end = pieces->first[patch + 1];
     exi_vec3 mean = {0, 0, 0};
     for (uint32_t k = first; k < end; k++) {
-        const exi_piece *piece = &pieces->pieces[k];
+        const exi_patch_triangle *piece = &pieces->pieces[k];
         const double so_far = pieces->before[k + 1] - pieces->before[first];
         const double share = so_far > 0 ? (pieces->before[k + 1] - pieces->before[k]) / so_far : 1;
         mean = exi_lerp(mean, exi_scene_point(pieces->scene, piece->side / 2, middle_of(piece)),
@@ -103,7 +104,7 @@ exi_patch_point exi_pieces_middle(const exi_pieces *pieces, uint32_t patch)
     exi_surface_point best = {0};
     float least = INFINITY;
     for (uint32_t k = pieces->first[patch]; k < pieces->first[patch + 1]; k++) {
-        const exi_piece *piece = &pieces->pieces[k];
+        const exi_patch_triangle *piece = &pieces->pieces[k];
         exi_vec2 at = exi_scene_locate(scene, piece->side / 2, centroid);
         if (!(at.x > -slack && at.y > -slack && at.x + at.y < 1 + slack) ||
             exi_patch_at(pieces->patches, piece->side, at) != patch)

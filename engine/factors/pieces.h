@@ -4,16 +4,16 @@
 
 #include "engine/patch/patches.h"
 
-typedef struct exi_piece {
+typedef struct exi_patch_triangle {
     uint32_t side;
     exi_vec2 corner[3]; /* barycentric */
-} exi_piece;
+} exi_patch_triangle;
 
 typedef struct exi_pieces {
     const exi_scene *scene;
     const exi_patches *patches;
     uint32_t *first; /* for each patch, and one more */
-    exi_piece *pieces;
+    exi_patch_triangle *pieces;
     double *before; /* entry k sums the pieces before k, each as a share of its patch */
 } exi_pieces;
 

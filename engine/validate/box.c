@@ -16,7 +16,7 @@ static const char *const BIASES[] = {[EXI_COMPONENT_ALL] = "bias",
 typedef struct contest {
     exi_rig *rig;
     bool specular;
-    exi_study *study;
+    exi_exhibit *study;
     exi_scene *scene;
     exi_take reference, noise;
 } contest;

@@ -17,9 +17,9 @@ typedef struct ball {
     uint32_t indices[BALL_TRIANGLES][3];
 } ball;
 
-exi_builder exi_build_start(const char *name, exi_error *error)
+exi_scene_draft exi_build_start(const char *name, exi_error *error)
 {
-    exi_builder b = {.error = error};
+    exi_scene_draft b = {.error = error};
     b.status = exi_scene_create(name, &b.scene, error);
     return b;
 }
@@ -32,7 +32,7 @@ static exi_material plain(exi_vec3 color)
     return material;
 }
 
-static uint32_t add_material(exi_builder *b, const exi_material *material)
+static uint32_t add_material(exi_scene_draft *b, const exi_material *material)
 {
     uint32_t index = EXI_NONE;
     if (b->status == EXI_OK)
@@ -40,14 +40,14 @@ static uint32_t add_material(exi_builder *b, const exi_material *material)
     return index;
 }
 
-uint32_t exi_build_matte(exi_builder *b, exi_vec3 reflectance, exi_vec3 emission)
+uint32_t exi_build_matte(exi_scene_draft *b, exi_vec3 reflectance, exi_vec3 emission)
 {
     exi_material material = plain(reflectance);
     memcpy(material.emission, &emission, sizeof material.emission);
     return add_material(b, &material);
 }
 
-uint32_t exi_build_mirror(exi_builder *b)
+uint32_t exi_build_mirror(exi_scene_draft *b)
 {
     exi_material material = plain(exi_v3(1, 1, 1));
     material.metallic = 1;
@@ -55,7 +55,7 @@ uint32_t exi_build_mirror(exi_builder *b)
     return add_material(b, &material);
 }
 
-uint32_t exi_build_glass(exi_builder *b)
+uint32_t exi_build_glass(exi_scene_draft *b)
 {
     exi_material material = plain(exi_v3(1, 1, 1));
     material.transmission = 1;
@@ -64,7 +64,7 @@ uint32_t exi_build_glass(exi_builder *b)
     return add_material(b, &material);
 }
 
-void exi_build_quad(exi_builder *b, uint32_t material, const exi_quad *quad)
+void exi_build_quad(exi_scene_draft *b, uint32_t material, const exi_panel *quad)
 {
     static const uint32_t indices[] = {0, 1, 2, 0, 2, 3};
     exi_mesh mesh;
@@ -98,7 +98,7 @@ static void shape_ball(ball *shape, exi_vec3 centre, float radius)
     }
 }
 
-void exi_build_ball(exi_builder *b, uint32_t material, exi_vec3 centre, float radius)
+void exi_build_ball(exi_scene_draft *b, uint32_t material, exi_vec3 centre, float radius)
 {
     if (b->status != EXI_OK)
         return;
@@ -120,7 +120,7 @@ void exi_build_ball(exi_builder *b, uint32_t material, exi_vec3 centre, float ra
     free(shape);
 }
 
-exi_status exi_build_finish(exi_builder *b, const exi_camera *camera, exi_scene **scene)
+exi_status exi_build_finish(exi_scene_draft *b, const exi_camera *camera, exi_scene **scene)
 {
     if (b->status == EXI_OK)
         b->status = exi_scene_add_camera(b->scene, camera, b->error);

@@ -7,28 +7,28 @@
 
 #include <exitance/scene.h>
 
-typedef struct exi_builder {
+typedef struct exi_scene_draft {
     exi_scene *scene;
     exi_status status;
     exi_error *error;
-} exi_builder;
+} exi_scene_draft;
 
 /* Corners run anticlockwise, seen from the front. It is cut along the diagonal from the first. */
-typedef struct exi_quad {
+typedef struct exi_panel {
     exi_vec3 corners[4];
-} exi_quad;
+} exi_panel;
 
-exi_builder exi_build_start(const char *name, exi_error *error);
+exi_scene_draft exi_build_start(const char *name, exi_error *error);
 
 /* These return the material. The mirror and the glass absorb nothing. */
-uint32_t exi_build_matte(exi_builder *b, exi_vec3 reflectance, exi_vec3 emission);
-uint32_t exi_build_mirror(exi_builder *b);
-uint32_t exi_build_glass(exi_builder *b);
+uint32_t exi_build_matte(exi_scene_draft *b, exi_vec3 reflectance, exi_vec3 emission);
+uint32_t exi_build_mirror(exi_scene_draft *b);
+uint32_t exi_build_glass(exi_scene_draft *b);
 
-void exi_build_quad(exi_builder *b, uint32_t material, const exi_quad *quad);
-void exi_build_ball(exi_builder *b, uint32_t material, exi_vec3 centre, float radius);
+void exi_build_quad(exi_scene_draft *b, uint32_t material, const exi_panel *quad);
+void exi_build_ball(exi_scene_draft *b, uint32_t material, exi_vec3 centre, float radius);
 
 /* Commits the scene and hands it over; or frees it, and gives NULL. */
-exi_status exi_build_finish(exi_builder *b, const exi_camera *camera, exi_scene **scene);
+exi_status exi_build_finish(exi_scene_draft *b, const exi_camera *camera, exi_scene **scene);
 
 #endif

@@ -19,29 +19,29 @@ static const double QUADRATURE_TOLERANCE = 0.001;
 static const exi_vec3 REFLECTANCE = {0.2f, 0.5f, 0.8f};
 static const exi_vec3 BLACK = {0, 0, 0}, WHITE = {1, 1, 1};
 
-static const exi_quad FLOOR = {{{-1, 0, -1}, {-1, 0, 1}, {1, 0, 1}, {1, 0, -1}}};
-static const exi_quad PANEL = {
+static const exi_panel FLOOR = {{{-1, 0, -1}, {-1, 0, 1}, {1, 0, 1}, {1, 0, -1}}};
+static const exi_panel PANEL = {
     {{-0.25f, 1, -0.5f}, {0.75f, 1, -0.5f}, {0.75f, 1, 0.25f}, {-0.25f, 1, 0.25f}}};
 static const exi_vec3 LAMP = {0.3f, 1, -0.2f};
 static const float WALL_HEIGHT = 1.5f;
 
 typedef struct closed_form {
     const char *name;
-    void (*build)(exi_builder *b);
+    void (*build)(exi_scene_draft *b);
     double (*irradiance)(double x, double z, double reflectance);
     bool floor_glows, specular;
 } closed_form;
 
-static void add_wall(exi_builder *b, uint32_t material, int edge)
+static void add_wall(exi_scene_draft *b, uint32_t material, int edge)
 {
     const exi_vec3 p = FLOOR.corners[edge], q = FLOOR.corners[(edge + 1) % 4];
     exi_build_quad(b, material,
-                   &(exi_quad){{q, p, {p.x, WALL_HEIGHT, p.z}, {q.x, WALL_HEIGHT, q.z}}});
+                   &(exi_panel){{q, p, {p.x, WALL_HEIGHT, p.z}, {q.x, WALL_HEIGHT, q.z}}});
 }
 
-static void add_room(exi_builder *b, uint32_t glowing, uint32_t last_wall)
+static void add_room(exi_scene_draft *b, uint32_t glowing, uint32_t last_wall)
 {
-    exi_quad ceiling;
+    exi_panel ceiling;
     for (int i = 0; i < 4; i++) {
         add_wall(b, i < 3 ? glowing : last_wall, i);
         ceiling.corners[i] = FLOOR.corners[3 - i];
@@ -50,14 +50,14 @@ static void add_room(exi_builder *b, uint32_t glowing, uint32_t last_wall)
     exi_build_quad(b, glowing, &ceiling);
 }
 
-static void build_furnace(exi_builder *b)
+static void build_furnace(exi_scene_draft *b)
 {
     const uint32_t glowing = exi_build_matte(b, REFLECTANCE, WHITE);
     add_room(b, glowing, glowing);
 }
 
 /* Whatever absorbs nothing leaves a furnace's light as it is. */
-static void build_specular_furnace(exi_builder *b)
+static void build_specular_furnace(exi_scene_draft *b)
 {
     const uint32_t glowing = exi_build_matte(b, REFLECTANCE, WHITE);
     add_room(b, glowing, exi_build_mirror(b));
@@ -71,7 +71,7 @@ static double in_furnace(double x, double z, double reflectance)
     return EXI_PI / (1 - reflectance);
 }
 
-static void build_lamp(exi_builder *b)
+static void build_lamp(exi_scene_draft *b)
 {
     exi_lamp lamp;
     exi_lamp_init(&lamp, sizeof lamp);
@@ -87,7 +87,7 @@ static double under_lamp(double x, double z, double reflectance)
     return LAMP.y / pow(hypot(hypot(x - LAMP.x, z - LAMP.z), LAMP.y), 3);
 }
 
-static void build_panel(exi_builder *b)
+static void build_panel(exi_scene_draft *b)
 {
     exi_build_quad(b, exi_build_matte(b, BLACK, WHITE), &PANEL);
 }
@@ -108,7 +108,7 @@ static double under_panel(double x, double z, double reflectance)
     return fabs(sum) / 2;
 }
 
-static void build_shaded_sky(exi_builder *b)
+static void build_shaded_sky(exi_scene_draft *b)
 {
     static const float radiance[3] = {1, 1, 1};
     exi_build_quad(b, exi_build_matte(b, BLACK, BLACK), &PANEL);
@@ -122,7 +122,7 @@ static double under_shaded_sky(double x, double z, double reflectance)
 }
 
 /* The mirror stands upright at x = 1, so it sends none of the floor's own light back. */
-static void build_mirrored_panel(exi_builder *b)
+static void build_mirrored_panel(exi_scene_draft *b)
 {
     build_panel(b);
     add_wall(b, exi_build_mirror(b), 2);
@@ -144,7 +144,7 @@ static const closed_form FORMS[] = {
 /* The camera hangs below everything else, and has x to the right and z down the image. */
 static exi_status build(const closed_form *form, exi_scene **scene, exi_error *error)
 {
-    exi_builder b = exi_build_start(form->name, error);
+    exi_scene_draft b = exi_build_start(form->name, error);
     exi_build_quad(&b, exi_build_matte(&b, REFLECTANCE, form->floor_glows ? WHITE : BLACK), &FLOOR);
     form->build(&b);
     exi_camera camera;

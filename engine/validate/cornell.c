@@ -6,20 +6,20 @@
 
 /* Millimetres. The red wall is not quite flat. */
 /* clang-format off */
-static const exi_quad FLOOR   = {{{552.8f, 0, 0}, {0, 0, 0}, {0, 0, 559.2f}, {549.6f, 0, 559.2f}}};
-static const exi_quad CEILING = {{{556, 548.8f, 0}, {556, 548.8f, 559.2f},
+static const exi_panel FLOOR   = {{{552.8f, 0, 0}, {0, 0, 0}, {0, 0, 559.2f}, {549.6f, 0, 559.2f}}};
+static const exi_panel CEILING = {{{556, 548.8f, 0}, {556, 548.8f, 559.2f},
                                   {0, 548.8f, 559.2f}, {0, 548.8f, 0}}};
-static const exi_quad LIGHT   = {{{343, 548.8f, 227}, {343, 548.8f, 332},
+static const exi_panel LIGHT   = {{{343, 548.8f, 227}, {343, 548.8f, 332},
                                   {213, 548.8f, 332}, {213, 548.8f, 227}}};
-static const exi_quad BACK    = {{{549.6f, 0, 559.2f}, {0, 0, 559.2f},
+static const exi_panel BACK    = {{{549.6f, 0, 559.2f}, {0, 0, 559.2f},
                                   {0, 548.8f, 559.2f}, {556, 548.8f, 559.2f}}};
-static const exi_quad GREEN   = {{{0, 0, 559.2f}, {0, 0, 0}, {0, 548.8f, 0}, {0, 548.8f, 559.2f}}};
-static const exi_quad RED     = {{{552.8f, 0, 0}, {549.6f, 0, 559.2f},
+static const exi_panel GREEN   = {{{0, 0, 559.2f}, {0, 0, 0}, {0, 548.8f, 0}, {0, 548.8f, 559.2f}}};
+static const exi_panel RED     = {{{552.8f, 0, 0}, {549.6f, 0, 559.2f},
                                   {556, 548.8f, 559.2f}, {556, 548.8f, 0}}};
-static const exi_quad FRONT   = {{{0, 0, 0}, {552.8f, 0, 0}, {556, 548.8f, 0}, {0, 548.8f, 0}}};
+static const exi_panel FRONT   = {{{0, 0, 0}, {552.8f, 0, 0}, {556, 548.8f, 0}, {0, 548.8f, 0}}};
 /* The blocks' tops. Their sides go straight down. */
-static const exi_quad SHORT   = {{{130, 165, 65}, {82, 165, 225}, {240, 165, 272}, {290, 165, 114}}};
-static const exi_quad TALL    = {{{423, 330, 247}, {265, 330, 296}, {314, 330, 456}, {472, 330, 406}}};
+static const exi_panel SHORT   = {{{130, 165, 65}, {82, 165, 225}, {240, 165, 272}, {290, 165, 114}}};
+static const exi_panel TALL    = {{{423, 330, 247}, {265, 330, 296}, {314, 330, 456}, {472, 330, 406}}};
 /* clang-format on */
 
 static const float MILLIMETRE = 0.001f;
@@ -28,7 +28,7 @@ static const float MILLIMETRE = 0.001f;
 static const exi_vec3 BALL_CENTRE = {0.1855f, 0.09f, 0.169f};
 static const double EYE[3] = {0.278, 0.273, -0.8}, FOCAL_LENGTH = 0.035, FILM_SIDE = 0.025;
 
-static exi_cornell_face *add_face(exi_cornell *box, exi_quad quad, const float reflectance[3])
+static exi_cornell_face *add_face(exi_cornell *box, exi_panel quad, const float reflectance[3])
 {
     for (int i = 0; i < 4; i++)
         quad.corners[i] = exi_scale(quad.corners[i], MILLIMETRE);
@@ -37,13 +37,13 @@ static exi_cornell_face *add_face(exi_cornell *box, exi_quad quad, const float r
     return face;
 }
 
-static void add_block(exi_cornell *box, const exi_quad *top, const float reflectance[3],
+static void add_block(exi_cornell *box, const exi_panel *top, const float reflectance[3],
                       bool mirror)
 {
     add_face(box, *top, reflectance)->mirror = mirror;
     for (int i = 0; i < 4; i++) {
         const exi_vec3 a = top->corners[i], b = top->corners[(i + 1) % 4];
-        add_face(box, (exi_quad){{b, a, {a.x, 0, a.z}, {b.x, 0, b.z}}}, reflectance)->mirror =
+        add_face(box, (exi_panel){{b, a, {a.x, 0, a.z}, {b.x, 0, b.z}}}, reflectance)->mirror =
             mirror;
     }
 }
@@ -62,7 +62,7 @@ exi_cornell exi_cornell_plan(exi_cornell_variant variant, const exi_palette *pal
     /* The light fills a hole in the ceiling. */
     const exi_vec3 *outer = CEILING.corners, *inner = LIGHT.corners;
     for (int i = 0, next = 1; i < 4; i++, next = (i + 1) % 4)
-        add_face(&box, (exi_quad){{outer[i], outer[next], inner[next], inner[i]}}, white);
+        add_face(&box, (exi_panel){{outer[i], outer[next], inner[next], inner[i]}}, white);
     const bool measured = variant == EXI_CORNELL_MEASURED;
     add_block(&box, &TALL, measured ? white : lossless, !measured);
     if (measured)
@@ -76,7 +76,7 @@ void exi_cornell_close(exi_cornell *box)
     add_face(box, FRONT, black);
 }
 
-static bool is_under(const exi_quad *top, exi_vec3 point)
+static bool is_under(const exi_panel *top, exi_vec3 point)
 {
     for (int i = 0; i < 4; i++) {
         const exi_vec3 from = top->corners[i], edge = exi_sub(top->corners[(i + 1) % 4], from);
@@ -100,7 +100,7 @@ const char *exi_cornell_name(exi_cornell_variant variant)
 
 exi_status exi_cornell_build(const exi_cornell *box, exi_scene **scene, exi_error *error)
 {
-    exi_builder b = exi_build_start(exi_cornell_name(box->variant), error);
+    exi_scene_draft b = exi_build_start(exi_cornell_name(box->variant), error);
     for (const exi_cornell_face *face = box->faces; face < box->faces + box->face_count; face++) {
         const uint32_t material = face->mirror
                                       ? exi_build_mirror(&b)

@@ -12,7 +12,7 @@ enum {
 };
 
 typedef struct exi_cornell_face {
-    exi_quad quad; /* metres */
+    exi_panel quad; /* metres */
     exi_vec3 reflectance, emission;
     bool mirror;
 } exi_cornell_face;

@@ -13,7 +13,7 @@ static const exi_standard STANDARDS[] = {
     [EXI_QUALITY_STANDARD] = {192, 256, 128, 4096, 0.01, 0.03, 0.005},
     [EXI_QUALITY_HIGH] = {384, 512, 512, 16384, 0.005, 0.015, 0.0025}};
 
-exi_status exi_rig_open(exi_rig *rig, exi_subject subject, const exi_validate_options *options,
+exi_status exi_rig_open(exi_rig *rig, exi_engine_calls subject, const exi_validate_options *options,
                         exi_error *error)
 {
     exi_validate_options ours;
@@ -193,7 +193,7 @@ static void develop(exi_plate *plate, float exposure)
                         (uint8_t *)plate->picture.pixels + 4 * i);
 }
 
-exi_status exi_rig_show(exi_rig *rig, exi_study *study, const char *name, const exi_take *take,
+exi_status exi_rig_show(exi_rig *rig, exi_exhibit *study, const char *name, const exi_take *take,
                         const exi_take *reference)
 {
     const exi_image *reflected = &take->parts[EXI_COMPONENT_ALL];

@@ -6,10 +6,10 @@
 #include "engine/validate/validation.h"
 
 /* The checks reach the engine only through these, so that a test can hand them a faulty one. */
-typedef struct exi_subject {
+typedef struct exi_engine_calls {
     exi_status (*bake)(const exi_scene *, const exi_bake_options *, exi_bake **, exi_error *);
     exi_status (*render)(const exi_scene *, const exi_render_options *, exi_render **, exi_error *);
-} exi_subject;
+} exi_engine_calls;
 
 /* What a quality spends, and what it is held to. Tolerances are shares of the reference. */
 typedef struct exi_standard {
@@ -21,7 +21,7 @@ typedef struct exi_standard {
 } exi_standard;
 
 typedef struct exi_rig {
-    exi_subject subject;
+    exi_engine_calls subject;
     exi_standard standard;
     exi_job job;
     uint32_t resolution; /* of this stage's lightmaps */
@@ -40,7 +40,7 @@ typedef struct exi_take {
 } exi_take;
 
 /* Close the rig even if this fails. `options` may be NULL. */
-exi_status exi_rig_open(exi_rig *rig, exi_subject subject, const exi_validate_options *options,
+exi_status exi_rig_open(exi_rig *rig, exi_engine_calls subject, const exi_validate_options *options,
                         exi_error *error);
 void exi_rig_close(exi_rig *rig);
 
@@ -64,7 +64,7 @@ bool exi_take_create(exi_take *take, uint32_t side);
 void exi_take_free(exi_take *take);
 
 /* Adds a take to a study, and compares it with `reference`; which is NULL for the reference. */
-exi_status exi_rig_show(exi_rig *rig, exi_study *study, const char *name, const exi_take *take,
+exi_status exi_rig_show(exi_rig *rig, exi_exhibit *study, const char *name, const exi_take *take,
                         const exi_take *reference);
 
 /* What a renderer would read from the lightmap, at barycentric coordinates. */

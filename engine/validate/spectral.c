@@ -71,7 +71,7 @@ static exi_status judge(exi_rig *rig, const exi_take *rgb, const exi_take *bands
 
 exi_status exi_check_spectrum(exi_rig *rig)
 {
-    exi_study *study = &rig->result->studies[EXI_STUDY_SPECTRAL];
+    exi_exhibit *study = &rig->result->studies[EXI_STUDY_SPECTRAL];
     study->scene = SCENE;
     exi_take rgb = {0}, bands = {0};
     exi_status status = exi_rig_begin(rig, "bands", 1 + (EXI_BANDS - EXI_FIRST_LIT_BAND) / 3, true);

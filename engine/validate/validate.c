@@ -14,7 +14,7 @@ exi_status exi_validate(const exi_validate_options *options, exi_validation **va
     *validation = NULL;
     exi_rig rig;
     exi_status status =
-        exi_rig_open(&rig, (exi_subject){exi_bake_scene, exi_render_scene}, options, error);
+        exi_rig_open(&rig, (exi_engine_calls){exi_bake_scene, exi_render_scene}, options, error);
     if (status == EXI_OK)
         status = exi_check_closed_forms(&rig, NULL);
     if (status == EXI_OK)

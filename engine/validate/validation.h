@@ -23,12 +23,12 @@ typedef struct exi_plate {
 } exi_plate;
 
 /* Images of one scene. The first is the reference. */
-typedef struct exi_study {
+typedef struct exi_exhibit {
     const char *scene; /* static storage */
     float exposure;
     exi_plate plates[EXI_MOST_PLATES];
     uint32_t plate_count;
-} exi_study;
+} exi_exhibit;
 
 /* The first two are numbered as exi_cornell_variant is. */
 enum {
@@ -44,7 +44,7 @@ struct exi_validation {
     uint64_t seed;
     exi_check *checks;
     size_t check_count, check_room;
-    exi_study studies[EXI_STUDIES];
+    exi_exhibit studies[EXI_STUDIES];
 };
 
 /* "passed", "failed" or "shown". */

@@ -183,7 +183,7 @@ static void read_settings(importer *in, exi_item item, settings *own)
         exi_item_fail(item, EXI_ERROR_INPUT, "the extra \"texel_scale\" must be above 0");
 }
 
-static void add_mesh(importer *in, exi_item node, const exi_matrix *world)
+static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
 {
     const exi_item item = exi_item_link(node, "mesh", "meshes");
     if (!item.json)
@@ -220,7 +220,7 @@ static bool has_type(exi_item item, const char *type)
     return given && strcmp(given, type) == 0;
 }
 
-static void add_lamp(importer *in, exi_item node, const exi_matrix *world)
+static void add_lamp(importer *in, exi_item node, const exi_mat4 *world)
 {
     const exi_item item =
         exi_item_link(exi_item_extension(node, "KHR_lights_punctual"), "light", "lights");
@@ -253,7 +253,7 @@ static void add_lamp(importer *in, exi_item node, const exi_matrix *world)
         in->reader.status = exi_scene_add_lamp(in->scene, &lamp, in->reader.error);
 }
 
-static void add_camera(importer *in, exi_item node, const exi_matrix *world)
+static void add_camera(importer *in, exi_item node, const exi_mat4 *world)
 {
     const exi_item item = exi_item_link(node, "camera", "cameras");
     if (!item.json)

@@ -5,9 +5,9 @@
 
 #include <string.h>
 
-exi_matrix exi_matrix_multiply(const exi_matrix *a, const exi_matrix *b)
+exi_mat4 exi_mat4_multiply(const exi_mat4 *a, const exi_mat4 *b)
 {
-    exi_matrix product = {{0}};
+    exi_mat4 product = {{0}};
     for (size_t column = 0; column < 4; column++)
         for (size_t row = 0; row < 4; row++)
             for (size_t k = 0; k < 4; k++)
@@ -15,17 +15,17 @@ exi_matrix exi_matrix_multiply(const exi_matrix *a, const exi_matrix *b)
     return product;
 }
 
-static exi_matrix local_matrix(exi_item node)
+static exi_mat4 local_matrix(exi_item node)
 {
     double q[4] = {0, 0, 0, 1}, scale[3] = {1, 1, 1};
     exi_item_numbers(node, "rotation", 4, q);
     exi_item_numbers(node, "scale", 3, scale);
     const double x = q[0], y = q[1], z = q[2], w = q[3], norm = x * x + y * y + z * z + w * w;
     const double s = norm > 0 ? 2 / norm : 0;
-    exi_matrix local = {{1 - s * (y * y + z * z), s * (x * y + z * w), s * (x * z - y * w), 0,
-                         s * (x * y - z * w), 1 - s * (x * x + z * z), s * (y * z + x * w), 0,
-                         s * (x * z + y * w), s * (y * z - x * w), 1 - s * (x * x + y * y), 0, 0, 0,
-                         0, 1}};
+    exi_mat4 local = {{1 - s * (y * y + z * z), s * (x * y + z * w), s * (x * z - y * w), 0,
+                       s * (x * y - z * w), 1 - s * (x * x + z * z), s * (y * z + x * w), 0,
+                       s * (x * z + y * w), s * (y * z - x * w), 1 - s * (x * x + y * y), 0, 0, 0,
+                       0, 1}};
     for (size_t i = 0; i < 12; i++)
         local.m[i] *= scale[i / 4];
     exi_item_numbers(node, "translation", 3, &local.m[12]);
@@ -85,8 +85,8 @@ bool exi_tree_walk(exi_reader *reader, exi_tree *tree)
         const exi_item node = exi_reader_item(reader, "nodes", tree->order[top++]);
         tree->order[tree->count++] = node.index;
         exi_node *state = &tree->nodes[node.index];
-        const exi_matrix local = local_matrix(node);
-        state->world = exi_matrix_multiply(
+        const exi_mat4 local = local_matrix(node);
+        state->world = exi_mat4_multiply(
             state->parent == EXI_NONE ? &EXI_IDENTITY : &tree->nodes[state->parent].world, &local);
         top = push_nodes(tree, top, node, "children", node.index);
     }

@@ -4,16 +4,16 @@
 
 #include "io/gltf/item.h"
 
-typedef struct exi_matrix {
+typedef struct exi_mat4 {
     double m[16]; /* column-major */
-} exi_matrix;
+} exi_mat4;
 
-static const exi_matrix EXI_IDENTITY = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
+static const exi_mat4 EXI_IDENTITY = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}};
 
-exi_matrix exi_matrix_multiply(const exi_matrix *a, const exi_matrix *b);
+exi_mat4 exi_mat4_multiply(const exi_mat4 *a, const exi_mat4 *b);
 
 typedef struct exi_node {
-    exi_matrix world;
+    exi_mat4 world;
     uint32_t parent; /* or EXI_NONE */
     uint32_t depth;  /* from 1; 0 if the scene does not hold the node */
 } exi_node;

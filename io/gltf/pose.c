@@ -49,7 +49,7 @@ static void morph(const exi_posing *p)
 }
 
 /* For each joint, the matrix from the mesh as stored to world space. */
-static void read_joints(const exi_posing *p, exi_item skin, exi_matrix *joints, size_t count)
+static void read_joints(const exi_posing *p, exi_item skin, exi_mat4 *joints, size_t count)
 {
     exi_accessor binds = {0};
     const bool bound = open_attribute(skin, "inverseBindMatrices", 16, &binds);
@@ -62,17 +62,17 @@ static void read_joints(const exi_posing *p, exi_item skin, exi_matrix *joints, 
             exi_item_fail(skin, EXI_ERROR_INPUT, "joint %zu is not in the scene", j);
             break;
         }
-        exi_matrix bind = EXI_IDENTITY;
+        exi_mat4 bind = EXI_IDENTITY;
         for (size_t k = 0; bound && k < 16; k++)
             bind.m[k] = exi_accessor_stored(&binds, j, k);
-        joints[j] = exi_matrix_multiply(&p->tree->nodes[node.index].world, &bind);
+        joints[j] = exi_mat4_multiply(&p->tree->nodes[node.index].world, &bind);
     }
     exi_accessor_close(&binds);
 }
 
 /* Adds four joints' shares to each vertex's matrix. Returns false if there is no such set. */
-static bool blend_set(const exi_posing *p, uint32_t set, const exi_matrix *joints, size_t count,
-                      exi_matrix *blends)
+static bool blend_set(const exi_posing *p, uint32_t set, const exi_mat4 *joints, size_t count,
+                      exi_mat4 *blends)
 {
     const exi_item attributes = exi_item_child(p->primitive, "attributes");
     char joints_name[32], weights_name[32];
@@ -97,7 +97,7 @@ static bool blend_set(const exi_posing *p, uint32_t set, const exi_matrix *joint
 }
 
 /* The last element of a blend is the sum of its weights, which files seldom make exactly 1. */
-static void move(const exi_matrix *blend, double w, float *v)
+static void move(const exi_mat4 *blend, double w, float *v)
 {
     const double *m = blend->m, x = v[0], y = v[1], z = v[2];
     for (size_t row = 0; row < 3; row++)
@@ -107,14 +107,14 @@ static void move(const exi_matrix *blend, double w, float *v)
 static void apply_skin(const exi_posing *p, exi_item skin)
 {
     const size_t count = json_array_size(exi_item_array(skin, "joints"));
-    exi_matrix *joints = exi_alloc_zero(count, sizeof *joints);
-    exi_matrix *blends = exi_alloc_zero(p->count, sizeof *blends);
+    exi_mat4 *joints = exi_alloc_zero(count, sizeof *joints);
+    exi_mat4 *blends = exi_alloc_zero(p->count, sizeof *blends);
     if (joints && blends) {
         read_joints(p, skin, joints, count);
         for (uint32_t set = 0; exi_item_ok(skin) && blend_set(p, set, joints, count, blends);)
             set++;
         for (size_t i = 0; i < p->count; i++) {
-            const exi_matrix *blend =
+            const exi_mat4 *blend =
                 blends[i].m[15] > 0 ? &blends[i] : &p->tree->nodes[p->node.index].world;
             move(blend, 1, &p->positions[3 * i]);
             if (p->normals)

@@ -92,7 +92,7 @@ static void put_scale(exi_printer *out)
               100 * EXI_DIFFERENCE_RANGE, 100 * EXI_DIFFERENCE_RANGE);
 }
 
-static void put_plates(exi_printer *out, const exi_study *study)
+static void put_plates(exi_printer *out, const exi_exhibit *study)
 {
     put(out, "<div class=plates>\n");
     for (uint32_t i = 0; i < study->plate_count; i++) {

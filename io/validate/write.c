@@ -76,7 +76,7 @@ exi_status exi_validation_write(const exi_validation *validation, const char *fo
     exi_folder out;
     exi_status status = exi_folder_open(&out, folder, NULL, error);
     for (int s = 0; s < EXI_STUDIES; s++) {
-        const exi_study *study = &validation->studies[s];
+        const exi_exhibit *study = &validation->studies[s];
         for (uint32_t p = 0; p < study->plate_count && status == EXI_OK; p++)
             status = put_plate(&out, study->scene, &study->plates[p], error);
     }
