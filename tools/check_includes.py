@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Iterator
 
 # What the files of each folder may include, besides each other.
-BELOW = {
+BELOW: dict[str, set[str]] = {
     "include": set(),
     "base": {"include"},
     "solvers": {"include", "base"},

@@ -84,7 +84,7 @@ static void put(const bitmap *b, size_t x, size_t y, const uint8_t *from, size_t
     }
     const uint64_t value = exi_little_endian(from + bit / 8, b->bits / 8);
     for (int c = 0; c < 4; c++)
-        to[c] = b->masks[c] ? (uint8_t)((value & b->masks[c]) * UINT8_MAX / b->masks[c]) : 0;
+        to[c] = (uint8_t)(b->masks[c] ? (value & b->masks[c]) * UINT8_MAX / b->masks[c] : 0);
 }
 
 static bool read_rows(const bitmap *b, exi_span rest)
