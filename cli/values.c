@@ -134,7 +134,7 @@ bool cli_read_quality(const cli_option *option, const char *text, void *field)
 
 bool cli_scan_color(const char *text, int count, float color[3])
 {
-    double numbers[3];
+    double numbers[3] = {0};
     const char *end = cli_scan_numbers(text, numbers, count);
     if (!end || *end)
         return false;
