@@ -91,9 +91,10 @@ exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64
     if (status != EXI_OK || !*found)
         return status;
     *factors = (exi_factors){
-        .f = {(uint32_t)sizes.rows, exi_alloc_zero(sizes.rows + 1, sizeof *factors->f.start),
-              exi_alloc_zero(sizes.entries, sizeof *factors->f.column),
-              exi_alloc_zero(sizes.entries, sizeof *factors->f.value)},
+        .f = {.rows = (uint32_t)sizes.rows,
+              .start = exi_alloc_zero(sizes.rows + 1, sizeof *factors->f.start),
+              .column = exi_alloc_zero(sizes.entries, sizeof *factors->f.column),
+              .value = exi_alloc_zero(sizes.entries, sizeof *factors->f.value)},
         .escape = exi_alloc_zero(sizes.rows, sizeof *factors->escape),
         .rays = exi_alloc_zero(sizes.rows, sizeof *factors->rays),
         .sky = sizes.has_sky ? exi_alloc_zero(sizes.rows, sizeof *factors->sky) : NULL};

@@ -65,10 +65,10 @@ static exi_status solve_group(exi_baking *b, exi_group *group)
     return status;
 }
 
-static void add_solution(const exi_radiosity *part, exi_bake *bake)
+static void add_solution(const exi_radiosity *part, exi_patch_light *sums, exi_bake *bake)
 {
-    for (uint32_t i = 0; i < part->patches.count; i++) {
-        exi_patch_light *sum = &bake->radiosity.light[i];
+    for (uint32_t i = 0; i < bake->info.patches; i++) {
+        exi_patch_light *sum = &sums[i];
         sum->albedo = part->light[i].albedo;
         sum->front = part->light[i].front;
         sum->direct = exi_add(sum->direct, part->light[i].direct);
@@ -89,8 +89,8 @@ exi_status exi_groups_solve(exi_baking *b)
         exi_radiosity_mesh(bake->tracer, &b->survey, &b->effort.radiosity, &b->job, shared);
     if (status != EXI_OK)
         return status;
-    shared->light = exi_alloc_zero(shared->patches.count, sizeof *shared->light);
-    if (!shared->light)
+    exi_patch_light *sums = shared->light = exi_alloc_zero(shared->patches.count, sizeof *sums);
+    if (!sums)
         return exi_fail_memory(b->job.error);
     bake->info.patches = shared->patches.count;
     bake->info.form_factors = shared->factors.f.start[shared->factors.f.rows];
@@ -100,8 +100,8 @@ exi_status exi_groups_solve(exi_baking *b)
     bake->info.residual = 0;
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
         status = solve_group(b, &b->groups[i]);
-        if (status == EXI_OK)
-            add_solution(&b->groups[i].radiosity, bake);
+        if (status == EXI_OK && b->groups[i].radiosity.light)
+            add_solution(&b->groups[i].radiosity, sums, bake);
     }
     exi_factors_free(&shared->factors);
     return status;

@@ -48,11 +48,10 @@ static uint64_t add_material(uint64_t key, const exi_scene *scene, const exi_mat
         m->pattern_color};
     for (size_t i = 0; i < sizeof colors / sizeof *colors; i++)
         key = add_array(key, colors[i], 3, sizeof(float));
-    const exi_texture *const textures[] = {&m->base_color_texture, &m->emission_texture,
-                                           &m->metallic_roughness_texture,
-                                           &m->transmission_texture};
+    const exi_texture textures[] = {m->base_color_texture, m->emission_texture,
+                                    m->metallic_roughness_texture, m->transmission_texture};
     for (size_t i = 0; i < sizeof textures / sizeof *textures; i++) {
-        const exi_texture *t = textures[i];
+        const exi_texture *t = &textures[i];
         key = NUMBERS(add_array(key, t->transform, 6, sizeof(float)), t->image, t->uv_set,
                       t->wrap_u, t->wrap_v, t->nearest);
         if (images && t->image != EXI_NONE)

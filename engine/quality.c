@@ -9,7 +9,8 @@ static const double LEAST_SHARE = 1.0 / 64;
 /* A caustic is as noisy on a small page as on a large one, so photons shrink only to this share. */
 static const double FEWEST_PHOTONS = 0.2;
 
-static const double MOST_BOOST = 32, MOST_PATCHES = 1 << 22, MOST_PHOTONS = 1 << 25;
+static const double DRAFT_HASTE = 2.5, MOST_BOOST = 32, MOST_PATCHES = 1 << 22,
+                    MOST_PHOTONS = 1 << 25;
 static const double MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
 
 static const struct level {
@@ -62,9 +63,10 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
 {
     exi_effort effort = LEVELS[quality].effort;
     /* A small page shows the same scene with fewer texels for the filter to average, so its work
-     * shrinks more slowly than its area. A draft is only meant to be quick. */
+     * shrinks more slowly than its area. A draft takes less of that boost. */
     const double share = texels / REFERENCE_TEXELS, work = pow(fmax(share, LEAST_SHARE), 0.7);
-    const double boost = quality == EXI_QUALITY_DRAFT ? 1 : fmin(fmax(work / share, 1), MOST_BOOST);
+    const double haste = quality == EXI_QUALITY_DRAFT ? DRAFT_HASTE : 1;
+    const double boost = fmin(fmax(work / share / haste, 1), MOST_BOOST);
     effort.radiosity.patches = (uint32_t)fmin(effort.radiosity.patches * work, MOST_PATCHES);
     effort.radiosity.photons =
         (uint32_t)fmin(effort.radiosity.photons * fmax(work, FEWEST_PHOTONS), MOST_PHOTONS);

@@ -148,7 +148,7 @@ static void translucent_sheet_lights_the_floor(void **state)
 static void lossless_objects_vanish_in_a_furnace(void **state)
 {
     (void)state;
-    studio s = studio_open(144);
+    studio s = studio_open(96);
     studio_room(&s, studio_grey(&s, 0.5f, 1), exi_v3(-1, 0, -1), exi_v3(1, 2, 1));
     studio_sphere(&s, add_glass(&s, exi_v3(1, 1, 1), true), exi_v3(-0.45f, 0.45f, 0), 0.4f, 16);
     studio_box(&s, add_mirror(&s, exi_v3(1, 1, 1)), exi_v3(0.2f, 0.2f, -0.6f),

@@ -20,7 +20,7 @@ static const float NOISE_SLOPE = 4;
 static const float MOST_OF_PAGE = 1.0f / 24;
 
 /* The filter reaches no further than the light takes to change by this share. */
-static const float MOST_CHANGE = 0.15f;
+static const float MOST_CHANGE = 0.08f;
 
 /* A texel with less than this share of its neighbours' area is pooled with them. */
 static const float SLIVER = 0.4f, POOL_RADIUS = 1.9f;
@@ -119,7 +119,7 @@ static float steepness(const mapping *m, size_t i)
 {
     const uint8_t *links = m->page->texels->links;
     float most = 0;
-    for (uint8_t link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
+    for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
         const size_t step = link == EXI_LINK_RIGHT ? 1 : m->atlas->resolution;
         const size_t before = i >= step && links[i - step] & link ? i - step : i;
         const size_t after = links[i] & link ? i + step : i;

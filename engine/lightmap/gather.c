@@ -163,12 +163,12 @@ static bool find_edges(void *context, exi_range rows)
     const exi_texels *texels = g->texels;
     for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
         g->radius[i] = PILOT_RADIUS;
-        for (uint8_t link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
+        for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
             const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
             if (texels->links[i] & link &&
                 exi_dot(texels->grid[i].normal, texels->grid[next].normal) > CREASE_COSINE &&
                 fabsf(g->pilot[i].x - g->pilot[next].x) < NEARNESS_JUMP)
-                g->links[i] |= link;
+                g->links[i] |= (uint8_t)link;
         }
     }
     return true;

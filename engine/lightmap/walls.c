@@ -25,6 +25,9 @@ static const float WIDE = 4;
  * as a share of the scene's diagonal. */
 static const float HEADROOM = 8, HEADROOM_SHARE = 0.04f;
 
+/* Behind a one-sided wall, it must also be this deep. */
+static const float DEPTH = 48, DEPTH_SHARE = 0.06f;
+
 typedef struct copy_list {
     exi_texel_copy *items; /* numbered within the page */
     size_t count, room;
@@ -129,6 +132,11 @@ static float headroom(const planning *p)
     return exi_min(HEADROOM * (float)p->atlas->texel_size, HEADROOM_SHARE * p->texels->scene->extent);
 }
 
+static float depth_of_a_room(const planning *p)
+{
+    return exi_min(DEPTH * (float)p->atlas->texel_size, DEPTH_SHARE * p->texels->scene->extent);
+}
+
 /* Whether a texel lies in a mere gap, such as that behind panelling. The rays lean each way, since
  * one of them may meet the wall. */
 static bool is_cramped(const planning *p, const exi_texel *texel)
@@ -162,9 +170,8 @@ static bool can_be_seen(const planning *p, size_t dark, size_t lit)
     const exi_vec3 along = exi_normalize(exi_cross(up, away));
     /* Rays fan out between the two faces, so that they meet neither. */
     const exi_vec3 out = exi_cross(along, up), rise = exi_cross(away, along);
-    /* Another back close behind the first is the far face of a thick wall. */
-    const uint32_t behind = exi_trace(p->tracer, texel->position, out, 2 * headroom(p)).side;
-    if (behind != EXI_NONE && behind % 2)
+    /* A shallow space behind a back is the inside of a wall or the underside of a step. */
+    if (exi_occluded(p->tracer, texel->position, out, depth_of_a_room(p)))
         return false;
 exi_packet packet = {0};
     for (int lane = 0; lane < EXI_LANES; lane++) {

@@ -44,7 +44,7 @@ static exi_vec3 inset_corner(const exi_workpiece *work, const exi_shard *shard, 
                              float inset)
 {
     const exi_element *element = &shard->element;
-    const exi_vec2 at = work->corners[element->first_corner + corner % element->corner_count];
+    const exi_vec2 at = work->corners[element->first_corner + corner];
     return exi_lerp(exi_scene_point(work->scene, element->side / 2, at), shard->centre, inset);
 }
 
@@ -56,9 +56,12 @@ static bool cut_once(exi_workpiece *work, size_t index, float height, float marg
     const size_t count = work->shard_count;
     const uint32_t corners = shard.element.corner_count, rays = height > 0 ? corners : 2 * corners;
     for (uint32_t i = 0; i < rays && work->shard_count == count; i++) {
+        const uint32_t corner = i < corners ? i : i - corners;
         const exi_vec3 start =
-            i < corners ? shard.centre : inset_corner(work, &shard, i + 1, SHORT_OF_CORNER);
-        const exi_vec3 way = exi_sub(inset_corner(work, &shard, i, SHORT_OF_CORNER), start);
+            i < corners
+                ? shard.centre
+                : inset_corner(work, &shard, corner ? corner - 1 : corners - 1, SHORT_OF_CORNER);
+        const exi_vec3 way = exi_sub(inset_corner(work, &shard, corner, SHORT_OF_CORNER), start);
         const exi_vec3 from = above(work->scene, &shard, start, height);
         const exi_hit hit = exi_trace(work->tracer, from, way, 1);
         work->rays++;

@@ -55,7 +55,8 @@ static bool divide(exi_workpiece *work, size_t first, uint32_t parts, uint32_t m
             const int axis = exi_largest_axis(exi_sub(high, low));
             const uint32_t half = parts / 2;
             const exi_vec3 point = exi_lerp(low, high, (float)half / (float)parts);
-            const exi_vec3 normal = exi_v3(axis == 0, axis == 1, axis == 2);
+            const exi_vec3 normal =
+                exi_v3(axis == 0 ? 1.0f : 0, axis == 1 ? 1.0f : 0, axis == 2 ? 1.0f : 0);
             const float position = exi_axis(point, axis);
             for (size_t i = first, count = work->shard_count; i < count; i++)
                 if (exi_axis(work->shards[i].low, axis) < position - margin &&

@@ -253,23 +253,3 @@ exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *
     return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky, settings->solver,
                                settings->tolerance, job, radiosity);
 }
-
-exi_status exi_radiosity_run(const exi_tracer *tracer, const exi_lights *lights,
-                             const exi_radiosity_settings *settings, exi_job *job,
-                             exi_radiosity *radiosity)
-{
-    exi_radiosity survey = {0};
-    *radiosity = (exi_radiosity){0};
-    exi_status status = exi_job_begin(job, "survey");
-    if (status == EXI_OK && settings->patches != EXI_PATCHES_FACES)
-        status = exi_radiosity_survey(tracer, lights, settings->patches / EXI_SURVEY_SHARE, job,
-                                      &survey);
-    if (status == EXI_OK)
-        status = exi_radiosity_mesh(tracer, &survey, settings, job, radiosity);
-    if (status == EXI_OK)
-        status = exi_radiosity_illuminate(tracer, lights, &survey, settings, job, radiosity);
-    exi_radiosity_free(&survey);
-    if (status != EXI_OK)
-        exi_radiosity_free(radiosity);
-    return status;
-}

@@ -81,11 +81,6 @@ exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *
                                     const exi_radiosity_settings *settings, exi_job *job,
                                     exi_radiosity *radiosity);
 
-/* All three, as stages of the job. On failure the result is left empty. */
-exi_status exi_radiosity_run(const exi_tracer *tracer, const exi_lights *lights,
-                             const exi_radiosity_settings *settings, exi_job *job,
-                             exi_radiosity *radiosity);
-
 /* The survey has one patch for this many in the budget. */
 enum {
     EXI_SURVEY_SHARE = 10
