@@ -26,7 +26,7 @@ from glb import Json
 from score import read_exr, score
 
 HERE = os.path.dirname(os.path.abspath(__file__))
-DAYLIGHT = ["--sky", "0.25,0.35,0.55", "--sun", "1,2,0.6:5,4.6,4"]
+TOWN = ["--quality", "draft", "--sky", "0.25,0.35,0.55", "--sun", "1,2,0.6:5,4.6,4"]
 MEBIBYTE = 1 << 20
 
 
@@ -36,13 +36,12 @@ class Bench:
     cases: list[str]
     work: str
 
-    def bake(
-        self, scene: str, flags: Sequence[str], repeats: int = 1, launcher: Sequence[str] = ()
-    ) -> Json:
-        """The report of the median run, with the whole process's seconds and peak memory."""
+    def bake(self, scene: str, flags: Sequence[str], launcher: Sequence[str] = ()) -> Json:
+        """The report, with the whole process's seconds and peak memory. A run that takes under
+        two seconds is repeated, and the median of five counts."""
         command = [*launcher, f"{self.build}/exitance", "bake", scene, "-q", "-o", self.out, *flags]
-        runs = []
-        for _ in range(repeats):
+        runs: list[Json] = []
+        while not runs or (len(runs) < 5 and runs[0]["seconds"] < 2):
             start = time.perf_counter()
             _, status, usage = os.wait4(os.spawnvp(os.P_NOWAIT, command[0], command), 0)
             seconds = time.perf_counter() - start
@@ -50,16 +49,15 @@ class Bench:
                 raise SystemExit(f"figures: {' '.join(command)} failed")
             with open(f"{self.out}/report.json") as file:
                 runs.append({**json.load(file), "seconds": seconds, "MiB": usage.ru_maxrss / 1024})
-        return sorted(runs, key=lambda run: float(run["seconds"]))[repeats // 2]
+            runs[-1]["CPU seconds"] = usage.ru_utime + usage.ru_stime
+        return sorted(runs, key=lambda run: float(run["seconds"]))[len(runs) // 2]
 
-    def bake_case(
-        self, case: str, flags: Sequence[str] = (), repeats: int = 3, launcher: Sequence[str] = ()
-    ) -> Json:
+    def bake_case(self, case: str, flags: Sequence[str] = (), launcher: Sequence[str] = ()) -> Json:
         with open(f"{case}/case.json") as file:
             settings = json.load(file)
         sky = ",".join(map(str, settings["sky"]))
         own = ["--resolution", str(settings["resolution"]), "--sky", sky]
-        return self.bake(f"{case}/scene.glb", [*own, *flags], repeats, launcher)
+        return self.bake(f"{case}/scene.glb", [*own, *flags], launcher)
 
     def seed_noise(self, bake: Callable[[list[str]], Json]) -> tuple[Json, float]:
         """A report, and the standard error that a second seed shows, as the report measures it."""
@@ -82,9 +80,10 @@ def name_of(case: str) -> str:
 def quality(bench: Bench) -> Iterator[Json]:
     for case in bench.cases:
         for level in "draft", "standard", "high":
-            report, noise = bench.seed_noise(
-                lambda seed: bench.bake_case(case, ["--quality", level, *seed], 1)
-            )
+            if level == "standard":
+                report, noise = bench.seed_noise(lambda seed: bench.bake_case(case, seed))
+            else:
+                report, noise = bench.bake_case(case, ["--quality", level]), math.nan
             found = score(case, bench.out)
             yield {
                 "what": f"{name_of(case)} {level}",
@@ -143,14 +142,14 @@ def scale(bench: Bench) -> Iterator[Json]:
         runs = []
         for triangles, side, patches in sizes:
             scenes.town(scene, triangles)
-            flags = ["--resolution", str(side), "--patches", str(patches), *DAYLIGHT]
+            flags = ["--resolution", str(side), "--patches", str(patches), *TOWN]
             runs.append(bench.bake(scene, flags))
         small, large = runs
         yield {
             "what": f"10 x {what}",
-            "time ratio": large["seconds"] / small["seconds"],
+            "CPU time ratio": large["CPU seconds"] / small["CPU seconds"],
             "memory ratio": large["MiB"] / small["MiB"],
-            **{key: large[key] for key in ("seconds", "MiB")},
+            **{key: large[key] for key in ("CPU seconds", "MiB")},
         }
 
 
@@ -158,21 +157,20 @@ def town(bench: Bench) -> Iterator[Json]:
     scene = f"{bench.work}/town.glb"
     texel = math.sqrt(scenes.town(scene, 2_000_000) / (0.7 * 4 * 4096**2))
     flags = ["--resolution", "4096", "--texel-size", str(texel), "--patches", "1000000"]
-    report = bench.bake(scene, [*flags, "--memory", "6G", *DAYLIGHT])
+    report = bench.bake(scene, [*flags, "--memory", "6G", *TOWN])
     yield {
         "what": "town",
-        **{key: report[key] for key in ("MiB", "seconds")},
+        **{key: report[key] for key in ("MiB", "CPU seconds")},
         "triangles": report["scene"]["triangles"],
         **{key: report["bake"][key] for key in ("pages", "patches")},
-        "shared seconds": report["timings"]["shared_seconds"],
     }
 
 
 def farm(bench: Bench) -> Iterator[Json]:
     for case in bench.cases:
         flags = ["--threads", "1"]
-        alone = bench.bake_case(case, flags, 1)
-        pair = bench.bake_case(case, flags, 1, ["mpirun", "-n", "2"])
+        alone = bench.bake_case(case, flags)
+        pair = bench.bake_case(case, flags, ["mpirun", "-n", "2"])
         yield {
             "what": name_of(case),
             "speed-up": alone["seconds"] / pair["seconds"],

@@ -13,18 +13,6 @@ static const float DOUBT_AFTER_HALVING = 0.87f;
  * the bundle is that close. The doubt grows with the share of the view, up to this. */
 static const float DOUBT_WHEN_WIDE = 2;
 
-/* cos(max(a - b, 0)) and its sine, from the cosines and sines of two angles in 0..pi. */
-EXI_INLINE exi_vec2 angle_beyond(exi_vec2 a, exi_vec2 b)
-{
-    bool within = a.x > b.x;
-    return (exi_vec2){within ? 1 : a.x * b.x + a.y * b.y, within ? 0 : a.y * b.x - a.x * b.y};
-}
-
-EXI_INLINE float other_leg(float leg)
-{
-    return sqrtf(exi_max(1 - leg * leg, 0));
-}
-
 EXI_INLINE float node_reach(const exi_light_node *node, const exi_bundle *bundle, int i)
 {
     const float radius = exi_length(node->half_size);
@@ -37,9 +25,10 @@ EXI_INLINE float node_reach(const exi_light_node *node, const exi_bundle *bundle
 
     /* The smallest angle between a light's axis and the way from that light to the point. */
     float cosine = -exi_dot(to, node->axis) * inverse, sine = exi_min(radius * inverse, 1);
-    exi_vec2 angle = angle_beyond((exi_vec2){cosine, other_leg(cosine)},
-                                  (exi_vec2){node->cos_spread, node->sin_spread});
-    angle = angle_beyond(angle, (exi_vec2){sine < 1 ? other_leg(sine) : -1, sine < 1 ? sine : 0});
+    exi_vec2 angle =
+        exi_angle_beyond(exi_angle_of(cosine), (exi_vec2){node->cos_spread, node->sin_spread});
+    angle = exi_angle_beyond(angle,
+                             (exi_vec2){sine < 1 ? exi_angle_of(sine).y : -1, sine < 1 ? sine : 0});
     float facing = node->cos_cone == 0 ? angle.x : angle.x + rounding > node->cos_cone ? 1 : 0;
 
     return bundle->live[i] * exi_max(facing, 0) * exi_clamp(height * inverse, 0, 1) /

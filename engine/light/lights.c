@@ -90,11 +90,11 @@ static bool is_in(const char *own, const char *group)
 
 static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle, const char *group)
 {
-    const exi_material *material = exi_scene_material(scene, triangle);
-    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0) ||
-        scene->facets[triangle].doubled)
-        return 0;
-    return !is_in(material->group, group) ? 0 : material->double_sided ? 2 : 1;
+    const uint32_t sides = exi_scene_emitting_sides(scene, triangle);
+    return sides && !scene->facets[triangle].doubled &&
+                   is_in(exi_scene_material(scene, triangle)->group, group)
+               ? sides
+               : 0;
 }
 
 /* Returns how many of the lights are emitters. */

@@ -75,6 +75,19 @@ exi_status exi_lights_from_emitters(const exi_emitter *emitters, uint32_t count,
                                     exi_lights *lights);
 void exi_lights_free(exi_lights *lights);
 
+/* For the nodes' cones, an angle in 0..pi is kept as its cosine and sine. */
+EXI_INLINE exi_vec2 exi_angle_of(float cosine)
+{
+    return (exi_vec2){cosine, sqrtf(exi_max(1 - cosine * cosine, 0))};
+}
+
+/* max(a - b, 0) */
+EXI_INLINE exi_vec2 exi_angle_beyond(exi_vec2 a, exi_vec2 b)
+{
+    bool within = a.x > b.x;
+    return (exi_vec2){within ? 1 : a.x * b.x + a.y * b.y, within ? 0 : a.y * b.x - a.x * b.y};
+}
+
 /* The radiance of a textured emitter, less what is cut out of it. */
 exi_vec3 exi_emitted_at(const exi_scene *scene, uint32_t side, exi_vec2 at);
 

@@ -29,11 +29,6 @@ typedef struct probing {
     uint8_t *buried;
 } probing;
 
-static size_t probe_count(const exi_probe_grid *grid)
-{
-    return (size_t)grid->counts[0] * grid->counts[1] * grid->counts[2];
-}
-
 exi_status exi_probes_place(const exi_scene *scene, double spacing, exi_error *error,
                             exi_probe_grid *grid)
 {
@@ -53,8 +48,8 @@ exi_status exi_probes_place(const exi_scene *scene, double spacing, exi_error *e
                              spacing * (counts[axis] - 1) / 2;
     }
     grid->coefficients =
-        exi_alloc_zero(probe_count(grid), EXI_PROBE_COEFFICIENTS * sizeof(exi_vec3));
-    grid->buried = exi_alloc_zero(probe_count(grid), 1);
+        exi_alloc_zero(exi_probes_count(grid), EXI_PROBE_COEFFICIENTS * sizeof(exi_vec3));
+    grid->buried = exi_alloc_zero(exi_probes_count(grid), 1);
     return grid->coefficients && grid->buried ? EXI_OK : exi_fail_memory(error);
 }
 
@@ -162,7 +157,7 @@ static bool light_probes(void *context, exi_range range)
 exi_status exi_probes_light(const exi_surroundings *surroundings, const exi_direct_settings *direct,
                             uint32_t side, uint64_t key, exi_job *job, const exi_probe_grid *grid)
 {
-    const size_t count = probe_count(grid), values = count * EXI_PROBE_COEFFICIENTS;
+    const size_t count = exi_probes_count(grid), values = count * EXI_PROBE_COEFFICIENTS;
     const exi_output output = {exi_alloc_zero(count, EXI_PROBE_COEFFICIENTS * sizeof(exi_vec3) + 1),
                                values * sizeof(exi_vec3) + count};
     if (!output.data)

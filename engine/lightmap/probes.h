@@ -9,6 +9,11 @@ enum {
     EXI_MAX_PROBES = 1 << 21
 };
 
+static inline size_t exi_probes_count(const exi_probe_grid *grid)
+{
+    return (size_t)grid->counts[0] * grid->counts[1] * grid->counts[2];
+}
+
 /* Lays a dark grid through the scene's bounds. The caller frees its arrays. */
 exi_status exi_probes_place(const exi_scene *scene, double spacing, exi_error *error,
                             exi_probe_grid *grid);

@@ -25,26 +25,16 @@ uint32_t *exi_index_emitters(const exi_scene *scene, const exi_lights *lights)
     return index;
 }
 
-/* The cosine and sine of max(a - b, 0), from those of a and b. */
-static exi_vec2 narrowed(exi_vec2 a, exi_vec2 b)
-{
-    return a.x >= b.x ? (exi_vec2){1, 0} : (exi_vec2){a.x * b.x + a.y * b.y, a.y * b.x - a.x * b.y};
-}
-
-static exi_vec2 from_cosine(float cosine)
-{
-    return (exi_vec2){cosine, sqrtf(exi_max(1 - cosine * cosine, 0))};
-}
-
 static float promise(const exi_lights *lights, const exi_light_node *node, exi_vec3 point)
 {
     const exi_vec3 way = exi_sub(point, node->centre);
     const float squared = exi_dot(way, way), radius2 = exi_dot(node->half_size, node->half_size);
     if (squared <= radius2)
         return node->intensity / exi_max(radius2, 1e-12f);
-    exi_vec2 angle = from_cosine(exi_dot(way, node->axis) / sqrtf(squared));
-    angle = narrowed(angle, (exi_vec2){node->cos_spread, node->sin_spread});
-    const float cosine = narrowed(angle, from_cosine(sqrtf(1 - radius2 / squared))).x + CONE_SLACK;
+    exi_vec2 angle = exi_angle_of(exi_dot(way, node->axis) / sqrtf(squared));
+    angle = exi_angle_beyond(angle, (exi_vec2){node->cos_spread, node->sin_spread});
+    const float cosine =
+        exi_angle_beyond(angle, exi_angle_of(sqrtf(1 - radius2 / squared))).x + CONE_SLACK;
     if (cosine < node->cos_cone)
         return 0;
     return node->intensity / squared * (lights->lights[node->first].is_beam ? 1 : cosine);

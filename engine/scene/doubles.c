@@ -33,14 +33,6 @@ typedef struct emitter_tree {
     size_t leaves;
 } emitter_tree;
 
-static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle)
-{
-    const exi_material *material = exi_scene_material(scene, triangle);
-    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0))
-        return 0;
-    return material->double_sided ? 2 : 1;
-}
-
 static uint32_t hash_corners(const exi_scene *scene, uint32_t triangle)
 {
     uint64_t sum = 0;
@@ -67,7 +59,7 @@ static int rank_of(const exi_scene *scene, uint32_t triangle)
 {
     const exi_material *material = exi_scene_material(scene, triangle);
     const bool opaque = material->alpha_mode == EXI_ALPHA_OPAQUE && material->transmission == 0;
-    return 2 * opaque + (emitting_sides(scene, triangle) > 0);
+    return 2 * opaque + (exi_scene_emitting_sides(scene, triangle) > 0);
 }
 
 /* Of the triangles that share a hash, and their corners with the first, keeps one for each way
@@ -87,7 +79,7 @@ static void match_run(exi_scene *scene, const uint64_t *run, size_t count)
             t = beaten;
         }
         if (t != EXI_NONE)
-            scene->facets[t].doubled = emitting_sides(scene, t) == 0;
+            scene->facets[t].doubled = exi_scene_emitting_sides(scene, t) == 0;
     }
     for (size_t i = 0; kept[1] != EXI_NONE && i < count; i++)
         scene->facets[(uint32_t)run[i]].backed = same_corners(scene, first, (uint32_t)run[i]);
@@ -130,7 +122,8 @@ static int cut(exi_vec3 *polygon, int count, exi_vec3 origin, exi_vec3 inward)
 static float area_taken(const exi_scene *scene, uint32_t t, uint32_t other)
 {
     const exi_facet *ours = &scene->facets[t], *theirs = &scene->facets[other];
-    const uint32_t sides = emitting_sides(scene, other), our_sides = emitting_sides(scene, t);
+    const uint32_t sides = exi_scene_emitting_sides(scene, other),
+                   our_sides = exi_scene_emitting_sides(scene, t);
     const float cosine = exi_dot(ours->normal, theirs->normal);
     if (theirs->doubled || sides < our_sides || (sides == our_sides && other >= t) ||
         (sides == 2 ? fabsf(cosine) : cosine) < PARALLEL_COSINE)
@@ -192,7 +185,7 @@ static size_t order_emitters(const exi_scene *scene, uint64_t *words)
     size_t count = 0;
     exi_vec3 low = scene->high, high = scene->low;
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        if (emitting_sides(scene, t) == 0)
+        if (exi_scene_emitting_sides(scene, t) == 0)
             continue;
         words[count++] = t;
         low = exi_min3(low, exi_scene_corner(scene, t, 0));
@@ -223,7 +216,7 @@ static bool match_emitters(exi_scene *scene, uint64_t *words)
         boxes[i] = (box){exi_min3(boxes[2 * i].low, boxes[2 * i + 1].low),
                          exi_max3(boxes[2 * i].high, boxes[2 * i + 1].high)};
     for (uint32_t t = 0; t < scene->triangle_count; t++)
-        if (emitting_sides(scene, t) > 0)
+        if (exi_scene_emitting_sides(scene, t) > 0)
             scene->facets[t].doubled = is_covered(&tree, t);
     free(boxes);
     return true;

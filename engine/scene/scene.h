@@ -116,6 +116,15 @@ EXI_INLINE bool exi_scene_is_mapped(const exi_scene *scene, uint32_t triangle)
            !scene->objects[scene->triangles[triangle].object].shadows_only;
 }
 
+/* 0, 1 for the front, or 2. */
+EXI_INLINE uint32_t exi_scene_emitting_sides(const exi_scene *scene, uint32_t triangle)
+{
+    const exi_material *material = exi_scene_material(scene, triangle);
+    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0))
+        return 0;
+    return material->double_sided ? 2 : 1;
+}
+
 EXI_INLINE exi_vec3 exi_scene_local(const exi_scene *scene, const double world[3])
 {
     return exi_v3((float)(world[0] - scene->origin[0]), (float)(world[1] - scene->origin[1]),

@@ -3,14 +3,10 @@
 #define EXI_IO_BAKED_PROBES_H
 
 #include "base/error.h"
+#include "engine/lightmap/probes.h"
 #include "io/bytes.h"
 
 #include <exitance/bake.h>
-
-static inline size_t exi_probes_count(const exi_probe_grid *grid)
-{
-    return (size_t)grid->counts[0] * grid->counts[1] * grid->counts[2];
-}
 
 /* Returns false if memory ran out. */
 bool exi_probes_encode(const exi_probe_grid *grid, exi_bytes *file);
