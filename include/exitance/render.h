@@ -108,6 +108,7 @@ typedef struct exi_picture_options {
     exi_tone_curve tone;     /* default soft. Not for EXR */
 } exi_picture_options;
 
+/* Each fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_render_options_init(exi_render_options *options, size_t size);
 EXI_API void exi_picture_options_init(exi_picture_options *options, size_t size);
 
@@ -116,7 +117,8 @@ EXI_API const char *exi_render_mode_name(exi_render_mode mode);
 EXI_API const char *exi_component_name(exi_component component);
 
 /* The scene's camera of this name, or of this number from 0. For NULL it is the first; if there is
- * none, a viewpoint is found from the geometry. `size` is `sizeof *camera`. */
+ * none, a viewpoint is found from the geometry. `size` is `sizeof *camera`. The scene owns the
+ * name. */
 EXI_API exi_status exi_scene_get_camera(const exi_scene *scene, const char *name,
                                         exi_camera *camera, size_t size, exi_error *error);
 
@@ -134,6 +136,7 @@ EXI_API exi_status exi_render_scene(const exi_scene *scene, const exi_render_opt
  * and radiosity shows the patches, which a bake that was read from a folder lacks. */
 EXI_API exi_status exi_render_bake(const exi_bake *bake, const exi_render_options *options,
                                    exi_render **render, exi_error *error);
+/* This ends the pixels that the render gave out. No other thread may be using it. */
 EXI_API void exi_render_free(exi_render *render);
 
 /* `size` is `sizeof *info`. */

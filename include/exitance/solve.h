@@ -63,6 +63,7 @@ typedef struct exi_problem_info {
     double seconds;
 } exi_problem_info;
 
+/* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_problem_options_init(exi_problem_options *options, size_t size);
 
 /* The caller frees each of these problems. */
@@ -82,9 +83,11 @@ EXI_API exi_status exi_problem_from_matrix(const exi_matrix *matrix, const doubl
 EXI_API exi_status exi_problem_load(const char *matrix_path, const char *rhs_path,
                                     exi_problem **problem, exi_error *error);
 
+/* No other thread may be using it. */
 EXI_API void exi_problem_free(exi_problem *problem);
 
-/* Gives every surface of a scene's problem one reflectance from 0 to 1, and keeps F. */
+/* Gives every surface of a scene's problem one reflectance from 0 to 1, and keeps F. The call needs
+ * the problem to itself. */
 EXI_API exi_status exi_problem_set_reflectance(exi_problem *problem, double reflectance,
                                                exi_error *error);
 
@@ -145,22 +148,26 @@ typedef struct exi_case_info {
     double emitted[3], absorbed[3], escaped[3];
 } exi_case_info;
 
+/* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_study_options_init(exi_study_options *options, size_t size);
 
 /* In static storage; NULL past the last. */
 EXI_API const char *exi_study_solver_name(uint32_t index);
 
-/* Writes the best answer of the solvers named to `x`, or fails as the first of them did. Without
- * names it uses "cg" for a scene and "direct" for a matrix. `options` may be NULL. */
+/* Writes the best answer of the solvers named to `x`, three values a row, or fails as the first of
+ * them did. Without names it uses "cg" for a scene and "direct" for a matrix. `options` may be
+ * NULL. */
 EXI_API exi_status exi_problem_solve(const exi_problem *problem, const exi_study_options *options,
                                      double *x, exi_error *error);
 
 /* Makes a study without cases, which the caller frees. */
 EXI_API exi_status exi_study_create(exi_study **study, exi_error *error);
+/* This ends the pointers in its cases and results. No other thread may be using it. */
 EXI_API void exi_study_free(exi_study *study);
 
 /* Runs the solvers on a problem, and adds the outcome as the next case. A solver that finds no
- * answer is a result, and does not fail the call. `options` may be NULL. */
+ * answer is a result, and does not fail the call. `options` may be NULL. The call needs the study
+ * to itself. */
 EXI_API exi_status exi_study_add(exi_study *study, const exi_problem *problem,
                                  const exi_study_options *options, exi_error *error);
 
@@ -175,6 +182,7 @@ typedef struct exi_study_write_options {
     bool matrices; /* also write a scene's system as Matrix Market files */
 } exi_study_write_options;
 
+/* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_study_write_options_init(exi_study_write_options *options, size_t size);
 
 /* Writes the files that docs/solvers.md lists into `folder`, which is made if need be. `problem` is

@@ -53,12 +53,14 @@ typedef struct exi_check {
 EXI_API exi_status exi_cornell_box_create(exi_cornell_variant variant, exi_scene **scene,
                                           exi_error *error);
 
+/* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_validate_options_init(exi_validate_options *options, size_t size);
 
 /* Runs every check. One that fails is a result, not an error: ask exi_validation_failures.
  * `options` may be NULL. The caller frees the validation. */
 EXI_API exi_status exi_validate(const exi_validate_options *options, exi_validation **validation,
                                 exi_error *error);
+/* No other thread may be using it. */
 EXI_API void exi_validation_free(exi_validation *validation);
 
 /* How many checks failed. */
