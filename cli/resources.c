@@ -5,8 +5,11 @@
 
 #include <ctype.h>
 #include <dlfcn.h>
+#include <libgen.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool read_memory(const cli_option *option, const char *text, void *field)
 {
@@ -63,14 +66,26 @@ static bool under_mpirun(void)
     return size && strcmp(size, "1") != 0;
 }
 
+/* The module lies beside the command in a build folder, and among the libraries once installed.
+ * $ORIGIN comes second: under a tool that intercepts dlopen, it is that tool's folder. */
+static void *open_module(void)
+{
+    char command[PATH_MAX] = "";
+    const bool known = readlink("/proc/self/exe", command, sizeof command - 1) > 0;
+    const char *folder = known ? dirname(command) : "$ORIGIN";
+    const char *const places[] = {".", CLI_MODULE_FOLDER};
+    void *module = NULL;
+    for (size_t i = 0; !module && i < sizeof places / sizeof *places; i++) {
+        char path[2 * PATH_MAX];
+        snprintf(path, sizeof path, "%s/%s/exitance-mpi.so", folder, places[i]);
+        module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    }
+    return module;
+}
+
 static bool join_farm(cli_resources *resources, exi_farm *farm)
 {
-    /* Beside the command in a build folder, and among the libraries once installed. */
-    const char *const places[] = {"$ORIGIN/exitance-mpi.so",
-                                  "$ORIGIN/" CLI_MODULE_FOLDER "/exitance-mpi.so"};
-    void *module = NULL;
-    for (size_t i = 0; !module && i < sizeof places / sizeof *places; i++)
-        module = dlopen(places[i], RTLD_NOW | RTLD_GLOBAL);
+    void *module = open_module();
     const cli_mpi *mpi = module ? dlsym(module, CLI_MPI_SYMBOL) : NULL;
     if (!mpi) {
         cli_error("this build cannot run under mpirun: %s", dlerror());

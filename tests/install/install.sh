@@ -18,7 +18,8 @@ bake=("$exitance" bake "$examples/scenes/gallery.gltf" --quality draft --resolut
 quietly "${bake[@]}" -o baked
 [[ -s baked/scene.glb ]] || fail "the bake wrote no scene"
 if [[ -e $build/exitance-mpi.so ]] && command -v mpirun >/dev/null; then
-    quietly mpirun --allow-run-as-root --oversubscribe -n 2 "${bake[@]}" --threads 1 -o farmed
+    quietly mpirun --allow-run-as-root --oversubscribe --mca btl self,vader -n 2 \
+        "${bake[@]}" --threads 1 -o farmed
     cmp baked/lightmap_0.exr farmed/lightmap_0.exr
     expect_output '"ranks": 2' cat farmed/report.json
 fi
