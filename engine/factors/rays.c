@@ -158,9 +158,10 @@ static bool allocate(casting *c)
 {
     const uint32_t rows = c->patches->count;
     exi_factors *factors = c->factors;
-    *factors = (exi_factors){.f = {rows, exi_alloc_zero((size_t)rows + 1, sizeof(size_t))},
-                             .escape = exi_alloc_zero(rows, sizeof *factors->escape),
-                             .rays = exi_alloc(rows, sizeof *factors->rays)};
+    *factors = (exi_factors){
+        .f = {.rows = rows, .start = exi_alloc_zero((size_t)rows + 1, sizeof(size_t))},
+        .escape = exi_alloc_zero(rows, sizeof *factors->escape),
+        .rays = exi_alloc(rows, sizeof *factors->rays)};
     c->histograms = exi_alloc_zero(c->job->threads, sizeof *c->histograms);
     c->room_before = exi_alloc(exi_range_count(rows, ROWS_A_TASK), sizeof *c->room_before);
     if (!factors->f.start || !factors->escape || !factors->rays || !c->histograms ||

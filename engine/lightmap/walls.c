@@ -129,7 +129,8 @@ static bool runs_on(const planning *p, const exi_texel *texel, exi_vec3 way)
 
 static float headroom(const planning *p)
 {
-    return exi_min(HEADROOM * (float)p->atlas->texel_size, HEADROOM_SHARE * p->texels->scene->extent);
+    return exi_min(HEADROOM * (float)p->atlas->texel_size,
+                   HEADROOM_SHARE * p->texels->scene->extent);
 }
 
 static float depth_of_a_room(const planning *p)
@@ -173,7 +174,7 @@ static bool can_be_seen(const planning *p, size_t dark, size_t lit)
     /* A shallow space behind a back is the inside of a wall or the underside of a step. */
     if (exi_occluded(p->tracer, texel->position, out, depth_of_a_room(p)))
         return false;
-exi_packet packet = {0};
+    exi_packet packet = {0};
     for (int lane = 0; lane < EXI_LANES; lane++) {
         const int row = lane / 4, column = lane % 4;
         const exi_vec3 between = exi_normalize(exi_lerp(out, rise, ((float)row + 0.5f) / 4));
