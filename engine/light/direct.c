@@ -283,14 +283,18 @@ static void add_local_light(const exi_direct_query *query, float live, float lev
     const float tolerance = query->settings->tolerance;
     exi_cut cut;
     exi_cut_start(&cut, query->lights, query->bundle);
-    const float error = exi_cut_refine(&cut, tolerance * level, PILOT_ERROR, PILOT_SOURCES);
+    /* With few rays to spend, a pilot would cost more than it saves. */
+    const uint32_t most = query->settings->most_rays;
+    const bool piloted = most >= PILOT_SOURCES;
+    const float error = exi_cut_refine(&cut, tolerance * level, piloted ? PILOT_ERROR : tolerance,
+                                       piloted ? PILOT_SOURCES : most);
     add_lamps(query, live, &cut, direct);
     level += mean_of(&direct->lamps, live);
     /* Lights that are faint beside the rest need no pilot. */
     bool seemed_clear = false;
-    if (cut.count > 0 && error > tolerance * level) {
+    if (piloted && cut.count > 0 && error > tolerance * level) {
         seemed_clear = run_pilot(query, live, &cut, &level, direct);
-        exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
+        exi_cut_refine(&cut, tolerance * level, 0, most);
         add_lamps(query, live, &cut, direct);
     }
     exi_lanes3 vector[3];
@@ -303,7 +307,7 @@ static void add_local_light(const exi_direct_query *query, float live, float lev
     memset(&direct->soft, 0, sizeof direct->soft);
     for (uint32_t s = 0; s < cut.count; s++)
         cut.sources[s].doubt = exi_max(cut.sources[s].doubt, DOUBT_IN_PENUMBRA);
-    exi_cut_refine(&cut, tolerance * level, 0, query->settings->most_rays);
+    exi_cut_refine(&cut, tolerance * level, 0, most);
     add_lamps(query, live, &cut, direct);
     find_soft_light(query, live, &cut, 2, direct);
 }
