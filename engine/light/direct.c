@@ -283,9 +283,9 @@ static void add_local_light(const exi_direct_query *query, float live, float lev
     const float tolerance = query->settings->tolerance;
     exi_cut cut;
     exi_cut_start(&cut, query->lights, query->bundle);
-    /* With few rays to spend, a pilot would cost more than it saves. */
+
     const uint32_t most = query->settings->most_rays;
-    const bool piloted = most >= PILOT_SOURCES;
+    const bool piloted = !query->settings->no_pilot;
     const float error = exi_cut_refine(&cut, tolerance * level, piloted ? PILOT_ERROR : tolerance,
                                        piloted ? PILOT_SOURCES : most);
     add_lamps(query, live, &cut, direct);

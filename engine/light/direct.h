@@ -10,6 +10,7 @@ typedef struct exi_direct_settings {
     uint32_t most_rays; /* for one point, whatever the noise */
     uint32_t
         edge_rays; /* over a point's footprint, where a hard shadow's edge crosses the bundle */
+    bool no_pilot; /* quicker where few rays are allowed, and noisier in a penumbra */
 } exi_direct_settings;
 
 typedef struct exi_direct_query {

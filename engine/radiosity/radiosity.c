@@ -22,7 +22,8 @@ static const double LEFT_FOR_CONTACTS = 0.1;
 
 /* The survey only has to tell bright from dim. */
 static const double SURVEY_TOLERANCE = 1e-2;
-static const exi_direct_settings SURVEY_DIRECT = {.tolerance = 0.2f, .most_rays = 10};
+static const exi_direct_settings SURVEY_DIRECT = {
+    .tolerance = 0.2f, .most_rays = 10, .no_pilot = true};
 
 /* Keys that set the random numbers of each step apart. */
 enum {

@@ -23,9 +23,9 @@ enum {
 };
 
 /* Direct light for a whole pixel; its samples share the rays. */
-static const exi_direct_settings DIRECT[] = {[EXI_QUALITY_DRAFT] = {0.04f, 12, 1},
-                                             [EXI_QUALITY_STANDARD] = {0.008f, 64, 1},
-                                             [EXI_QUALITY_HIGH] = {0.003f, 256, 1}};
+static const exi_direct_settings DIRECT[] = {[EXI_QUALITY_DRAFT] = {0.04f, 12, 1, false},
+                                             [EXI_QUALITY_STANDARD] = {0.008f, 64, 1, false},
+                                             [EXI_QUALITY_HIGH] = {0.003f, 256, 1, false}};
 
 typedef enum purpose {
     LOOKING,        /* the eye's own ray, or a specular one from it */
@@ -169,8 +169,8 @@ static exi_direct_settings direct_settings(const tracing *t, float weight)
     const float samples = (float)t->shot->samples;
     weight = exi_clamp(weight, ROULETTE_WEIGHT, 1);
     return (exi_direct_settings){pixel.tolerance * sqrtf(samples) / weight,
-                                 (uint32_t)exi_max((float)pixel.most_rays * weight / samples, 2),
-                                 1};
+                                 (uint32_t)exi_max((float)pixel.most_rays * weight / samples, 2), 1,
+                                 false};
 }
 
 static void add_direct(tracing *t, wave *w, const landing *at, bool beyond,
