@@ -18,7 +18,7 @@ static const double LIGHTING_A_TEXEL = 100, DIRECTION_A_TEXEL = 72, WRITING_A_TE
 static double layer_count(const exi_baking *b, bool caustics)
 {
     const exi_bake_options *options = &b->bake->options;
-    const uint32_t masks = options->shadow_mask ? (b->bake->scene->lamp_count + 2) / 3 : 0;
+    const uint32_t masks = exi_mask_layer_count(b->bake);
     return 3.0 + caustics + options->occlusion + masks + 3 * options->directional +
            (options->groups ? b->group_count : 0);
 }

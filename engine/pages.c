@@ -26,6 +26,11 @@ static exi_vec3 *pixels_of(const exi_bake *bake, exi_layer_kind kind, uint32_t p
     return pages ? pages[page].pixels : NULL;
 }
 
+uint32_t exi_mask_layer_count(const exi_bake *bake)
+{
+    return bake->options.shadow_mask ? (bake->scene->lamp_count + 2) / 3 : 0;
+}
+
 static bool add_layers(const exi_baking *b)
 {
     exi_bake *bake = b->bake;
@@ -38,8 +43,7 @@ static bool add_layers(const exi_baking *b)
                               [EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT,
                               [EXI_LAYER_ERROR] = 1,
                               [EXI_LAYER_OCCLUSION] = options->occlusion,
-                              [EXI_LAYER_SHADOW_MASK] =
-                                  options->shadow_mask ? (bake->scene->lamp_count + 2) / 3 : 0,
+                              [EXI_LAYER_SHADOW_MASK] = exi_mask_layer_count(bake),
                               [EXI_LAYER_DIRECTION] = options->directional ? 3 : 0,
                               [EXI_LAYER_GROUP] = options->groups ? b->group_count : 0};
     exi_bake_free_layers(bake);
