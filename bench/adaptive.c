@@ -1,5 +1,6 @@
 /* Compares adaptive meshes with uniform ones. The error is the RMS difference from a much finer
  * uniform mesh, over the area of the fronts, as a share of the RMS reflected radiosity.
+ * Each adaptive mesh is solved with its clusters and without.
  *
  *     bench_adaptive SCENE [REFERENCE_PATCHES]
  */
@@ -12,10 +13,17 @@
 
 enum {
     FEWEST_PATCHES = 250,
-    SIZES = 6, /* each twice the last */
-    ADAPTIVE_SIZES = 4,
+    SIZES = 7, /* each twice the last */
+    ADAPTIVE_SIZES = 5,
     POINTS = 4 /* on each patch of the reference */
 };
+
+typedef enum kind {
+    UNIFORM,
+    ADAPTIVE,
+    CLUSTERED,
+    KINDS
+} kind;
 
 typedef struct answer {
     exi_problem *problem;
@@ -28,13 +36,13 @@ static void discard(answer *a)
     free(a->x);
 }
 
-static bool solve(const exi_scene *scene, uint32_t patches, bool adaptive, answer *a,
-                  exi_error *error)
+static bool solve(const exi_scene *scene, uint32_t patches, kind mesh, answer *a, exi_error *error)
 {
     exi_problem_options options;
     exi_problem_options_init(&options, sizeof options);
     options.patches = patches;
-    options.adaptive = adaptive;
+    options.adaptive = mesh != UNIFORM;
+    options.no_clusters = mesh == ADAPTIVE;
     *a = (answer){0};
     if (exi_problem_from_scene(scene, &options, &a->problem, error) != EXI_OK)
         return false;
@@ -72,19 +80,23 @@ static double equivalent(const double *rows, const double *errors, double error)
 
 static bool compare(const exi_scene *scene, const answer *reference, exi_error *error)
 {
+    static const char *const names[KINDS] = {"uniform", "adaptive", "clustered"};
     double rows[SIZES] = {0}, errors[SIZES] = {0};
     bool solved = true;
-    printf("Reference: %u patches\nmesh      patches    error  uniform patches for that error\n",
-           reference->problem->info.rows);
-    for (int step = 0; solved && step < SIZES + ADAPTIVE_SIZES; step++) {
-        const bool adaptive = step >= SIZES;
+    printf("Reference: %u patches\n", reference->problem->info.rows);
+    puts("mesh      patches   entries    error  uniform patches for that error");
+    for (int step = 0; solved && step < KINDS * SIZES; step++) {
+        const kind mesh = (kind)(step / SIZES);
+        if (mesh != UNIFORM && step % SIZES >= ADAPTIVE_SIZES)
+            continue;
         answer a;
-        solved = solve(scene, (uint32_t)FEWEST_PATCHES << step % SIZES, adaptive, &a, error);
+        solved = solve(scene, (uint32_t)FEWEST_PATCHES << step % SIZES, mesh, &a, error);
         if (solved) {
             const double count = a.problem->info.rows, found = error_of(&a, reference);
-            printf("%-9s %7.0f %6.2f %%", adaptive ? "adaptive" : "uniform", count, 100 * found);
-            const double needed = adaptive ? equivalent(rows, errors, found) : NAN;
-            if (!adaptive) {
+            printf("%-9s %7.0f %9.0f %6.2f %%", names[mesh], count, (double)a.problem->info.entries,
+                   100 * found);
+            const double needed = mesh == UNIFORM ? NAN : equivalent(rows, errors, found);
+            if (mesh == UNIFORM) {
                 rows[step] = count;
                 errors[step] = found;
             } else if (!isnan(needed)) {
@@ -108,7 +120,7 @@ int main(int count, char **arguments)
     answer reference = {0};
     exi_error error = {.message = "out of memory"};
     const bool done = exi_scene_load(arguments[1], NULL, &scene, &error) == EXI_OK &&
-                      solve(scene, patches, false, &reference, &error) &&
+                      solve(scene, patches, UNIFORM, &reference, &error) &&
                       compare(scene, &reference, &error);
     if (!done)
         fprintf(stderr, "%s\n", error.message);

@@ -178,8 +178,11 @@ static const cli_option scene_options[] = {
      .least = 1,
      .most = 10000000},
     {.name = "--adaptive",
-     .help = "Spend the patches where radiosity changes fast",
+     .help = "Spend the patches where radiosity changes fast, and let distant ones act as clusters",
      FIELD(problem.adaptive)},
+    {.name = "--no-clusters",
+     .help = "With --adaptive: keep a form factor for each pair of patches, however far apart",
+     FIELD(problem.no_clusters)},
     {.name = "--form-factors",
      .value = "METHOD",
      .help = "Default: rays",
@@ -233,6 +236,8 @@ static bool is_matrix(const char *path)
 static const char *find_conflict(const solve_settings *s)
 {
     const exi_problem_options *p = &s->problem;
+    if (p->no_clusters && !p->adaptive)
+        return "--no-clusters goes with --adaptive";
     if (is_matrix(s->input))
         return s->reflectances.count || s->patches.count || s->method || s->write.matrices ||
                        p->adaptive || p->matrix_free || p->hemicube_resolution ||

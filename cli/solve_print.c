@@ -47,6 +47,8 @@ void cli_print_problem(const char *name, const exi_problem *problem, bool has_fa
                info.fronts, info.rows - info.fronts);
     printf("  Form factors  %" PRIu64 " in %.2f s, with %" PRIu64 " exact pairs\n", info.entries,
            info.seconds, info.exact_pairs);
+    if (info.clusters > 0)
+        printf("  Clusters      %u, which stand for distant patches\n", info.clusters);
     printf("  Reciprocity   off by %.1e as sampled, %.1e as used\n", info.raw_reciprocity_error,
            info.reciprocity_error);
     printf("  Row sums      off by %.1e as sampled, %.1e as used\n", info.raw_row_sum_error,

@@ -62,4 +62,5 @@ static exi_status solve(exi_run *run)
     return status;
 }
 
-const exi_solver exi_dense_lu = {.name = "dense-lu", .pivots = true, .solve = solve};
+const exi_solver exi_dense_lu = {
+    .name = "dense-lu", .pivots = true, .needs_entries = true, .solve = solve};

@@ -17,13 +17,14 @@ static const double dense_share = 0.05;
 /* A solution this many times the right-hand side has lost the digits of single precision. */
 static const double suspect_growth = 1e7;
 
-exi_status exi_solver_pick_direct(const exi_sparse *f, const exi_solver **solver, double *cost,
+exi_status exi_solver_pick_direct(const exi_system *system, const exi_solver **solver, double *cost,
                                   exi_error *error)
 {
+    const exi_sparse *f = system->f;
     const double rows = f->rows, dense = 2 * rows * rows * rows / 3;
     double sparse = dense;
     exi_status status = EXI_OK;
-    if ((double)f->start[f->rows] < dense_share * rows * rows)
+    if (!system->clusters && (double)f->start[f->rows] < dense_share * rows * rows)
         status = exi_sparse_lu_estimate(f, &sparse, error);
     const bool use_dense = f->rows <= EXI_MOST_DENSE_ROWS && dense <= sparse_slowness * sparse;
     *solver = use_dense ? &exi_dense_lu : &exi_sparse_lu;

@@ -6,7 +6,9 @@
  * row by row. U x needs only the old x, so it is a parallel pass; it also completes F x, and so
  * gives the residual for nothing. L x' goes block by block: the columns before a block are final,
  * and are multiplied in parallel, which leaves only the block's own small triangle to one thread.
- * The iterates are those of the plain method, on any number of threads. */
+ * The iterates are those of the plain method, on any number of threads.
+ *
+ * A cluster belongs wholly to L or to U, and its mean is renewed when the sweep leaves it. */
 #include "solvers/gauss_seidel.h"
 
 #include "base/memory.h"
@@ -25,6 +27,8 @@ typedef struct gauss_seidel {
     size_t block_begin; /* the first row of the block in hand */
     /* For each row, where its entries reach its own block, the diagonal, and U. */
     size_t *block_entry, *diagonal_entry, *upper_entry;
+    size_t *upper_link; /* and where its links reach the clusters in U */
+    size_t renewed;     /* clusters, in this sweep */
     double *f_ii;
     exi_quad *inverse;       /* D^-1 */
     exi_quad *lower, *upper; /* L x and U x */
@@ -39,6 +43,13 @@ static void split_rows(void *context, exi_range rows, exi_quad *unused)
         g->diagonal_entry[i] = exi_sparse_seek(g->run->f, i, i);
         g->f_ii[i] = exi_run_diagonal(g->run, i, &g->inverse[i]);
         g->upper_entry[i] = g->diagonal_entry[i] + (g->f_ii[i] != 0);
+        const exi_clusters *far = g->run->clusters;
+        if (!far)
+            continue;
+        size_t k = far->links.start[i];
+        while (k < far->links.start[i + 1] && exi_cluster_last(far, far->links.column[k]) < i)
+            k++;
+        g->upper_link[i] = k;
     }
 }
 
@@ -47,6 +58,10 @@ static void multiply_upper(void *context, exi_range rows, exi_quad *r_squared)
     const gauss_seidel *g = context;
     const exi_run *run = g->run;
     exi_multiply_part(run->f, g->upper_entry, run->f->start + 1, run->x, g->upper, rows);
+    if (run->clusters) {
+        const exi_sparse *links = &run->clusters->links;
+        exi_add_product(links, g->upper_link, links->start + 1, run->means, g->upper, rows);
+    }
     exi_quad *r = g->lower; /* the next sweep makes L x afresh */
     for (size_t i = rows.begin; i < rows.end; i++) {
         const exi_quad fx = g->lower[i] + g->f_ii[i] * run->x[i] + g->upper[i];
@@ -65,22 +80,41 @@ static bool multiply_before_block(void *context, exi_range rows)
     return true;
 }
 
-EXI_WIDE static void substitute(const gauss_seidel *g, size_t begin, size_t end)
+/* Renews the means of the clusters that end before `row`. */
+static void renew_means(gauss_seidel *g, size_t row)
+{
+    const exi_clusters *far = g->run->clusters;
+    exi_range done = {g->renewed, .end = g->renewed};
+    while (done.end < far->members.rows && exi_cluster_last(far, done.end) < row)
+        done.end++;
+    exi_multiply(&far->members, g->run->x, g->run->means, done);
+    g->renewed = done.end;
+}
+
+EXI_WIDE static void substitute(gauss_seidel *g, size_t begin, size_t end)
 {
     const exi_run *run = g->run;
     for (size_t i = begin; i < end; i++) {
         exi_quad within;
         exi_row_product(run->f, g->block_entry[i], g->diagonal_entry[i], run->x, &within);
         g->lower[i] += within;
+        if (run->clusters) {
+            const exi_sparse *links = &run->clusters->links;
+            exi_row_product(links, links->start[i], g->upper_link[i], run->means, &within);
+            g->lower[i] += within;
+        }
         const exi_quad plain =
             g->inverse[i] * (run->b[i] + run->p[i] * (g->lower[i] + g->upper[i]));
         run->x[i] = g->omega * plain + (1 - g->omega) * run->x[i];
+        if (run->clusters)
+            renew_means(g, i + 1);
     }
 }
 
 static void sweep(gauss_seidel *g)
 {
     const size_t rows = g->run->f->rows;
+    g->renewed = 0;
     for (size_t begin = 0; begin < rows; begin += g->block_rows) {
         const size_t count = rows - begin < g->block_rows ? rows - begin : g->block_rows;
         g->block_begin = begin;
@@ -92,6 +126,7 @@ static void sweep(gauss_seidel *g)
 static exi_status iterate(exi_run *run, gauss_seidel *g, exi_relaxer *relax, void *context)
 {
     exi_run_pass(run, split_rows, g, NULL);
+    exi_run_find_means(run, run->x);
     exi_run_pass(run, multiply_upper, g, NULL);
     run->outcome.passes += 0.5;
     exi_quad r_squared = {0};
@@ -115,17 +150,19 @@ exi_status exi_gauss_seidel_relaxed(exi_run *run, exi_relaxer *relax, void *cont
                       .block_entry = exi_alloc(rows, sizeof(size_t)),
                       .diagonal_entry = exi_alloc(rows, sizeof(size_t)),
                       .upper_entry = exi_alloc(rows, sizeof(size_t)),
+                      .upper_link = exi_alloc(rows, sizeof(size_t)),
                       .f_ii = exi_alloc(rows, sizeof(double)),
                       .inverse = exi_quads_alloc(rows),
                       .lower = exi_quads_alloc(rows),
                       .upper = exi_quads_alloc(rows)};
-    const bool allocated = g.block_entry && g.diagonal_entry && g.upper_entry && g.f_ii &&
-                           g.inverse && g.lower && g.upper;
+    const bool allocated = g.block_entry && g.diagonal_entry && g.upper_entry && g.upper_link &&
+                           g.f_ii && g.inverse && g.lower && g.upper;
     exi_status status =
         allocated ? iterate(run, &g, relax, context) : exi_fail_memory(run->job->error);
     free(g.block_entry);
     free(g.diagonal_entry);
     free(g.upper_entry);
+    free(g.upper_link);
     free(g.f_ii);
     free(g.inverse);
     free(g.lower);

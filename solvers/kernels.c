@@ -37,6 +37,22 @@ void exi_multiply_part(const exi_sparse *f, const size_t *from, const size_t *to
     multiply(f, from, to, x, y, rows);
 }
 
+EXI_WIDE static void add_product(const exi_sparse *f, const size_t *from, const size_t *to,
+                                 const exi_quad *x, exi_quad *y, exi_range rows)
+{
+    for (size_t i = rows.begin; i < rows.end; i++) {
+        exi_quad sum;
+        exi_row_product(f, from[i], to[i], x, &sum);
+        y[i] += sum;
+    }
+}
+
+void exi_add_product(const exi_sparse *f, const size_t *from, const size_t *to, const exi_quad *x,
+                     exi_quad *y, exi_range rows)
+{
+    add_product(f, from, to, x, y, rows);
+}
+
 /* OpenBLAS starts threads of its own only past 10,000 elements. A range is shorter, so these two
  * keep the order of their sums, and are safe inside a parallel loop. */
 void exi_quads_dot(const exi_quad *x, const exi_quad *y, exi_range rows, exi_quad *dot)

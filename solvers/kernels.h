@@ -54,6 +54,10 @@ void exi_multiply(const exi_sparse *f, const exi_quad *x, exi_quad *y, exi_range
 void exi_multiply_part(const exi_sparse *f, const size_t *from, const size_t *to, const exi_quad *x,
                        exi_quad *y, exi_range rows);
 
+/* Like exi_multiply_part, but adds to y. */
+void exi_add_product(const exi_sparse *f, const size_t *from, const size_t *to, const exi_quad *x,
+                     exi_quad *y, exi_range rows);
+
 /* dot = x . y, for each channel */
 void exi_quads_dot(const exi_quad *x, const exi_quad *y, exi_range rows, exi_quad *dot);
 

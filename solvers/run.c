@@ -56,17 +56,20 @@ exi_status exi_run_init(exi_run *run, const exi_solver *solver, const exi_system
                         const exi_solve_limits *limits, const exi_solve_setup *setup, exi_job *job)
 {
     const size_t rows = system->f->rows;
-    *run = (exi_run){.solver = solver,
-                     .f = system->f,
-                     .weights = system->weights,
-                     .p = exi_quads_alloc(rows),
-                     .b = exi_quads_alloc(rows),
-                     .x = exi_quads_alloc(rows),
-                     .job = job,
-                     .limits = *limits,
-                     .setup = *setup,
-                     .partial_sums = exi_quads_alloc(exi_range_count(rows, EXI_KERNEL_ROWS))};
-    if (!run->p || !run->b || !run->x || !run->partial_sums)
+    *run =
+        (exi_run){.solver = solver,
+                  .f = system->f,
+                  .clusters = system->clusters,
+                  .means = exi_quads_alloc(system->clusters ? system->clusters->members.rows : 0),
+                  .weights = system->weights,
+                  .p = exi_quads_alloc(rows),
+                  .b = exi_quads_alloc(rows),
+                  .x = exi_quads_alloc(rows),
+                  .job = job,
+                  .limits = *limits,
+                  .setup = *setup,
+                  .partial_sums = exi_quads_alloc(exi_range_count(rows, EXI_KERNEL_ROWS))};
+    if (!run->means || !run->p || !run->b || !run->x || !run->partial_sums)
         return exi_fail_memory(job->error);
     for (size_t i = 0; i < rows; i++) {
         const double *p = system->p + EXI_CHANNELS * i, *b = system->b + EXI_CHANNELS * i;
@@ -97,10 +100,39 @@ exi_status exi_run_check_diagonal(const exi_run *run)
 
 void exi_run_free(exi_run *run)
 {
+    free(run->means);
     free(run->p);
     free(run->b);
     free(run->x);
     free(run->partial_sums);
+}
+
+typedef struct averaging {
+    const exi_run *run;
+    const exi_quad *x;
+} averaging;
+
+static bool average(void *context, exi_range clusters)
+{
+    const averaging *a = context;
+    exi_multiply(&a->run->clusters->members, a->x, a->run->means, clusters);
+    return true;
+}
+
+void exi_run_find_means(exi_run *run, const exi_quad *x)
+{
+    if (run->clusters)
+        exi_parallel_quiet(run->job, run->clusters->members.rows, EXI_KERNEL_ROWS, average,
+                           &(averaging){run, x});
+}
+
+void exi_run_multiply(const exi_run *run, const exi_quad *x, exi_quad *y, exi_range rows)
+{
+    exi_multiply(run->f, x, y, rows);
+    if (run->clusters) {
+        const exi_sparse *links = &run->clusters->links;
+        exi_add_product(links, links->start, links->start + 1, run->means, y, rows);
+    }
 }
 
 double exi_run_diagonal(const exi_run *run, size_t row, exi_quad *inverse)
@@ -125,7 +157,7 @@ static void find_residual(void *context, exi_range rows, exi_quad *sum)
     const residual_pass *pass = context;
     const exi_run *run = pass->run;
     exi_quad *r = pass->r;
-    exi_multiply(run->f, run->x, r, rows);
+    exi_run_multiply(run, run->x, r, rows);
     for (size_t i = rows.begin; i < rows.end; i++)
         r[i] = run->b[i] + run->p[i] * r[i] - exi_run_unit(run, i) * run->x[i];
     exi_quads_dot(r, r, rows, sum);
@@ -133,6 +165,7 @@ static void find_residual(void *context, exi_range rows, exi_quad *sum)
 
 void exi_run_find_residual(exi_run *run, exi_quad *r, exi_quad *r_squared)
 {
+    exi_run_find_means(run, run->x);
     exi_run_pass(run, find_residual, &(residual_pass){run, r}, r_squared);
     run->outcome.passes++;
 }

@@ -9,6 +9,8 @@ typedef struct exi_run {
     exi_quad b_squared; /* b . b */
     const exi_solver *solver;
     const exi_sparse *f;
+    const exi_clusters *clusters; /* or NULL */
+    exi_quad *means;              /* of the clusters, from exi_run_find_means */
     const double *weights;
     exi_quad *p, *b;
     exi_quad *x; /* starts as I^-1 b, which is one Jacobi step from 0 and costs no pass */
@@ -28,7 +30,8 @@ typedef struct exi_run {
 struct exi_solver {
     const char *name;
     bool needs_weights;
-    bool pivots; /* a zero on the diagonal does not stop it */
+    bool needs_entries; /* it cannot work with clusters */
+    bool pivots;        /* a zero on the diagonal does not stop it */
     exi_status (*solve)(exi_run *run);
 };
 
@@ -59,6 +62,10 @@ typedef void exi_pass(void *context, exi_range rows, exi_quad *sum);
 /* Runs `pass` over all rows on all threads. Adds up the shares in a fixed order, unless `sum` is
  * NULL. */
 void exi_run_pass(exi_run *run, exi_pass *pass, void *context, exi_quad *sum);
+
+/* y = F x in two steps: the means of any clusters, on all threads, and then some rows. */
+void exi_run_find_means(exi_run *run, const exi_quad *x);
+void exi_run_multiply(const exi_run *run, const exi_quad *x, exi_quad *y, exi_range rows);
 
 /* F_ii, and 1 / G_ii; the latter is 0 where G_ii is, so that such a row keeps its residual. */
 double exi_run_diagonal(const exi_run *run, size_t row, exi_quad *inverse);

@@ -54,8 +54,18 @@ exi_status exi_solver_run_with(const exi_solver *solver, const exi_system *syste
         return exi_fail(job->error, EXI_ERROR_ARGUMENT,
                         "%s needs weights that make the matrix symmetric, and there are none",
                         solver->name);
+    exi_system used = *system;
+    exi_sparse flat = {0};
+    if (system->clusters && solver->needs_entries) {
+        const exi_status status =
+            exi_clusters_flatten(system->f, system->clusters, &flat, job->error);
+        if (status != EXI_OK)
+            return status;
+        used.f = &flat;
+        used.clusters = NULL;
+    }
     exi_run run;
-    exi_status status = exi_run_init(&run, solver, system, limits, setup, job);
+    exi_status status = exi_run_init(&run, solver, &used, limits, setup, job);
     if (status == EXI_OK && !solver->pivots)
         status = exi_run_check_diagonal(&run);
     if (status == EXI_OK)
@@ -64,5 +74,6 @@ exi_status exi_solver_run_with(const exi_solver *solver, const exi_system *syste
         memcpy(x + EXI_CHANNELS * i, &run.x[i], EXI_CHANNELS * sizeof *x);
     *outcome = run.outcome;
     exi_run_free(&run);
+    exi_sparse_free(&flat);
     return status;
 }

@@ -2,7 +2,7 @@
 #ifndef EXI_SOLVERS_SOLVER_H
 #define EXI_SOLVERS_SOLVER_H
 
-#include "solvers/sparse.h"
+#include "solvers/clusters.h"
 
 enum {
     EXI_CHANNELS = 3
@@ -14,6 +14,7 @@ typedef struct exi_system {
     const double *p; /* the diagonal of P; 0 is allowed */
     const double *b;
     const double *weights; /* one a row, such that w_i F_ij = w_j F_ji; NULL if there are none */
+    const exi_clusters *clusters; /* the part of F that is not in `f`, or NULL */
 } exi_system;
 
 typedef struct exi_solve_limits {
@@ -47,12 +48,12 @@ const exi_solver *exi_solver_find(const char *name);
 const char *exi_solver_name(const exi_solver *solver);
 bool exi_solver_needs_weights(const exi_solver *solver);
 
-/* The rest, whose time or memory grows faster than F. */
+/* The rest, whose time or memory grows faster than F. They spell out any clusters. */
 extern const exi_solver exi_southwell, exi_overshooting, exi_sparse_lu, exi_dense_lu;
 
 /* Picks the quicker of the two LU solvers, and estimates its time in floating-point operations at
  * the pace of dense LU. */
-exi_status exi_solver_pick_direct(const exi_sparse *f, const exi_solver **solver, double *cost,
+exi_status exi_solver_pick_direct(const exi_system *system, const exi_solver **solver, double *cost,
                                   exi_error *error);
 
 /* Writes the solution to `x`. Fails with EXI_ERROR_NO_CONVERGENCE if it reaches none. */

@@ -198,5 +198,6 @@ static exi_status solve(exi_run *run)
     return status;
 }
 
-const exi_solver exi_southwell = {.name = "southwell", .solve = solve};
-const exi_solver exi_overshooting = {.name = "overshooting", .needs_weights = true, .solve = solve};
+const exi_solver exi_southwell = {.name = "southwell", .needs_entries = true, .solve = solve};
+const exi_solver exi_overshooting = {
+    .name = "overshooting", .needs_weights = true, .needs_entries = true, .solve = solve};

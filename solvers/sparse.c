@@ -37,6 +37,22 @@ double exi_sparse_row_sum(const exi_sparse *matrix, size_t row)
     return sum;
 }
 
+void exi_sparse_drop(exi_sparse *matrix, uint32_t rows)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < rows; i++) {
+        const size_t begin = matrix->start[i], end = exi_sparse_seek(matrix, i, rows);
+        matrix->start[i] = kept;
+        for (size_t k = begin; k < end; k++) {
+            matrix->column[kept] = matrix->column[k];
+            matrix->value[kept] = matrix->value[k];
+            kept += matrix->value[kept] != 0;
+        }
+    }
+    matrix->start[rows] = kept;
+    matrix->rows = rows;
+}
+
 static exi_status check_size(uint32_t rows, size_t entries, exi_error *error)
 {
     if (rows < INT_MAX && entries < INT_MAX)

@@ -37,6 +37,9 @@ size_t exi_sparse_seek(const exi_sparse *matrix, size_t row, size_t column);
 
 double exi_sparse_row_sum(const exi_sparse *matrix, size_t row);
 
+/* Keeps the first `rows` rows and columns, less their zeros. The values must be floats. */
+void exi_sparse_drop(exi_sparse *matrix, uint32_t rows);
+
 void exi_sparse_free(exi_sparse *matrix);
 
 #endif

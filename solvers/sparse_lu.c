@@ -109,4 +109,5 @@ static exi_status solve(exi_run *run)
     return status;
 }
 
-const exi_solver exi_sparse_lu = {.name = "sparse-lu", .pivots = true, .solve = solve};
+const exi_solver exi_sparse_lu = {
+    .name = "sparse-lu", .pivots = true, .needs_entries = true, .solve = solve};

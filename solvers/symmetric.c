@@ -4,9 +4,11 @@
 
 exi_status exi_symmetric_metric(const exi_run *run, exi_quad *metric)
 {
+    const exi_sparse *links = run->clusters ? &run->clusters->links : NULL;
     for (size_t i = 0; i < run->f->rows; i++) {
         const double weight = run->weights[i];
-        const bool empty = run->f->start[i] == run->f->start[i + 1];
+        const bool empty = run->f->start[i] == run->f->start[i + 1] &&
+                           (!links || links->start[i] == links->start[i + 1]);
         for (int c = 0; c < EXI_CHANNELS && !empty; c++) {
             const double p = run->p[i][c];
             if (p == 0)
@@ -47,13 +49,14 @@ static void apply(void *context, exi_range rows, exi_quad *unused)
 {
     (void)unused;
     const operands *o = context;
-    exi_multiply(o->run->f, o->u, o->out, rows);
+    exi_run_multiply(o->run, o->u, o->out, rows);
     for (size_t i = rows.begin; i < rows.end; i++)
         o->out[i] = o->u[i] - o->run->p[i] * o->out[i] * (1 / exi_run_unit(o->run, i));
 }
 
 void exi_symmetric_apply(exi_run *run, const exi_quad *in, exi_quad *out)
 {
+    exi_run_find_means(run, in);
     exi_run_pass(run, apply, &(operands){.run = run, .u = in, .out = out}, NULL);
     run->outcome.passes++;
 }

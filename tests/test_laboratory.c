@@ -236,6 +236,117 @@ static void adaptive_mesh_beats_a_uniform_one_of_thrice_the_patches(void **state
     assert_in_range(b->problem->info.rows, 100, 125);
 }
 
+/* Two sealed corridors, side by side with a thin gap between. Only the first has a lamp. */
+static void build_corridors(bench *b)
+{
+    if (!b->s.scene->committed) {
+        const uint32_t wall = studio_material(&b->s, exi_v3(0.8f, 0.6f, 0), zero);
+        studio_room(&b->s, wall, zero, exi_v3(4, 1, 0.5f));
+        studio_room(&b->s, wall, exi_v3(0, 0, 0.51f), exi_v3(4, 1, 1.01f));
+        studio_lamp(&b->s, EXI_LAMP_POINT, exi_v3(1, 0.5f, 0.25f), z_axis, 1);
+    }
+    b->options.patches = 380;
+    b->options.adaptive = true;
+    solve(b);
+}
+
+static void clusters_shrink_the_matrix_and_keep_the_light(void **state)
+{
+    bench *b = *state;
+    b->options.no_clusters = true;
+    build_corridors(b);
+    const exi_problem_info flat = b->problem->info;
+    double expected[3 * MOST_ROWS];
+    memcpy(expected, b->x, sizeof expected);
+    b->options.no_clusters = false;
+    build_corridors(b);
+    assert_true(flat.clusters == 0 && b->problem->info.clusters > 0);
+    assert_true(b->problem->info.entries < 0.8 * (double)flat.entries);
+    for (size_t i = 0; i < flat.rows; i++)
+        assert_near(b->x[3 * i], expected[3 * i], 0.02 * expected[3 * i]);
+}
+
+static void sealed_rooms_trade_no_light_through_clusters(void **state)
+{
+    bench *b = *state;
+    /* One floor and one ceiling run through both rooms, so clusters span the wall between them. */
+    const uint32_t wall = studio_grey(&b->s, 0.7f, 0);
+    const exi_vec3 up = {0, 4, 0};
+    studio_grid(&b->s, wall, zero, z_axis, x_axis, 8);
+    studio_grid(&b->s, wall, up, x_axis, z_axis, 8);
+    for (int i = 0; i < 2; i++) {
+        studio_quad(&b->s, wall, exi_v3(0.5f * (float)i, 0, 0), up, z_axis);
+        studio_quad(&b->s, wall, exi_v3(0.5f * (float)i, 0, 0), exi_v3(0.5f, 0, 0), up);
+        studio_quad(&b->s, wall, exi_v3(0.5f * (float)i, 0, 1), up, exi_v3(0.5f, 0, 0));
+    }
+    studio_quad(&b->s, wall, x_axis, z_axis, up);
+    studio_lamp(&b->s, EXI_LAMP_POINT, exi_v3(0.2f, 1, 0.5f), z_axis, 1);
+    build(b);
+    exi_problem *problem = b->problem;
+    assert_ok(exi_problem_solve(problem, NULL, b->x, &b->error), &b->error);
+    double before[3 * MOST_ROWS];
+    memcpy(before, b->x, sizeof before);
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, &b->error);
+    assert_ok(exi_problem_cluster(problem, &job), &b->error);
+    assert_true(problem->info.clusters > 0);
+    assert_ok(exi_problem_solve(problem, NULL, b->x, &b->error), &b->error);
+    uint32_t dark = 0;
+    for (size_t i = 0; i < problem->info.rows; i++) {
+        assert_true((before[3 * i] == 0) == (b->x[3 * i] == 0));
+        dark += b->x[3 * i] == 0;
+    }
+    assert_true(dark > problem->info.rows / 3);
+}
+
+static void clusters_keep_reciprocity_and_row_sums(void **state)
+{
+    bench *b = *state;
+    build_corridors(b);
+    exi_sparse f;
+    assert_ok(exi_clusters_flatten(&b->problem->factors.f, &b->problem->clusters, &f, &b->error),
+              &b->error);
+    const double *areas = b->problem->weights;
+    for (uint32_t i = 0; i < f.rows; i++) {
+        assert_near(exi_sparse_row_sum(&f, i) + b->problem->factors.escape[i], 1, 1e-6);
+        for (size_t k = f.start[i]; k < f.start[i + 1]; k++) {
+            const size_t mirror = exi_sparse_seek(&f, f.column[k], i);
+            require(f.column[mirror] == i);
+            const double exchange = areas[i] * f.value[k];
+            assert_near(areas[f.column[k]] * f.value[mirror], exchange, 1e-6 * exchange);
+        }
+    }
+    exi_sparse_free(&f);
+}
+
+/* LU works on F spelt out, so it checks the others' use of the clusters. */
+static void solvers_take_the_same_steps_with_clusters_as_with_their_entries(void **state)
+{
+    bench *b = *state;
+    build_corridors(b);
+    compare(b, "jacobi,gauss-seidel,sor,chebyshev,cg,southwell,overshooting,sparse-lu,dense-lu");
+    exi_solver_result r;
+    double residuals[EXI_CHANNELS] = {0};
+    for (uint32_t i = 0; exi_study_get_result(b->study, 0, i, &r, sizeof r); i++) {
+        assert_true(r.residual <= 1e-9 && r.error < 1e-7);
+        if (strcmp(r.solver, "gauss-seidel") == 0)
+            memcpy(residuals, r.steps[4].residual, sizeof residuals);
+    }
+    assert_near(b->info.absorbed[0] + b->info.escaped[0], b->info.emitted[0],
+                1e-6 * b->info.emitted[0]);
+
+    exi_problem *problem = b->problem;
+    exi_sparse near = problem->factors.f;
+    assert_ok(exi_clusters_flatten(&near, &problem->clusters, &problem->factors.f, &b->error),
+              &b->error);
+    exi_sparse_free(&near);
+    exi_clusters_free(&problem->clusters);
+    problem->info.clusters = 0;
+    compare(b, "gauss-seidel");
+    require(exi_study_get_result(b->study, 0, 0, &r, sizeof r));
+    assert_near(residuals[0], r.steps[4].residual[0], 1e-5 * residuals[0]);
+}
+
 static void threads_do_not_change_the_bits(void **state)
 {
     bench *b = *state;
@@ -270,6 +381,10 @@ int main(void)
         bench_test(white_closed_room_has_no_answer),
         bench_test(walks_need_no_matrix),
         bench_test(adaptive_mesh_beats_a_uniform_one_of_thrice_the_patches),
+        bench_test(clusters_shrink_the_matrix_and_keep_the_light),
+        bench_test(sealed_rooms_trade_no_light_through_clusters),
+        bench_test(clusters_keep_reciprocity_and_row_sums),
+        bench_test(solvers_take_the_same_steps_with_clusters_as_with_their_entries),
         bench_test(threads_do_not_change_the_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -54,7 +54,7 @@ static exi_status solve(problem *it, const exi_solver *solver)
     exi_job job;
     exi_job_init(&job, it->threads, 0, &it->monitor, &it->error);
     assert_ok(exi_job_begin(&job, "solve"), &it->error);
-    const exi_system system = {&it->sphere.factors.f, it->p, it->b, it->sphere.areas};
+    const exi_system system = {&it->sphere.factors.f, it->p, it->b, .weights = it->sphere.areas};
     return exi_solver_run(solver, &system, &it->limits, &job, it->x, &it->outcome);
 }
 

@@ -62,7 +62,7 @@ static exi_status estimate_errors(const exi_problem *problem, uint32_t *parts, e
     double *x = exi_alloc(trial.info.rows, EXI_CHANNELS * sizeof *x);
     if (status == EXI_OK && !x)
         status = exi_fail_memory(job->error);
-    const exi_system system = {&trial.factors.f, trial.p, trial.e, trial.weights};
+    const exi_system system = exi_problem_system(&trial);
     exi_solve_outcome outcome;
     if (status == EXI_OK)
         status = exi_solver_run(exi_solver_find("cg"), &system, &trial_limits, job, x, &outcome);

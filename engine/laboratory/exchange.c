@@ -78,18 +78,21 @@ double exi_problem_view_factor(const exi_problem *problem, uint32_t from, uint32
 }
 
 /* Each term is summed on its own, so the three agree only if x is a solution and F is sound. */
-void exi_problem_balance(const exi_problem *problem, const double *x, exi_case_info *info)
+bool exi_problem_balance(const exi_problem *problem, const double *x, exi_case_info *info)
 {
+    double *gathered = exi_problem_gather(problem, x);
+    if (!gathered)
+        return false;
     for (size_t c = 0; c < EXI_CHANNELS; c++)
         info->emitted[c] = info->absorbed[c] = info->escaped[c] = 0;
     for (size_t i = 0; i < problem->info.rows; i++) {
         const double area = problem->weights[i];
-        double gathered[EXI_CHANNELS];
-        exi_problem_gather(problem, x, i, gathered);
         for (size_t c = 0, k = EXI_CHANNELS * i; c < EXI_CHANNELS; c++, k++) {
             info->emitted[c] += area * (problem->emitted[k] + problem->direct[k]);
-            info->absorbed[c] += area * (1 - problem->p[k]) * (gathered[c] + problem->direct[k]);
+            info->absorbed[c] += area * (1 - problem->p[k]) * (gathered[k] + problem->direct[k]);
             info->escaped[c] += area * x[k] * problem->factors.escape[i];
         }
     }
+    free(gathered);
+    return true;
 }

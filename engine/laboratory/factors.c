@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "engine/factors/count.h"
+#include "engine/factors/distant.h"
 #include "engine/factors/hemicube.h"
 #include "engine/factors/pairs.h"
 
@@ -31,14 +32,24 @@ static double power_of(const exi_problem *problem, size_t row)
     return problem->weights[row] * (e[0] + e[1] + e[2]);
 }
 
-/* Marks the most powerful of the bright patches. */
-static void find_bright(const exi_problem *problem, double power, bool *bright)
+static double total_power(const exi_problem *problem)
+{
+    double power = 0;
+    for (uint32_t i = 0; i < problem->info.rows; i++)
+        power += power_of(problem, i);
+    return power;
+}
+
+/* Marks the most powerful of the bright patches. The caller frees the marks. */
+static bool *find_bright(const exi_problem *problem)
 {
     const uint32_t rows = problem->info.rows;
+    bool *bright = exi_alloc_zero(rows, sizeof *bright);
+    const double power = total_power(problem);
     double area = 0;
     for (uint32_t i = 0; i < rows; i++)
         area += problem->weights[i];
-    for (uint32_t marked = 0; marked < problem->effort.bright_patches; marked++) {
+    for (uint32_t marked = 0; bright && marked < problem->effort.bright_patches; marked++) {
         uint32_t best = EXI_NONE;
         for (uint32_t i = 0; i < rows; i++)
             if (!bright[i] &&
@@ -46,12 +57,13 @@ static void find_bright(const exi_problem *problem, double power, bool *bright)
                 (best == EXI_NONE || power_of(problem, i) > power_of(problem, best)))
                 best = i;
         if (best == EXI_NONE)
-            return;
+            break;
         bright[best] = true;
     }
+    return bright;
 }
 
-static exi_status sample(exi_problem *problem, bool *bright, exi_job *job)
+static exi_status sample(exi_problem *problem, const bool *bright, exi_job *job)
 {
     const exi_problem_effort *effort = &problem->effort;
     const bool by_rays = problem->options.form_factors == EXI_FACTORS_RAYS;
@@ -59,15 +71,13 @@ static exi_status sample(exi_problem *problem, bool *bright, exi_job *job)
     uint32_t *counts = exi_alloc_zero(problem->mesh.patches.count, sizeof *counts);
     if (!counts)
         return exi_fail_memory(job->error);
-    double power = 0;
-    for (uint32_t i = 0; i < rows; i++)
-        power += power_of(problem, i);
-    if (by_rays)
-        find_bright(problem, power, bright);
+    const double power = total_power(problem);
+
     const double each = by_rays ? fmax(effort->rays / rows, effort->least_rays)
                                 : fmax((double)effort->hemicubes / rows, 1);
     for (uint32_t i = 0; i < rows; i++) {
-        const double share = power > 0 && !bright[i] ? power_of(problem, i) / power : 0;
+        const double share =
+            power > 0 && !(by_rays && bright[i]) ? power_of(problem, i) / power : 0;
         counts[i] = (uint32_t)fmin(round(each * (1 + power_bonus * share * rows)), MOST_ROW_RAYS);
     }
     const uint64_t key = exi_key(job->seed, KEY_SAMPLES);
@@ -80,22 +90,6 @@ static exi_status sample(exi_problem *problem, bool *bright, exi_job *job)
                                           &problem->factors);
     free(counts);
     return status;
-}
-
-/* Cuts F down to the problem's rows. What strayed onto hidden backs counts as an error in the sum.
- */
-static void drop_hidden(exi_sparse *f, uint32_t rows)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < rows; i++) {
-        const size_t begin = f->start[i], count = exi_sparse_seek(f, i, rows) - begin;
-        memmove(f->column + kept, f->column + begin, count * sizeof *f->column);
-        memmove(f->value + kept, f->value + begin, count * sizeof *f->value);
-        f->start[i] = kept;
-        kept += count;
-    }
-    f->start[rows] = kept;
-    f->rows = rows;
 }
 
 /* Sets the errors of `factors` plus `exact`, which may be NULL. `next` has room for each row. */
@@ -207,14 +201,15 @@ static void add_even_sky(exi_problem *problem)
 exi_status exi_problem_find_factors(exi_problem *problem, exi_job *job)
 {
     exi_problem_info *info = &problem->info;
-    bool *bright = exi_alloc_zero(info->rows, sizeof *bright);
+    bool *bright = find_bright(problem);
     size_t *next = exi_alloc(info->rows, sizeof *next);
     exi_sparse exact = {0};
     exi_job_span(job, 0, 0.6);
     exi_status status = bright && next ? sample(problem, bright, job) : exi_fail_memory(job->error);
     exi_job_span(job, 0.6, 0.85);
     if (status == EXI_OK) {
-        drop_hidden(&problem->factors.f, info->rows);
+        /* What strayed onto hidden backs counts as an error in the sum. */
+        exi_sparse_drop(&problem->factors.f, info->rows);
         status = find_exact(problem, bright, job, &exact);
     }
     exi_job_span(job, 0.85, 1);
@@ -234,5 +229,21 @@ exi_status exi_problem_find_factors(exi_problem *problem, exi_job *job)
     exi_sparse_free(&exact);
     free(bright);
     free(next);
+    return status;
+}
+
+exi_status exi_problem_cluster(exi_problem *problem, exi_job *job)
+{
+    exi_sparse *near = &problem->factors.f;
+    const exi_clusters *far = &problem->clusters;
+    bool *bright = find_bright(problem);
+    const exi_status status =
+        bright ? exi_factors_cluster(&problem->pieces, bright, job, near, &problem->clusters)
+               : exi_fail_memory(job->error);
+    free(bright);
+    problem->info.clusters = far->members.rows;
+    if (problem->info.clusters > 0)
+        problem->info.entries = near->start[near->rows] + far->links.start[far->links.rows] +
+                                far->members.start[far->members.rows];
     return status;
 }

@@ -25,6 +25,7 @@ void exi_problem_clear(exi_problem *problem)
     if (problem->free_source)
         problem->free_source(problem->source);
     exi_factors_free(&problem->factors);
+    exi_clusters_free(&problem->clusters);
     exi_pieces_free(&problem->pieces);
     exi_patches_free(&problem->mesh.patches);
     free(problem->name);
@@ -119,6 +120,8 @@ static exi_status build(exi_problem *problem, exi_job *job)
             status = exi_problem_find_factors(problem, job);
         if (status == EXI_OK)
             status = exi_problem_find_view_factors(problem, job);
+        if (status == EXI_OK && problem->options.adaptive && !problem->options.no_clusters)
+            status = exi_problem_cluster(problem, job);
     }
     if (status != EXI_OK)
         return status;
@@ -285,13 +288,31 @@ void exi_problem_get_info(const exi_problem *problem, exi_problem_info *info, si
     exi_struct_write(info, size, &problem->info, sizeof problem->info);
 }
 
-void exi_problem_gather(const exi_problem *problem, const double *x, size_t row,
-                        double gathered[EXI_CHANNELS])
+exi_system exi_problem_system(const exi_problem *problem)
 {
-    const exi_sparse *f = &problem->factors.f;
-    double sums[EXI_CHANNELS] = {0};
-    for (size_t k = f->start[row]; k < f->start[row + 1]; k++)
-        for (size_t c = 0; c < EXI_CHANNELS; c++)
-            sums[c] += exi_sparse_value(f, k) * x[(size_t)EXI_CHANNELS * f->column[k] + c];
-    memcpy(gathered, sums, sizeof sums);
+    return (exi_system){&problem->factors.f, problem->p, problem->e, problem->weights,
+                        problem->info.clusters > 0 ? &problem->clusters : NULL};
+}
+
+/* y += matrix x */
+static void add_product(const exi_sparse *matrix, const double *x, double *y)
+{
+    for (size_t i = 0; i < matrix->rows; i++)
+        for (size_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            for (size_t c = 0; c < EXI_CHANNELS; c++)
+                y[EXI_CHANNELS * i + c] +=
+                    exi_sparse_value(matrix, k) * x[(size_t)EXI_CHANNELS * matrix->column[k] + c];
+}
+
+double *exi_problem_gather(const exi_problem *problem, const double *x)
+{
+    const size_t rows = problem->info.rows;
+    double *gathered = exi_alloc_zero(rows + problem->info.clusters, EXI_CHANNELS * sizeof *x);
+    if (!gathered)
+        return NULL;
+    double *means = gathered + EXI_CHANNELS * rows;
+    add_product(&problem->factors.f, x, gathered);
+    add_product(&problem->clusters.members, x, means);
+    add_product(&problem->clusters.links, means, gathered);
+    return gathered;
 }

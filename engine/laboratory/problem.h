@@ -23,7 +23,8 @@ struct exi_problem {
     char *name;
     exi_problem_info info;
     exi_problem_options options;
-    exi_factors factors; /* all zeros in a matrix-free problem */
+    exi_factors factors;   /* all zeros in a matrix-free problem */
+    exi_clusters clusters; /* the rest of F, if info.clusters is not 0 */
     double *p, *e;
     double *weights; /* a scene's areas; NULL if the matrix cannot be made symmetric */
 
@@ -58,9 +59,10 @@ exi_status exi_problem_from_entries(const char *name, uint32_t rows,
 /* Frees all that it owns but the tracer. */
 void exi_problem_clear(exi_problem *problem);
 
-/* gathered = row i of F x */
-void exi_problem_gather(const exi_problem *problem, const double *x, size_t row,
-                        double gathered[EXI_CHANNELS]);
+exi_system exi_problem_system(const exi_problem *problem);
+
+/* F x, which the caller frees; NULL if memory ran out. */
+double *exi_problem_gather(const exi_problem *problem, const double *x);
 
 /* Sets e from its parts. */
 void exi_problem_update_source(exi_problem *problem);
@@ -78,7 +80,10 @@ exi_status exi_problem_find_factors(exi_problem *problem, exi_job *job);
 
 exi_status exi_problem_find_view_factors(exi_problem *problem, exi_job *job);
 
-/* Sets the fluxes of a scene's problem from a solution. */
-void exi_problem_balance(const exi_problem *problem, const double *x, exi_case_info *info);
+/* Sets `clusters`, and leaves only the near part of F in `factors`. */
+exi_status exi_problem_cluster(exi_problem *problem, exi_job *job);
+
+/* Sets the fluxes of a scene's problem from a solution. Returns false if memory ran out. */
+bool exi_problem_balance(const exi_problem *problem, const double *x, exi_case_info *info);
 
 #endif

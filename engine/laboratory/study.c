@@ -25,6 +25,9 @@ static const char *const names[NAMES] = {"jacobi",    "gauss-seidel", "sor",    
  * 5,300 rows. */
 static const double affordable_cost = 1e11;
 
+/* Progressive refinement needs clusters spelt out, which unasked may take a gigabyte. */
+static const size_t affordable_entries = 1 << 26;
+
 /* Up to this many rows, even the slower direct solver takes well under a second. */
 static const uint32_t few_rows = 800;
 
@@ -85,16 +88,20 @@ static exi_status choose(const comparison *c, bool *named, uint32_t *reference)
 {
     const exi_problem *problem = c->problem;
     const bool has_matrix = !problem->options.matrix_free;
+    const exi_system system = exi_problem_system(problem);
     const exi_solver *quicker = &exi_dense_lu;
     double cost = INFINITY;
     exi_status status = EXI_OK;
     if (has_matrix && (named[DIRECT] || named[ALL] || !c->options->skip_reference))
-        status = exi_solver_pick_direct(&problem->factors.f, &quicker, &cost, c->job.error);
+        status = exi_solver_pick_direct(&system, &quicker, &cost, c->job.error);
     const uint32_t direct = quicker == &exi_dense_lu ? DENSE_LU : SPARSE_LU;
     const bool unasked = cost <= affordable_cost && !c->options->skip_reference;
     named[direct] |= named[DIRECT] || (named[ALL] && unasked);
+    const bool can_shoot =
+        !system.clusters || exi_clusters_flat_size(system.f, system.clusters) <= affordable_entries;
     for (uint32_t i = 0; named[ALL] && i < EXI_STUDY_SOLVERS; i++)
-        named[i] |= i < RANDOM_WALK    ? has_matrix
+        named[i] |= i < SOUTHWELL      ? has_matrix
+                    : i < RANDOM_WALK  ? has_matrix && can_shoot
                     : i == RANDOM_WALK ? problem->scene != NULL
                                        : unasked && problem->info.rows <= few_rows;
     const uint32_t other = DENSE_LU + SPARSE_LU - direct;
@@ -160,8 +167,9 @@ static exi_status compare(comparison *c, bool *named)
     for (uint32_t i = 0; status == EXI_OK && i < record->info.results; i++)
         if (&record->trials[i] != first)
             status = try_solver(c, &record->trials[i], true, false);
-    if (status == EXI_OK && record->info.solution && c->problem->factors.escape)
-        exi_problem_balance(c->problem, record->solution, &record->info);
+    if (status == EXI_OK && record->info.solution && c->problem->factors.escape &&
+        !exi_problem_balance(c->problem, record->solution, &record->info))
+        status = exi_fail_memory(c->job.error);
     return status == EXI_OK ? exi_job_end(&c->job) : status;
 }
 

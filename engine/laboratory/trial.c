@@ -44,15 +44,17 @@ static void record_walks(void *user, uint32_t batch, const double *x)
     if (problem->options.matrix_free)
         return;
     const double stopped = now(r);
-    double residuals[EXI_CHANNELS] = {0}, sizes[EXI_CHANNELS] = {0}, gathered[EXI_CHANNELS];
-    for (size_t i = 0; i < problem->info.rows; i++) {
-        exi_problem_gather(problem, x, i, gathered);
+    double residuals[EXI_CHANNELS] = {0}, sizes[EXI_CHANNELS] = {0};
+    double *gathered = exi_problem_gather(problem, x);
+    r->out_of_memory |= !gathered;
+    for (size_t i = 0; gathered && i < problem->info.rows; i++) {
         for (size_t c = 0, k = EXI_CHANNELS * i; c < EXI_CHANNELS; c++, k++) {
-            const double residual = problem->e[k] + problem->p[k] * gathered[c] - x[k];
+            const double residual = problem->e[k] + problem->p[k] * gathered[k] - x[k];
             residuals[c] += residual * residual;
             sizes[c] += problem->e[k] * problem->e[k];
         }
     }
+    free(gathered);
     for (size_t c = 0; c < EXI_CHANNELS; c++)
         residuals[c] = sizes[c] > 0 ? sqrt(residuals[c] / sizes[c]) : 0;
     r->trial->result.residual = fmax(residuals[0], fmax(residuals[1], residuals[2]));
@@ -80,7 +82,7 @@ static exi_status run_solver(recorder *r, const exi_solver *solver,
         return exi_fail(job->error, EXI_ERROR_UNSUPPORTED,
                         "%s cannot make the matrix symmetric by scaling its rows: %s",
                         result->solver, problem->asymmetry);
-    const exi_system system = {&problem->factors.f, problem->p, problem->e, problem->weights};
+    const exi_system system = exi_problem_system(problem);
     const exi_solve_limits limits = {options->tolerance, options->max_iterations};
     const exi_solve_setup setup = {problem->diagonal, options->omega, record, r};
     exi_solve_outcome outcome;

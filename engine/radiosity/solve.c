@@ -86,7 +86,7 @@ static exi_status run_solver(const solving *s, bool damped)
     for (size_t i = 0; i < r->patches.count; i++)
         store(s->p, i, exi_scale(r->light[i].albedo, damped ? (float)s->damping[i] : 1));
     const exi_system system = {&r->factors.f, s->p, s->e,
-                               exi_solver_needs_weights(s->solver) ? s->areas : NULL};
+                               .weights = exi_solver_needs_weights(s->solver) ? s->areas : NULL};
     return exi_solver_run(s->solver, &system, &s->limits, s->job, s->m, &r->outcome);
 }
 

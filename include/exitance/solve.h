@@ -26,7 +26,9 @@ typedef struct exi_problem_options {
     size_t size;
     exi_quality quality; /* default standard; each step up costs about four times the rays */
     uint32_t patches;    /* about this many, or EXI_PATCHES_FACES. Default 0: set by the quality */
-    bool adaptive; /* spend the patches where radiosity changes fast; not with EXI_PATCHES_FACES */
+    /* Spend the patches where radiosity changes fast, and let distant ones act as clusters. Not
+     * with EXI_PATCHES_FACES. */
+    bool adaptive;
     bool matrix_free;               /* leave out F; only "random-walk" can then solve it */
     exi_factor_method form_factors; /* default rays */
     uint32_t hemicube_resolution;   /* pixels across the top face. Default 0: set by the quality */
@@ -34,6 +36,7 @@ typedef struct exi_problem_options {
     uint32_t threads;               /* default 0: every core. The result does not depend on it */
     uint64_t seed;                  /* picks the noise; default 0 */
     exi_monitor monitor;
+    bool no_clusters; /* with `adaptive`: keep a factor for each pair, however far apart */
 } exi_problem_options;
 
 /* A square matrix as a list of entries in any order. Those that share a place are added. */
@@ -61,6 +64,7 @@ typedef struct exi_problem_info {
     double reciprocity_error, row_sum_error;
     uint64_t rays;
     double seconds;
+    uint32_t clusters; /* of distant patches; `entries` counts their links and members */
 } exi_problem_info;
 
 /* Fills in the defaults. `size` is `sizeof *options`. */

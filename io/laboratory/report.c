@@ -33,11 +33,12 @@ static json_t *describe_factors(const exi_case *record)
     const exi_problem_info *p = &record->problem;
     if (!record->of_scene || p->entries == 0)
         return json_null();
-    return json_pack("{sI sI so so so so so}", "exact_pairs", (json_int_t)p->exact_pairs, "rays",
-                     (json_int_t)p->rays, "seconds", exi_json_number(p->seconds),
-                     "raw_reciprocity_error", exi_json_number(p->raw_reciprocity_error),
-                     "raw_row_sum_error", exi_json_number(p->raw_row_sum_error),
-                     "reciprocity_error", exi_json_number(p->reciprocity_error), "row_sum_error",
+    return json_pack("{sI sI sI so so so so so}", "exact_pairs", (json_int_t)p->exact_pairs,
+                     "clusters", (json_int_t)p->clusters, "rays", (json_int_t)p->rays, "seconds",
+                     exi_json_number(p->seconds), "raw_reciprocity_error",
+                     exi_json_number(p->raw_reciprocity_error), "raw_row_sum_error",
+                     exi_json_number(p->raw_row_sum_error), "reciprocity_error",
+                     exi_json_number(p->reciprocity_error), "row_sum_error",
                      exi_json_number(p->row_sum_error));
 }
 

@@ -46,9 +46,8 @@ static bool is_grey(const exi_problem *problem)
     return true;
 }
 
-static void write_matrices(writer *w, const exi_problem *problem)
+static void write_system(writer *w, const exi_problem *problem, const exi_sparse *f)
 {
-    const exi_sparse *f = &problem->factors.f;
     exi_market_print_sparse(&w->out, f, NULL, 0, "Form factors from each row's patch");
     save(w, "F.mtx");
     exi_market_print_dense(&w->out, problem->weights, f->rows, 1, 1, "Areas in square metres");
@@ -73,6 +72,17 @@ static void write_matrices(writer *w, const exi_problem *problem)
                                "e in one channel");
         save(w, "e_%c.mtx", "rgb"[c]);
     }
+}
+
+static void write_matrices(writer *w, const exi_problem *problem)
+{
+    const exi_system system = exi_problem_system(problem);
+    exi_sparse flat = {0};
+    if (w->status == EXI_OK && system.clusters)
+        w->status = exi_clusters_flatten(system.f, system.clusters, &flat, w->error);
+    if (w->status == EXI_OK)
+        write_system(w, problem, system.clusters ? &flat : system.f);
+    exi_sparse_free(&flat);
 }
 
 static void write_tables(writer *w, const exi_study *study, const exi_problem *problem)

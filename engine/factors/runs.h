@@ -1,0 +1,17 @@
+/* A binary tree over the patches, in which each node is a run of consecutive ones. */
+#ifndef EXI_ENGINE_FACTORS_RUNS_H
+#define EXI_ENGINE_FACTORS_RUNS_H
+
+#include "engine/factors/pieces.h"
+
+typedef struct exi_patch_run {
+    exi_vec3 low, high;
+    uint32_t begin, end;
+    uint32_t child; /* the first of two, unless the run is one patch */
+} exi_patch_run;
+
+/* The tree over the first `count` patches, at least one, with its root first. The caller frees it;
+ * NULL if memory ran out. */
+exi_patch_run *exi_patch_runs(const exi_pieces *pieces, uint32_t count);
+
+#endif
