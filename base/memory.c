@@ -2,10 +2,24 @@
 
 #include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static bool too_large(size_t count, size_t size)
 {
     return size != 0 && count > (size_t)PTRDIFF_MAX / size;
+}
+
+/* Faulting in a large array 4 KiB at a time can cost more than the pass that fills it. */
+static void *with_huge_pages(char *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t huge = (size_t)2 << 20, before = (huge - (uintptr_t)block % huge) % huge;
+    if (block && bytes >= before + huge)
+        madvise(block + before, (bytes - before) / huge * huge, MADV_HUGEPAGE);
+#else
+    (void)bytes;
+#endif
+    return block;
 }
 
 void *exi_alloc(size_t count, size_t size)
@@ -13,7 +27,7 @@ void *exi_alloc(size_t count, size_t size)
     if (too_large(count, size))
         return NULL;
     size_t bytes = count * size;
-    return malloc(bytes ? bytes : 1);
+    return with_huge_pages(malloc(bytes ? bytes : 1), bytes);
 }
 
 void *exi_alloc_zero(size_t count, size_t size)
@@ -21,7 +35,7 @@ void *exi_alloc_zero(size_t count, size_t size)
     if (too_large(count, size))
         return NULL;
     size_t bytes = count * size;
-    return calloc(bytes ? bytes : 1, 1);
+    return with_huge_pages(calloc(bytes ? bytes : 1, 1), bytes);
 }
 
 void *exi_duplicate(const void *items, size_t count, size_t size)

@@ -7,6 +7,8 @@ add_library(exitance_commands OBJECT ${command_sources})
 target_include_directories(exitance_commands PUBLIC include)
 target_link_libraries(exitance_commands PUBLIC m ${CMAKE_DL_LIBS})
 
+set_source_files_properties(cli/heap.c PROPERTIES COMPILE_DEFINITIONS _DEFAULT_SOURCE) # madvise
+
 add_executable(exitance cli/main.c)
 add_executable(Exitance::command ALIAS exitance)
 target_link_libraries(exitance PRIVATE exitance_commands exitance_static)
