@@ -9,11 +9,12 @@
 
 enum {
     MOST_CUTS = 24, /* for one patch: a ring of small faces could ask for any number */
-    MOST_GROUPS = 8
+    MOST_GROUPS = 8,
+    MOST_RAYS = 4 * EXI_MAX_ELEMENT_CORNERS + 1
 };
 
 /* Each as a share of the patch's width. */
-static const float SMALLEST_TO_CUT = 0.03f;
+static const float SMALLEST_TO_CUT = 0.06f;
 static const float THINNEST_HALF = 0.004f;
 static const float GAP_UNDER_WALLS = 0.01f; /* a wall that ends this far above still counts */
 
@@ -40,72 +41,109 @@ static exi_vec3 above(const exi_scene *scene, const exi_shard *shard, exi_vec3 p
                           scene->facets[side / 2].offset + height);
 }
 
-static exi_vec3 inset_corner(const exi_workpiece *work, const exi_shard *shard, uint32_t corner,
-                             float inset)
+/* A shard's corners, and what the rays that feel round it have met. */
+typedef struct probe {
+    exi_shard shard;
+    uint32_t corners;
+    float size; /* of the patch */
+    exi_vec3 corner[EXI_MAX_ELEMENT_CORNERS];
+    exi_vec3 from[MOST_RAYS], way[MOST_RAYS];
+    uint64_t blocked;
+} probe;
+
+/* Rays skim from the shard's middle toward each corner. The corner of a room can reach in between
+ * those, so more go round the rim. Then the first set is repeated a little higher. Last come those
+ * that look up for a cover, from the middle and then from near each corner. */
+static void aim_probe(const exi_scene *scene, probe *p)
 {
-    const exi_element *element = &shard->element;
-    const exi_vec2 at = work->corners[element->first_corner + corner];
-    return exi_lerp(exi_scene_point(work->scene, element->side / 2, at), shard->centre, inset);
+    const uint32_t n = p->corners;
+    const exi_vec3 up = exi_side_normal(scene, p->shard.element.side);
+    const exi_vec3 middle = above(scene, &p->shard, p->shard.centre, 0);
+    p->from[3 * n] = middle;
+    p->way[3 * n] = exi_scale(up, COVER_HEIGHT * p->size);
+    for (uint32_t i = 0; i < n; i++) {
+        const exi_vec3 out = exi_sub(p->corner[i], p->shard.centre);
+        const exi_vec3 next = exi_sub(p->corner[(i + 1) % n], p->corner[i]);
+        p->from[i] = middle;
+        p->way[i] = p->way[2 * n + i] = exi_scale(out, 1 - SHORT_OF_CORNER);
+        p->from[n + i] = exi_add(middle, p->way[i]);
+        p->way[n + i] = exi_scale(next, 1 - SHORT_OF_CORNER);
+        p->from[2 * n + i] = exi_add_scaled(middle, up, GAP_UNDER_WALLS * p->size);
+        p->from[3 * n + 1 + i] = exi_add_scaled(middle, out, 1 - INSIDE_CORNER);
+        p->way[3 * n + 1 + i] = p->way[3 * n];
+    }
 }
 
-/* Skims from a shard's middle toward each corner, and splits it by the first wall in the way. The
- * corner of a room can reach in between those rays, so at the surface more go round the rim. */
-static bool cut_once(exi_workpiece *work, size_t index, float height, float margin)
+/* Most of the rays meet nothing, which packets find out sooner. */
+static void run_probe(exi_workpiece *work, size_t index, float size, probe *p)
 {
-    const exi_shard shard = work->shards[index];
+    p->shard = work->shards[index];
+    p->corners = p->shard.element.corner_count;
+    p->size = size;
+    p->blocked = 0;
+    for (uint32_t i = 0; i < p->corners; i++)
+        p->corner[i] = exi_scene_point(work->scene, p->shard.element.side / 2,
+                                       work->corners[p->shard.element.first_corner + i]);
+    aim_probe(work->scene, p);
+    const uint32_t rays = 4 * p->corners + 1;
+    for (uint32_t first = 0; first < rays; first += EXI_LANES) {
+        exi_packet packet;
+        for (uint32_t lane = 0; lane < EXI_LANES; lane++) {
+            const bool used = first + lane < rays;
+            exi_set_lane(&packet.origin, (int)lane, p->from[used ? first + lane : 0]);
+            exi_set_lane(&packet.direction, (int)lane, p->way[used ? first + lane : 0]);
+            packet.reach[lane] = used ? 1 : 0;
+        }
+        p->blocked |= (uint64_t)exi_occluded_packet(work->tracer, &packet) << first;
+    }
+    work->rays += rays;
+}
+
+static exi_hit trace_again(exi_workpiece *work, const probe *p, uint32_t ray)
+{
+    work->rays++;
+    return exi_trace(work->tracer, p->from[ray], p->way[ray], 1);
+}
+
+/* Splits the shard by the first wall in the way of a skimming ray. */
+static bool cut_at_wall(exi_workpiece *work, size_t index, const probe *p)
+{
     const size_t count = work->shard_count;
-    const uint32_t corners = shard.element.corner_count, rays = height > 0 ? corners : 2 * corners;
-    for (uint32_t i = 0; i < rays && work->shard_count == count; i++) {
-        const uint32_t corner = i < corners ? i : i - corners;
-        const exi_vec3 start =
-            i < corners
-                ? shard.centre
-                : inset_corner(work, &shard, corner ? corner - 1 : corners - 1, SHORT_OF_CORNER);
-        const exi_vec3 way = exi_sub(inset_corner(work, &shard, corner, SHORT_OF_CORNER), start);
-        const exi_vec3 from = above(work->scene, &shard, start, height);
-        const exi_hit hit = exi_trace(work->tracer, from, way, 1);
-        work->rays++;
+    for (uint32_t i = 0; i < 3 * p->corners && work->shard_count == count; i++) {
+        const exi_hit hit =
+            p->blocked >> i & 1 ? trace_again(work, p, i) : (exi_hit){.side = EXI_NONE};
         if (hit.side != EXI_NONE &&
-            !exi_workpiece_split(work, index, exi_add_scaled(from, way, hit.t),
-                                 exi_side_normal(work->scene, hit.side), margin))
+            !exi_workpiece_split(work, index, exi_add_scaled(p->from[i], p->way[i], hit.t),
+                                 exi_side_normal(work->scene, hit.side), THINNEST_HALF * p->size))
             return false;
     }
     return true;
 }
 
-/* The triangle that covers a point of a shard, or EXI_NONE. */
-static uint32_t cover_over(exi_workpiece *work, const exi_shard *shard, exi_vec3 point, float size)
-{
-    const exi_hit hit =
-        exi_trace(work->tracer, above(work->scene, shard, point, 0),
-                  exi_side_normal(work->scene, shard->element.side), COVER_HEIGHT * size);
-    work->rays++;
-    return hit.side == EXI_NONE ? EXI_NONE : hit.side / 2;
-}
-
 /* If a shard's middle is covered and a corner is not, or the reverse, splits it under the edge of
  * the covering triangle that lies between them. */
-static bool cut_under_cover(exi_workpiece *work, size_t index, float size)
+static bool cut_under_cover(exi_workpiece *work, size_t index, const probe *p)
 {
     const exi_scene *scene = work->scene;
-    const exi_shard shard = work->shards[index];
     const size_t count = work->shard_count;
-    const exi_vec3 up = exi_side_normal(scene, shard.element.side);
-    const uint32_t over_middle = cover_over(work, &shard, shard.centre, size);
-    for (uint32_t i = 0; i < shard.element.corner_count && work->shard_count == count; i++) {
-        const exi_vec3 corner = inset_corner(work, &shard, i, INSIDE_CORNER);
-        const uint32_t over_corner = cover_over(work, &shard, corner, size);
-        const uint32_t cover = over_middle == EXI_NONE ? over_corner : over_middle;
-        if ((over_middle == EXI_NONE) == (over_corner == EXI_NONE) ||
-            scene->facets[cover].area < SMALLEST_TO_CUT * size * SMALLEST_TO_CUT * size)
+    const uint32_t middle = 3 * p->corners;
+    const bool middle_covered = p->blocked >> middle & 1;
+    const float smallest = SMALLEST_TO_CUT * p->size;
+    for (uint32_t ray = middle + 1; ray <= middle + p->corners && work->shard_count == count;
+         ray++) {
+        if ((p->blocked >> ray & 1) == middle_covered)
+            continue;
+        const uint32_t cover = trace_again(work, p, middle_covered ? middle : ray).side;
+        if (cover == EXI_NONE || scene->facets[cover / 2].area < smallest * smallest)
             continue;
         for (int edge = 0; edge < 3 && work->shard_count == count; edge++) {
-            const exi_vec3 a = exi_scene_corner(scene, cover, edge);
-            const exi_vec3 across = exi_normalize(
-                exi_cross(exi_sub(exi_scene_corner(scene, cover, (edge + 1) % 3), a), up));
-            if (exi_dot(exi_sub(corner, a), across) * exi_dot(exi_sub(shard.centre, a), across) <
+            const exi_vec3 a = exi_scene_corner(scene, cover / 2, edge);
+            const exi_vec3 across = exi_normalize(exi_cross(
+                exi_sub(exi_scene_corner(scene, cover / 2, (edge + 1) % 3), a), p->way[middle]));
+            if (exi_dot(exi_sub(p->from[ray], a), across) *
+                        exi_dot(exi_sub(p->from[middle], a), across) <
                     0 &&
-                !exi_workpiece_split(work, index, a, across, THINNEST_HALF * size))
+                !exi_workpiece_split(work, index, a, across, THINNEST_HALF * p->size))
                 return false;
         }
     }
@@ -119,17 +157,22 @@ bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
     for (size_t i = first; i < work->shard_count && work->shard_count < most;) {
         const size_t count = work->shard_count;
         if (work->shards[i].element.area > smallest * smallest) {
-            if (!cut_once(work, i, 0, THINNEST_HALF * size))
-                return false;
-            if (work->shard_count == count &&
-                !cut_once(work, i, GAP_UNDER_WALLS * size, THINNEST_HALF * size))
-                return false;
-            if (work->shard_count == count && !cut_under_cover(work, i, size))
+            probe p;
+            run_probe(work, i, size, &p);
+            if (!cut_at_wall(work, i, &p) ||
+                (work->shard_count == count && !cut_under_cover(work, i, &p)))
                 return false;
         }
         i += work->shard_count == count; /* a shard that was cut is tried again */
     }
     return true;
+}
+
+static bool is_covered(exi_workpiece *work, const exi_shard *shard, float size)
+{
+    work->rays++;
+    return exi_occluded(work->tracer, above(work->scene, shard, shard->centre, 0),
+                        exi_side_normal(work->scene, shard->element.side), COVER_HEIGHT * size);
 }
 
 static bool lie_open(exi_workpiece *work, const exi_shard *a, const exi_shard *b)
@@ -184,8 +227,7 @@ static uint32_t assign_groups(exi_workpiece *work, exi_shard *shards, size_t cou
             shard->group = nearest_group(shard, seeds, groups);
             continue;
         }
-        shard->covered = count > 1 && most > 1 &&
-                         cover_over(work, shard, shard->centre, sqrtf(area)) != EXI_NONE;
+        shard->covered = count > 1 && most > 1 && is_covered(work, shard, sqrtf(area));
         uint32_t group = 0;
         while (group < groups && group + 1 < most && !lie_open(work, shard, seeds[group]))
             group++;

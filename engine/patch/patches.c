@@ -3,6 +3,8 @@
 
 #include "base/memory.h"
 
+#include <string.h>
+
 enum {
     DIRECTIONS = 6,
     UNIFORM_GROUPS = 5
@@ -115,23 +117,63 @@ exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patc
     return status;
 }
 
+/* A node fills one of these, and so does a field of four nodes. */
+typedef float floats4 __attribute__((vector_size(16)));
+typedef int32_t ints4 __attribute__((vector_size(16)));
+
+EXI_INLINE floats4 load4(const void *from)
+{
+    floats4 loaded;
+    memcpy(&loaded, from, sizeof loaded);
+    return loaded;
+}
+
+/* Takes four lanes one level down, unless they are at leaves. Returns the links that they read. */
+EXI_INLINE ints4 descend(const exi_patch_node *nodes, const float *u, const float *v, ints4 *at)
+{
+    const floats4 a = load4(&nodes[(*at)[0]]), b = load4(&nodes[(*at)[1]]);
+    const floats4 c = load4(&nodes[(*at)[2]]), d = load4(&nodes[(*at)[3]]);
+    const floats4 lines_ab = __builtin_shufflevector(a, b, 0, 4, 1, 5);
+    const floats4 lines_cd = __builtin_shufflevector(c, d, 0, 4, 1, 5);
+    const floats4 rest_ab = __builtin_shufflevector(a, b, 2, 6, 3, 7);
+    const floats4 rest_cd = __builtin_shufflevector(c, d, 2, 6, 3, 7);
+    const floats4 height = __builtin_shufflevector(lines_ab, lines_cd, 0, 1, 4, 5) * load4(u) +
+                           __builtin_shufflevector(lines_ab, lines_cd, 2, 3, 6, 7) * load4(v);
+    const ints4 beyond = height > __builtin_shufflevector(rest_ab, rest_cd, 0, 1, 4, 5);
+    const ints4 link = (ints4)__builtin_shufflevector(rest_ab, rest_cd, 2, 3, 6, 7);
+    const ints4 is_leaf = link < 0;
+    *at = (*at & is_leaf) | ((link - (beyond & ~is_leaf)) & ~is_leaf);
+    return link;
+}
+
 /* The lanes descend together, so that their loads overlap and no branch depends on one of them. */
+EXI_WIDE static void find_patches(const exi_patches *patches, const exi_packet_hits *hits,
+                                  uint32_t found[EXI_LANES])
+{
+    enum {
+        GROUPS = EXI_LANES / 4
+    };
+    ints4 at[GROUPS], missed[GROUPS], links[GROUPS], all_leaves;
+    memcpy(at, hits->side, sizeof at);
+    for (size_t g = 0; g < GROUPS; g++) {
+        missed[g] = at[g] == (int32_t)EXI_NONE;
+        at[g] &= ~missed[g];
+    }
+    do {
+        all_leaves = ~(ints4){0};
+#pragma GCC unroll 4
+        for (size_t g = 0; g < GROUPS; g++) {
+            links[g] = descend(patches->nodes, &hits->u[4 * g], &hits->v[4 * g], &at[g]);
+            all_leaves &= links[g] | missed[g];
+        }
+    } while ((all_leaves[0] & all_leaves[1] & all_leaves[2] & all_leaves[3]) >= 0);
+    for (size_t g = 0; g < GROUPS; g++)
+        links[g] = (links[g] & INT32_MAX & ~missed[g]) | ((int32_t)patches->count & missed[g]);
+    memcpy(found, links, sizeof links);
+}
+
 void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits,
                          uint32_t found[EXI_LANES])
 {
-    uint32_t at[EXI_LANES], all_leaves;
-    for (int i = 0; i < EXI_LANES; i++)
-        at[i] = hits->side[i] == EXI_NONE ? 0 : hits->side[i];
-    do {
-        all_leaves = EXI_PATCH_LEAF;
-        for (int i = 0; i < EXI_LANES; i++) {
-            const exi_patch_node *node = &patches->nodes[at[i]];
-            uint32_t link =
-                hits->side[i] == EXI_NONE ? EXI_PATCH_LEAF + patches->count : node->link;
-            uint32_t stay = 0u - (link >> 31);
-            at[i] = (at[i] & stay) | (exi_patch_step(node, hits->u[i], hits->v[i]) & ~stay);
-            found[i] = link - EXI_PATCH_LEAF;
-            all_leaves &= link;
-        }
-    } while (!all_leaves);
+    find_patches(patches, hits, found);
 }
