@@ -66,8 +66,9 @@ static bool find_irradiance(void *context, exi_range range)
     return true;
 }
 
-/* Takes each patch's largest reflectance from `m`, which is not yet in use. */
-static bool find_damping(void *context, exi_range range)
+/* The share of a uniform light that comes back to each patch. `m` is not yet in use, and holds
+ * each patch's largest reflectance, and after those the gains. */
+static bool find_gains(void *context, exi_range range)
 {
     const solving *s = context;
     const exi_sparse *f = &s->r->factors.f;
@@ -75,7 +76,22 @@ static bool find_damping(void *context, exi_range range)
         double gain = 0;
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             gain += f->value[at] * s->m[f->column[at]];
-        s->damping[row] = gain > MOST_GAIN ? MOST_GAIN / gain : 1;
+        s->m[f->rows + row] = gain;
+    }
+    return true;
+}
+
+/* A patch whose few rays all met white surfaces is in no hollow if those see out. */
+static bool find_damping(void *context, exi_range range)
+{
+    const solving *s = context;
+    const exi_sparse *f = &s->r->factors.f;
+    const double *gains = s->m + f->rows;
+    for (size_t row = range.begin; row < range.end; row++) {
+        double twice = 0;
+        for (size_t at = f->start[row]; gains[row] > MOST_GAIN && at < f->start[row + 1]; at++)
+            twice += f->value[at] * s->m[f->column[at]] * gains[f->column[at]];
+        s->damping[row] = twice > MOST_GAIN * MOST_GAIN ? MOST_GAIN / gains[row] : 1;
     }
     return true;
 }
@@ -112,6 +128,8 @@ static exi_status solve(solving *s)
     exi_status status = EXI_OK;
     if (exi_solver_needs_weights(s->solver))
         status = exi_factors_make_reciprocal(&r->factors, s->areas, s->job);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_gains, s);
     if (status == EXI_OK)
         status = exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_damping, s);
     if (status != EXI_OK)
