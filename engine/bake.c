@@ -152,16 +152,18 @@ static exi_status find_atlas(exi_baking *b)
         return status;
 
     /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
-    const bool even = options->texel_size > 0 || options->cache;
-    float *density = even ? NULL : exi_texel_density(bake->scene, &b->survey);
-    if (!even && !density)
-        return exi_fail_memory(b->job.error);
+    const bool even = options->texel_size > 0 || options->cache || options->keep_uv;
+    float *density = NULL;
+    if (!even)
+        status = exi_texel_density(bake->tracer, &b->lights, &b->survey, texels_expected(bake),
+                                   &b->job, &density);
     const exi_atlas_settings settings = {.resolution = options->resolution,
                                          .texel_size = options->texel_size,
                                          .padding = options->padding,
                                          .density = density,
                                          .keep_uv = options->keep_uv};
-    status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
+    if (status == EXI_OK)
+        status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
     free(density);
     if (status == EXI_OK)
         exi_cache_keep_atlas(&b->job, options->cache, key, triangles, &bake->atlas);

@@ -16,6 +16,10 @@ enum {
     KEY_OCCLUSION
 };
 
+enum {
+    MOST_LAYERS = EXI_LAYER_GROUP + 3 + EXI_MAX_MASKED_LAMPS / 3 + EXI_MAX_GROUPS
+};
+
 /* The default reach of ambient occlusion, as a share of the scene's diagonal. */
 static const float OCCLUSION_REACH = 0.1f;
 
@@ -55,10 +59,11 @@ static bool add_layers(const exi_baking *b)
     return true;
 }
 
-static void add_page(const exi_texels *texels, const exi_vec3 *part, exi_vec3 *sum)
+/* Adds the page's irradiance to a layer, if there is one. */
+static exi_status add_to_layer(const exi_page *page, exi_vec3 *layer)
 {
-    for (size_t i = 0; sum && i < (size_t)texels->side * texels->side; i++)
-        sum[i] = exi_add(sum[i], part[i]);
+    const exi_page sum = {.texels = page->texels, .job = page->job, .irradiance = layer};
+    return layer ? exi_page_add(&sum, page->texels, page->irradiance, NULL) : EXI_OK;
 }
 
 static exi_status light_group(exi_baking *b, const exi_group *group, const exi_page *page,
@@ -72,8 +77,10 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights.sky) > 0))
         status = exi_gather(page, &surroundings, &b->effort.gather, exi_key(key, KEY_GATHER));
     if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->glows.count > 0)
-        status = exi_add_direct(page, &radiosity->glows, &b->effort.direct, exi_key(key, KEY_GLOW));
-    add_page(page->texels, page->irradiance, pixels_of(bake, EXI_LAYER_AMBIENT, 0, number));
+        status = exi_add_direct(page, &radiosity->glows, &b->effort.direct, true,
+                                exi_key(key, KEY_GLOW));
+    if (status == EXI_OK)
+        status = add_to_layer(page, pixels_of(bake, EXI_LAYER_AMBIENT, 0, number));
 
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "direct light");
@@ -83,6 +90,7 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     const exi_direct_settings rough = {.tolerance = 1, .most_rays = 4, .edge_rays = 1};
     if (status == EXI_OK && paths != EXI_LIGHT_INDIRECT && (!b->for_render || caustics))
         status = exi_add_direct(page, &group->lights, b->for_render ? &rough : &b->effort.direct,
+                                b->for_render || b->effort.gather.mean_rays == 0,
                                 exi_key(key, KEY_DIRECT));
     if (status != EXI_OK || !caustics)
         return status;
@@ -116,13 +124,17 @@ static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number
     return status;
 }
 
-static exi_status light_texels(exi_baking *b, const exi_texels *texels, uint32_t number,
-                               exi_error_tally *tally)
+static exi_status light_texels(exi_baking *b, const exi_texels *texels, const exi_sites *sites,
+                               uint32_t number, exi_error_tally *tally)
 {
     const exi_bake *bake = b->bake;
     const uint64_t key = exi_key(b->job.seed, number);
     exi_vec3 *total = bake->pages[number].pixels;
-    exi_page page = {bake->tracer, texels, &b->job, (float)bake->atlas.texel_size,
+    exi_page page = {bake->tracer,
+                     texels,
+                     sites,
+                     &b->job,
+                     (float)bake->atlas.texel_size,
                      .variance =
                          exi_alloc_zero((size_t)texels->side * texels->side, sizeof(float))};
     if (!page.variance)
@@ -134,11 +146,14 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels, uint32_t
         exi_vec3 *own = pixels_of(bake, EXI_LAYER_GROUP, i, number);
         page.irradiance = own ? own : total;
         status = light_group(b, &b->groups[i], &page, number, exi_key(key, i));
-        if (own)
-            add_page(texels, own, total);
+        if (status == EXI_OK && own)
+            status = add_to_layer(&page, total);
     }
     page.irradiance = total;
-    exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
+    if (status == EXI_OK)
+        status = exi_job_begin(&b->job, "finish");
+    if (status == EXI_OK)
+        status = exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
     if (status == EXI_OK)
         status = add_masks(b, &page, number, key);
     free(page.variance);
@@ -151,20 +166,27 @@ static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *ta
     exi_bake *bake = b->bake;
     exi_job *job = &b->job;
     exi_texels texels = {0};
+    exi_sites sites = {0};
     exi_status status = exi_job_begin(job, "texels");
     if (status == EXI_OK)
         status = exi_texels_place(bake->tracer, &bake->atlas, number, job, &texels);
     if (status == EXI_OK)
         status = exi_texels_link(bake->tracer, &bake->atlas, job, &texels);
     if (status == EXI_OK)
-        status = light_texels(b, &texels, number, tally);
+        status = exi_sites_choose(&texels, &bake->atlas, job, &sites);
+    if (status == EXI_OK)
+        status = light_texels(b, &texels, &sites, number, tally);
+    exi_sites_free(&sites);
     if (status == EXI_OK)
         status = exi_job_begin(job, "finish");
     if (status == EXI_OK)
         status = exi_mend_plan_walls(bake->tracer, &bake->atlas, &texels, number,
                                      bake->pages[number].pixels, job, mending);
-    for (uint32_t i = 0; i < bake->info.layers && status == EXI_OK; i++)
-        status = exi_dilate(&texels, job, bake->layers[i].pages[number].pixels);
+    exi_vec3 *layers[MOST_LAYERS];
+    for (uint32_t i = 0; i < bake->info.layers; i++)
+        layers[i] = bake->layers[i].pages[number].pixels;
+    if (status == EXI_OK)
+        status = exi_dilate(&texels, job, layers, bake->info.layers);
     bake->info.texels += texels.used;
     exi_texels_free(&texels);
     return status;

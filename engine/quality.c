@@ -11,7 +11,7 @@ static const double FEWEST_PHOTONS = 0.2;
 
 static const double DRAFT_HASTE = 2.5, MOST_BOOST = 32, MOST_PATCHES = 1 << 22,
                     MOST_PHOTONS = 1 << 25;
-static const double MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
+static const double LEAST_GATHER_RAYS = 2, MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
 
 static const struct level {
     const char *name;
@@ -19,23 +19,23 @@ static const struct level {
 } LEVELS[] = {
     [EXI_QUALITY_DRAFT] =
         {"draft",
-         {.radiosity = {.patches = 16000,
+         {.radiosity = {.patches = 8000,
                         .side = 2,
                         .direct = {0.3f, 8, 1, true},
                         .tolerance = 2e-3,
                         .photons = 300000},
-          .gather = {.tolerance = 0.03f, .mean_rays = 2, .pilot_side = 2},
+          .gather = {.tolerance = 0.03f, .mean_rays = 0, .pilot_side = 2},
           .direct = {.tolerance = 0.08f, .most_rays = 8, .edge_rays = 3, .no_pilot = true},
           .caustic_tolerance = 0.012f,
           .occlusion_side = 4}},
     [EXI_QUALITY_STANDARD] = {"standard",
-                              {.radiosity = {.patches = 40000,
-                                             .side = 3,
+                              {.radiosity = {.patches = 60000,
+                                             .side = 2,
                                              .direct = {0.15f, 16, 1, true},
                                              .tolerance = 1e-4,
                                              .photons = 3000000},
-                               .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 3},
-                               .direct = {.tolerance = 0.005f, .most_rays = 40, .edge_rays = 8},
+                               .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 4},
+                               .direct = {.tolerance = 0.004f, .most_rays = 40, .edge_rays = 8},
                                .caustic_tolerance = 0.004f,
                                .occlusion_side = 7}},
     [EXI_QUALITY_HIGH] = {"high",
@@ -73,7 +73,7 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
         (uint32_t)fmin(effort.radiosity.photons * fmax(work, FEWEST_PHOTONS), MOST_PHOTONS);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)boost;
-    effort.gather.pilot_side += boost >= 2;
+
     effort.gather.patch_noise = patch_noise(&effort.radiosity);
     effort.direct.most_rays = (uint32_t)(effort.direct.most_rays * boost);
     return effort;
@@ -93,7 +93,8 @@ bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
     /* Stratified noise falls with about the 0.7th power of the rays. */
     const double rays = pow(factor, 1 / 0.7);
     effort->gather.tolerance /= (float)factor;
-    effort->gather.mean_rays = (float)fmin(effort->gather.mean_rays * rays, MOST_GATHER_RAYS);
+    effort->gather.mean_rays =
+        (float)fmin(fmax(effort->gather.mean_rays, LEAST_GATHER_RAYS) * rays, MOST_GATHER_RAYS);
     effort->caustic_tolerance /= (float)factor;
     raise_direct(&effort->direct, factor, rays);
     raise_direct(&radiosity->direct, sqrt(factor), sqrt(rays));

@@ -128,7 +128,7 @@ static void a_triangle_longer_than_a_page_is_squeezed_with_a_warning(void **stat
     release_atlas_and_scene(scene, &atlas);
 }
 
-static void a_chart_gets_the_density_of_its_neediest_triangle(void **state)
+static void a_chart_gets_the_cubic_mean_of_its_densities(void **state)
 {
     (void)state;
     exi_scene *scene = scattered_squares(3);
@@ -136,7 +136,8 @@ static void a_chart_gets_the_density_of_its_neediest_triangle(void **state)
     exi_atlas atlas =
         build_checked_atlas(scene, (exi_atlas_settings){256, 1.0f / 160, 0, density, false});
     assert_near(sqrt(2 * atlas_texels(&atlas, 0)), 160, 0.1);
-    assert_near(sqrt(2 * atlas_texels(&atlas, 2)), 80, 0.1);
+    assert_near(sqrt(2 * atlas_texels(&atlas, 2)),
+                round(160 * cbrt((0.125 * 0.125 * 0.125 + 0.125) / 2)), 0.1);
     assert_near(sqrt(2 * atlas_texels(&atlas, 4)), 20, 0.1);
     release_atlas_and_scene(scene, &atlas);
 }
@@ -212,7 +213,7 @@ int main(void)
         cmocka_unit_test(the_gutter_is_one_texel_and_the_padding),
         cmocka_unit_test(a_texel_size_opens_pages_and_cuts_large_charts),
         cmocka_unit_test(a_triangle_longer_than_a_page_is_squeezed_with_a_warning),
-        cmocka_unit_test(a_chart_gets_the_density_of_its_neediest_triangle),
+        cmocka_unit_test(a_chart_gets_the_cubic_mean_of_its_densities),
         cmocka_unit_test(a_crowded_page_merges_harder),
         cmocka_unit_test(a_page_too_small_names_one_that_works),
         cmocka_unit_test(the_default_page_doubles_only_when_crowded),

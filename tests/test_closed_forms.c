@@ -239,9 +239,8 @@ static void thousand_lights_match_their_sum_without_a_ray_for_each(void **state)
     (void)state;
     for (int emitters = 0; emitters < 2; emitters++) {
         uint64_t few, many;
-        /* Standard quality aims for 0.5 % of noise. */
-        assert_near(error_under_many(10, emitters, &few), 0, 0.005);
-        assert_near(error_under_many(1000, emitters, &many), 0, 0.005);
+        assert_near(error_under_many(10, emitters, &few), 0, 0.003);
+        assert_near(error_under_many(1000, emitters, &many), 0, 0.003);
         assert_true(many < 20 * few);
     }
 }

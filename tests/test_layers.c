@@ -118,10 +118,15 @@ static void direction_predicts_the_light_on_a_bent_normal(void **state)
     for (uint32_t axis = 0; axis < 3; axis++)
         change += exi_axis(bend, (int)axis) *
                   exi_sum(layer_at(&s, EXI_LAYER_DIRECTION, axis, point.x, point.z));
-    const double truth = traced_irradiance(s.bake->tracer, point, bent, 60000) -
-                         traced_irradiance(s.bake->tracer, point, UP, 60000);
+    /* The layer is linear in the normal, so the truth leaves out what is even in the bend. */
+    const exi_tracer *tracer = s.bake->tracer;
+    const double truth =
+        (traced_irradiance(tracer, point, bent, 60000) -
+         traced_irradiance(tracer, point, exi_v3(-bent.x, bent.y, -bent.z), 60000)) /
+            2 +
+        bend.y * traced_irradiance(tracer, point, UP, 60000);
     assert_true(fabs(truth) > 0.2);
-    assert_near(change, truth, 0.25 * fabs(truth));
+    assert_near(change, truth, 0.15 * fabs(truth));
     studio_close(&s);
 }
 
@@ -154,10 +159,8 @@ static void probes_hold_the_sky_and_the_sun(void **state)
                           0.315392 * (3 * z * z - 1),
                           1.092548 * x * z,
                           0.546274 * (x * x - y * y)};
-    /* A point of light has bands past the ninth, and they fold back as up to 4 % of the second. */
     for (size_t k = 0; k < 9; k++)
-        assert_near(grid.coefficients[3 * k], 2 * sun[k] + (k == 0) * 2 * sqrt(EXI_PI),
-                    k < 4 ? 0.02 : 0.05);
+        assert_near(grid.coefficients[3 * k], 2 * sun[k] + (k == 0) * 2 * sqrt(EXI_PI), 0.02);
     studio_close(&s);
 }
 

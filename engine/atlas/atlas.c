@@ -256,20 +256,6 @@ static exi_status write_atlas(build *b, exi_atlas *atlas)
     return EXI_OK;
 }
 
-/* A triangle also needs what its smooth neighbours do: their light runs on into it, by its shading
- * normals or through a stitched seam. */
-static float density_needed(const build *b, uint32_t triangle)
-{
-    const float *asked = b->settings->density;
-    if (!asked)
-        return 1;
-    float density = asked[triangle];
-    for (uint32_t i = b->graph.first_link[triangle]; i < b->graph.first_link[triangle + 1]; i++)
-        if (!b->graph.links[i].hard)
-            density = exi_max(density, asked[b->graph.links[i].triangle]);
-    return density;
-}
-
 static exi_status find_density(build *b)
 {
     const exi_scene *scene = b->scene;
@@ -277,8 +263,8 @@ static exi_status find_density(build *b)
     if (!b->density)
         return exi_fail_memory(b->job->error);
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        b->density[t] =
-            scene->objects[scene->triangles[t].object].texel_scale * density_needed(b, t);
+        b->density[t] = scene->objects[scene->triangles[t].object].texel_scale *
+                        (b->settings->density ? b->settings->density[t] : 1);
         if (exi_scene_is_mapped(scene, t))
             b->area += (double)scene->facets[t].area * b->density[t] * b->density[t];
     }

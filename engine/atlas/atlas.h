@@ -11,9 +11,9 @@ typedef struct exi_atlas_settings {
     uint32_t resolution; /* texels along a page's side; 0 for 1024, or more if the charts need it */
     float texel_size;    /* metres; 0 to fill exactly one page */
     uint32_t padding;    /* further texels between charts */
-    /* For each triangle, the share (above 0, up to 1) of the full texels a metre that it needs;
-     * NULL for all 1. Its object's texel scale multiplies it. A chart gets what its neediest
-     * triangle asks for. */
+    /* For each triangle, the texels a metre that it needs, over those of the texel size; NULL for
+     * all 1. Its object's texel scale multiplies it. A chart gets the cube root of the mean cube,
+     * which spends its texels best. */
     const float *density;
     bool keep_uv; /* take the meshes' own coordinates; then only the resolution counts */
 } exi_atlas_settings;
@@ -25,7 +25,7 @@ typedef struct exi_atlas {
     uint32_t *page;     /* for each triangle, even one without a chart */
     uint8_t *borders;   /* for each triangle in a chart, bit i if edge i may be on the outline */
     double coverage;    /* share of the pages inside triangles */
-    double texel_size;  /* metres, at full density */
+    double texel_size;  /* metres, at a density of 1 */
     uint64_t overlapping_texels; /* with keep_uv */
 } exi_atlas;
 

@@ -89,14 +89,16 @@ static void find_creases(const exi_piece *piece, float shortest, survey *s)
 static survey survey_piece(const exi_piece *piece, const exi_chart_settings *settings)
 {
     survey s = {.least_cosine = 1};
-    double sum[3] = {0, 0, 0}, area = 0;
+    double sum[3] = {0, 0, 0}, area = 0, cubes = 0;
     for (uint32_t m = 0; m < piece->count; m++) {
         const exi_facet *facet = exi_piece_facet(piece, m);
         for (int axis = 0; axis < 3; axis++)
             sum[axis] += (double)exi_axis(facet->normal, axis) * facet->area;
         area += facet->area;
-        s.density = exi_max(s.density, exi_density_of(settings, piece->triangles[m]));
+        const double density = exi_density_of(settings, piece->triangles[m]);
+        cubes += facet->area * density * density * density;
     }
+    s.density = (float)cbrt(cubes / area);
     if (piece->graph->hairline[piece->triangles[0]])
         s.density *= HAIRLINE_DENSITY;
     const exi_vec3 mean =

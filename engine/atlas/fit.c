@@ -16,6 +16,11 @@ enum {
 static const float FIRST_LOADS[TRIES] = {0.925f, 0.955f}, FULL_LOAD = 0.985f;
 static const float LOAD_TOLERANCE = 0.0175f;
 
+/* With this many charts a try is slow, so the search starts this much lower, where it can end
+ * sooner, and settles for a wider bracket. */
+static const uint32_t MANY_CHARTS = 4000;
+static const float CAUTION = 0.02f;
+
 /* A few large charts pack erratically, and can leave a band of the page empty at every scale. So
  * below this load other layouts are explored, with texels up to this much longer than wide. */
 static const float GOOD_LOAD = 0.89f, MAX_ASPECT = 1.3f;
@@ -119,13 +124,14 @@ static exi_status try_loads(search *s, exi_job *job, float low, float high)
 static exi_status bracket(search *s, exi_job *job)
 {
     s->fails = FULL_LOAD;
-    exi_status status = try_loads(s, job, FIRST_LOADS[0], FIRST_LOADS[1]);
+    const float caution = s->charts->count > MANY_CHARTS ? CAUTION : 0;
+    exi_status status = try_loads(s, job, FIRST_LOADS[0] - caution, FIRST_LOADS[1] - caution);
     float step = FIRST_LOADS[1] - FIRST_LOADS[0];
     while (status == EXI_OK && s->best->page_count == 0 && s->fails > 0) {
         status = try_loads(s, job, s->fails - 2 * step, s->fails - step);
         step *= 2;
     }
-    while (status == EXI_OK && s->fails - s->fits > 2 * LOAD_TOLERANCE) {
+    while (status == EXI_OK && s->fails - s->fits > 2 * LOAD_TOLERANCE + caution) {
         const float third = (s->fails - s->fits) / 3;
         status = try_loads(s, job, s->fits + third, s->fails - third);
     }

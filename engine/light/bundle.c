@@ -20,15 +20,15 @@ EXI_INLINE exi_vec2 square_to_disc(float x, float y)
 }
 
 EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top, float width,
-                         uint64_t key, exi_packet *packet)
+                         float height, uint64_t key, exi_packet *packet)
 {
     exi_vec2 jitter = exi_bundle_sample(bundle, i, key);
-    exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * width);
-    float height = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
+    exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * height);
+    float rise = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
     exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
     exi_frame(normal, &tangent, &bitangent);
-    exi_vec3 direction = exi_add_scaled(exi_add_scaled(exi_scale(normal, height), tangent, disc.x),
-                                        bitangent, disc.y);
+    exi_vec3 direction =
+        exi_add_scaled(exi_add_scaled(exi_scale(normal, rise), tangent, disc.x), bitangent, disc.y);
     /* A shading normal can tip a ray into its own triangle; it is mirrored back out. */
     exi_vec3 plane = exi_lane(&bundle->plane, i);
     direction = exi_add_scaled(direction, plane, -2 * exi_min(exi_dot(direction, plane), 0));
@@ -37,23 +37,22 @@ EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top,
     packet->reach[i] = bundle->live[i] * FLT_MAX;
 }
 
-EXI_WIDE static void aim(const exi_bundle *restrict bundle, float left, float top, float width,
-                         uint64_t key, exi_packet *restrict packet)
+EXI_WIDE static void aim(const exi_bundle *restrict bundle, exi_cell cell, uint64_t key,
+                         exi_packet *restrict packet)
 {
+    const float left = 2 * cell.left - 1, top = 2 * cell.top - 1;
+    const float width = 2 * cell.width, height = 2 * cell.height;
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        aim_lane(bundle, i, left, top, width, key, packet);
+        aim_lane(bundle, i, left, top, width, height, key, packet);
 }
 
-void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
-                    exi_packet *packet)
+void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t key,
+                            exi_packet *packet)
 {
-    const uint32_t narrow_side = 5;
-    packet->narrow = side >= narrow_side;
-    float width = 2 / (float)side;
-    uint32_t row = cell / side, column = cell % side;
-    aim(bundle, (float)column * width - 1, (float)row * width - 1, width, exi_key(key, cell),
-        packet);
+    /* Even a quarter of the hemisphere goes faster as a beam. */
+    packet->narrow = cell.width * cell.height < 1;
+    aim(bundle, cell, key, packet);
 }
 
 void exi_add_vector(const exi_bundle *bundle, const exi_packet *rays, const exi_lanes3 *irradiance,

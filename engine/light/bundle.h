@@ -38,11 +38,35 @@ EXI_INLINE void exi_bundle_set_grid_phase(exi_bundle *bundle, int lane, uint32_t
 
 uint32_t exi_bundle_live_count(const exi_bundle *bundle);
 
-/* Aims a packet through one of side x side cells that split the hemisphere into equal shares of
- * irradiance, so that the mean radiance over all cells, times pi, estimates irradiance. All lanes
- * use the same cell, which keeps the packet coherent, and a different direction within it. */
-void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
-                    exi_packet *packet);
+/* A part of the unit square, which stands for the hemisphere: equal areas bring equal shares of
+ * the irradiance from a uniform radiance. */
+typedef struct exi_cell {
+    float left, top, width, height;
+} exi_cell;
+
+#define EXI_HEMISPHERE ((exi_cell){0, 0, 1, 1})
+
+/* Part `index`, row by row, of a cell that is cut into a grid. */
+EXI_INLINE exi_cell exi_cell_of(exi_cell whole, uint32_t columns, uint32_t rows, uint32_t index)
+{
+    const uint32_t row = index / columns, column = index % columns;
+    const float width = whole.width / (float)columns, height = whole.height / (float)rows;
+    return (exi_cell){whole.left + (float)column * width, whole.top + (float)row * height, width,
+                      height};
+}
+
+/* All lanes use the same cell, which keeps the packet coherent, and a different direction in it. */
+void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t key,
+                            exi_packet *packet);
+
+/* Aims through one of side x side equal cells, so that the mean radiance over all of them, times
+ * pi, estimates irradiance. */
+EXI_INLINE void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
+                               exi_packet *packet)
+{
+    exi_bundle_aim_through(bundle, exi_cell_of(EXI_HEMISPHERE, side, side, cell),
+                           exi_key(key, cell), packet);
+}
 
 /* Adds to the vector irradiance: the integral of radiance times direction, whose component along
  * the normal is the irradiance. `irradiance` x `weight` arrived along each of `rays`. */

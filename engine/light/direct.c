@@ -65,7 +65,11 @@ EXI_INLINE void accumulate(const exi_direct_query *query, const exi_light_sample
 {
     const exi_lanes3 *part = &sample->irradiance;
     if (query->directional)
-        exi_add_vector(query->bundle, &sample->shadow, part, weight, direct->vector);
+        exi_add_vector(query->bundle, &sample->shadow, part, weight, direct->from.vector);
+    for (int i = 0; query->harmonic_weights && i < EXI_LANES; i++)
+        exi_add_harmonics(exi_normalize(exi_lane(&sample->shadow.direction, i)),
+                          exi_scale(exi_lane(part, i), weight * query->harmonic_weights[i]),
+                          (const float[]){1, 1, 1}, direct->from.harmonics);
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
         exi_set_lane(sum, i, exi_add_scaled(exi_lane(sum, i), exi_lane(part, i), weight));
@@ -297,13 +301,12 @@ static void add_local_light(const exi_direct_query *query, float live, float lev
         exi_cut_refine(&cut, tolerance * level, 0, most);
         add_lamps(query, live, &cut, direct);
     }
-    exi_lanes3 vector[3];
-    memcpy(vector, direct->vector, sizeof vector);
+    const exi_bearings before = direct->from;
     if (find_soft_light(query, live, &cut, 1, direct) || !seemed_clear)
         return;
     /* The pilot missed the fringe of a shadow, which a few rays would show as specks. Starting
      * again favours light over shadow, but only where both passes could have missed it. */
-    memcpy(direct->vector, vector, sizeof vector);
+    direct->from = before;
     memset(&direct->soft, 0, sizeof direct->soft);
     for (uint32_t s = 0; s < cut.count; s++)
         cut.sources[s].doubt = exi_max(cut.sources[s].doubt, DOUBT_IN_PENUMBRA);

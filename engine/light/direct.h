@@ -3,6 +3,7 @@
 #define EXI_ENGINE_DIRECT_H
 
 #include "engine/light/bundle.h"
+#include "engine/light/harmonics.h"
 #include "engine/light/lights.h"
 
 typedef struct exi_direct_settings {
@@ -21,8 +22,16 @@ typedef struct exi_direct_query {
     const exi_footprint *footprint; /* or NULL, to light the points alone */
     float ambient; /* irradiance from elsewhere, channels added, which hides some noise */
     uint64_t key;
-    bool directional; /* also find `vector` */
+    bool directional;              /* also find `vector` */
+    const float *harmonic_weights; /* for each lane, to find `harmonics`; or NULL */
 } exi_direct_query;
+
+/* Where the light comes from. */
+typedef struct exi_bearings {
+    exi_lanes3 vector[3];              /* x, y and z of the vector irradiance; see exi_add_vector */
+    exi_vec3 harmonics[EXI_HARMONICS]; /* of the weighted irradiance of all the lanes, by its
+                                          direction */
+} exi_bearings;
 
 /* The three parts add up to the irradiance. */
 typedef struct exi_direct {
@@ -31,7 +40,7 @@ typedef struct exi_direct {
     exi_lanes3 soft;        /* from emitters, the sky's glare, and lamps sampled in groups */
     float noise[EXI_LANES]; /* the standard error of `soft`, channels added */
     exi_lanes3 glare;       /* the part of `soft` that is from the sky */
-    exi_lanes3 vector[3];   /* x, y and z of the vector irradiance; see exi_add_vector */
+    exi_bearings from;
     uint64_t rays;
 } exi_direct;
 

@@ -159,12 +159,13 @@ static exi_status divide_by_area(const mapping *m)
 static exi_status smooth(const mapping *m)
 {
     const exi_texels *texels = m->page->texels;
-    exi_status status = exi_filter(texels->side, texels->links, m->radius, m->page->job, m->flux);
-    for (size_t i = 0; i < (size_t)texels->side * texels->side; i++)
+    const size_t count = (size_t)texels->side * texels->side;
+    exi_job *job = m->page->job;
+    exi_status status = exi_filter_twice(texels->side, texels->links, m->radius, job, m->flux);
+    for (size_t i = 0; i < count; i++)
         m->radius[i] *= POLISH;
-    return status == EXI_OK
-               ? exi_blur(texels->side, texels->links, m->radius, m->page->job, m->flux)
-               : status;
+    return status == EXI_OK ? exi_blur(texels->side, texels->links, m->radius, job, m->flux)
+                            : status;
 }
 
 static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
@@ -189,12 +190,13 @@ static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
         const float steep = exi_max(
             steepness(m, i) - noise / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS) * NOISE_SLOPE,
             1e-30f);
-        m->radius[i] =
-            exi_clamp(exi_min(noise / (WIDTH * tolerance * level), MOST_CHANGE * level / steep),
-                      LEAST_RADIUS, widest);
+        m->radius[i] = exi_clamp(EXI_TWICE_WIDER * exi_min(noise / (WIDTH * tolerance * level),
+                                                           MOST_CHANGE * level / steep),
+                                 LEAST_RADIUS, widest);
+        const float averaged = WIDTH * m->radius[i] / EXI_TWICE_WIDER;
         /* The photons that were imagined for the radius add no noise. */
-        page->variance[i] += noise * noise * m->pilot[i].z / (m->pilot[i].z + unseen) /
-                             (WIDTH * m->radius[i] * WIDTH * m->radius[i]);
+        page->variance[i] +=
+            noise * noise * m->pilot[i].z / (m->pilot[i].z + unseen) / (averaged * averaged);
     }
     if (status == EXI_OK)
         status = smooth(m);

@@ -2,59 +2,74 @@
 
 #include "base/memory.h"
 
+#include <string.h>
+
 enum {
     RINGS = 8, /* enough for three mipmap levels */
+    UNREACHED = UINT8_MAX,
     ROWS_A_TASK = 32
 };
 
 typedef struct dilation {
-    uint32_t side;
-    exi_vec3 *values;
-    const uint8_t *filled;
-    uint8_t *next;
+    const exi_texels *texels;
+    exi_vec3 *const *layers;
+    size_t layer_count;
+    uint8_t *was, *is; /* UNREACHED or 0 for each texel, before and after the ring in hand */
 } dilation;
 
-static bool fill_from_neighbours(const dilation *d, uint32_t x, uint32_t y)
+static bool mark_used(void *context, exi_range rows)
 {
-    exi_vec3 sum = exi_v3(0, 0, 0);
-    float count = 0;
-    for (uint32_t row = y - 1; row != y + 2; row++) {
-        for (uint32_t column = x - 1; column != x + 2; column++) {
-            const size_t index = (size_t)row * d->side + column;
-            if (row < d->side && column < d->side && d->filled[index]) {
-                sum = exi_add(sum, d->values[index]);
-                count++;
-            }
-        }
+    const dilation *d = context;
+    for (size_t i = rows.begin * d->texels->side; i < rows.end * d->texels->side; i++)
+        d->is[i] = d->texels->grid[i].triangle == EXI_NONE ? UNREACHED : 0;
+    return true;
+}
+
+static void fill_from_neighbours(const dilation *d, size_t x, size_t y)
+{
+    const size_t side = d->texels->side;
+    size_t from[9], count = 0;
+    for (size_t row = y - 1; row != y + 2; row++)
+        for (size_t column = x - 1; column != x + 2; column++)
+            if (row < side && column < side && d->was[row * side + column] != UNREACHED)
+                from[count++] = row * side + column;
+    if (count == 0)
+        return;
+    d->is[y * side + x] = 0;
+    for (size_t layer = 0; layer < d->layer_count; layer++) {
+        exi_vec3 sum = {0, 0, 0};
+        for (size_t i = 0; i < count; i++)
+            sum = exi_add(sum, d->layers[layer][from[i]]);
+        d->layers[layer][y * side + x] = exi_scale(sum, 1 / (float)count);
     }
-    if (count > 0)
-        d->values[(size_t)y * d->side + x] = exi_scale(sum, 1 / count);
-    return count > 0;
 }
 
 static bool grow_ring(void *context, exi_range rows)
 {
     const dilation *d = context;
-    for (size_t y = rows.begin; y < rows.end; y++)
-        for (uint32_t x = 0; x < d->side; x++)
-            d->next[y * d->side + x] =
-                d->filled[y * d->side + x] || fill_from_neighbours(d, x, (uint32_t)y);
+    const size_t side = d->texels->side;
+    for (size_t y = rows.begin; y < rows.end; y++) {
+        const uint8_t *row = d->was + y * side, *end = row + side;
+        memcpy(d->is + y * side, row, side);
+        for (const uint8_t *at = row; (at = memchr(at, UNREACHED, (size_t)(end - at))); at++)
+            fill_from_neighbours(d, (size_t)(at - row), y);
+    }
     return true;
 }
 
-exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *values)
+exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *const *layers,
+                      size_t layer_count)
 {
     const size_t count = (size_t)texels->side * texels->side;
     uint8_t *masks = exi_alloc(count, 2);
     if (!masks)
         return exi_fail_memory(job->error);
-    for (size_t i = 0; i < count; i++)
-        masks[i] = texels->grid[i].triangle != EXI_NONE;
     exi_status status = EXI_OK;
-    for (size_t ring = 0; ring < RINGS && status == EXI_OK; ring++) {
-        dilation d = {texels->side, values, masks + ring % 2 * count,
+    for (size_t ring = 0; ring <= RINGS && status == EXI_OK; ring++) {
+        dilation d = {texels, layers, layer_count, masks + ring % 2 * count,
                       masks + (1 - ring % 2) * count};
-        status = exi_parallel_quiet(job, texels->side, ROWS_A_TASK, grow_ring, &d);
+        status =
+            exi_parallel_quiet(job, texels->side, ROWS_A_TASK, ring ? grow_ring : mark_used, &d);
     }
     free(masks);
     return status;

@@ -1,5 +1,5 @@
-/* Direct light for each texel. Lamps and suns are exact and stay sharp. Soft shadows are filtered,
- * but no texel moves further than its own noise explains, so their edges stay where they are. */
+/* Direct light for each texel. Suns are exact and stay sharp. The rest is filtered, but no texel
+ * moves further than its own noise explains, so the edges of shadows stay where they are. */
 #include "engine/lightmap/lightmap.h"
 
 #include "base/memory.h"
@@ -10,7 +10,7 @@ enum {
     TEXELS_A_TASK = 16384
 };
 
-static const float RADIUS = 2.3f;
+static const float RADIUS = 3.6f;
 
 /* A texel may move by this many standard errors. */
 static const float MOST_CHANGE = 2;
@@ -20,17 +20,22 @@ static const float NOISE_LEFT = 0.25f;
 
 typedef struct lighting {
     const exi_page *page;
+    const exi_texels *texels; /* the page's own, or those of its sites */
+    size_t count;
     exi_direct_query query;
-    exi_vec3 *sharp, *soft, *filtered, *vector[3];
+    exi_vec3 *images; /* the suns' light, then any vector irradiance */
+    exi_vec3 *soft, *filtered;
     float *noise, *radius;
 } lighting;
 
 /* A harmonic mean, so that the darker texels of a tile decide. */
-static float ambient_level(const exi_vec3 *irradiance, const exi_tile *tile)
+static float ambient_level(const lighting *l, const exi_tile *tile)
 {
+    const uint32_t *texel_of = l->texels == l->page->texels ? NULL : l->page->sites->texel_of;
     float sum = 0, count = 0;
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
-        const float level = exi_sum(irradiance[tile->texel[lane]]);
+        const uint32_t i = tile->texel[lane];
+        const float level = exi_sum(l->page->irradiance[texel_of ? texel_of[i] : i]);
         sum += level > 0 ? 1 / level : 0;
         count += level > 0 ? 1.0f : 0;
     }
@@ -40,7 +45,7 @@ static float ambient_level(const exi_vec3 *irradiance, const exi_tile *tile)
 static bool light_tiles(void *context, exi_range range)
 {
     const lighting *l = context;
-    const exi_texels *texels = l->page->texels;
+    const exi_texels *texels = l->texels;
     uint64_t rays = 0;
     for (size_t t = range.begin; t < range.end; t++) {
         const exi_tile *tile = &texels->tiles[t];
@@ -51,17 +56,19 @@ static bool light_tiles(void *context, exi_range range)
         exi_direct_query query = l->query;
         query.bundle = &bundle;
         query.footprint = &footprint;
-        query.ambient = ambient_level(l->page->irradiance, tile);
+        query.ambient = l->soft ? ambient_level(l, tile) : 0;
         exi_direct direct;
         exi_direct_light(&query, &direct);
         rays += direct.rays;
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
             const size_t i = tile->texel[lane];
-            l->sharp[i] = exi_add(exi_lane(&direct.sun, lane), exi_lane(&direct.lamps, lane));
-            for (int axis = 0; query.directional && axis < 3; axis++)
-                l->vector[axis][i] = exi_lane(&direct.vector[axis], lane);
+            l->images[i] = exi_lane(&direct.sun, lane);
+            for (size_t axis = 0; query.directional && axis < 3; axis++)
+                l->images[(1 + axis) * l->count + i] = exi_lane(&direct.from.vector[axis], lane);
             if (l->soft) {
-                l->soft[i] = exi_lane(&direct.soft, lane);
+                /* One tile may take singly the lamps that the next samples as a group, so only
+                 * their sum is smooth. */
+                l->soft[i] = exi_add(exi_lane(&direct.soft, lane), exi_lane(&direct.lamps, lane));
                 l->noise[i] = direct.noise[lane];
             }
         }
@@ -80,46 +87,48 @@ static bool start_filter(void *context, exi_range range)
     return true;
 }
 
-static bool add_to_page(void *context, exi_range range)
+/* Adds the filtered light to the suns', and turns its noise into the variance that is left. */
+static bool finish_filter(void *context, exi_range range)
 {
     const lighting *l = context;
-    const exi_page *page = l->page;
     for (size_t i = range.begin; i < range.end; i++) {
-        page->irradiance[i] = exi_add(page->irradiance[i], l->sharp[i]);
-        for (int axis = 0; l->query.directional && axis < 3; axis++)
-            page->vector[axis][i] = exi_add(page->vector[axis][i], l->vector[axis][i]);
-        if (!l->soft)
-            continue;
         const exi_vec3 change = exi_sub(l->filtered[i], l->soft[i]);
         const float size = fabsf(change.x) + fabsf(change.y) + fabsf(change.z);
         const float allowed = MOST_CHANGE * l->noise[i];
         exi_vec3 soft = exi_add_scaled(l->soft[i], change, size > allowed ? allowed / size : 1);
-        page->irradiance[i] = exi_add(page->irradiance[i], exi_max3(soft, exi_v3(0, 0, 0)));
-        page->variance[i] += NOISE_LEFT * l->noise[i] * NOISE_LEFT * l->noise[i];
+        l->images[i] = exi_add(l->images[i], exi_max3(soft, exi_v3(0, 0, 0)));
+        l->noise[i] *= NOISE_LEFT * NOISE_LEFT * l->noise[i];
     }
     return true;
 }
 
-exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
-                          const exi_direct_settings *settings, uint64_t key)
+static exi_status filter_soft_light(lighting *l)
 {
-    const exi_texels *texels = page->texels;
+    exi_job *job = l->page->job;
+    exi_status status = exi_parallel_quiet(job, l->count, TEXELS_A_TASK, start_filter, l);
+    if (status == EXI_OK)
+        status = exi_filter_twice(l->texels->side, l->texels->links, l->radius, job, l->filtered);
+    return status == EXI_OK ? exi_parallel_quiet(job, l->count, TEXELS_A_TASK, finish_filter, l)
+                            : status;
+}
+
+exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
+                          const exi_direct_settings *settings, bool at_sites, uint64_t key)
+{
+    const exi_texels *texels = at_sites ? &page->sites->texels : page->texels;
     const size_t count = (size_t)texels->side * texels->side;
-    const bool soft = lights->count > 0 || lights->glare;
-    lighting l = {page, .query = {page->tracer, lights, settings, .key = key,
-                                  .directional = page->vector[0]}};
+    lighting l = {
+        page, texels, count,
+        .query = {page->tracer, lights, settings, .key = key, .directional = page->vector[0]}};
 
     /* One block: what the rays find, then the filter's scratch. */
-    const size_t traced = (l.query.directional ? 4 : 1) * sizeof(exi_vec3) +
-                          (soft ? sizeof(exi_vec3) + sizeof(float) : 0);
-    l.sharp = exi_alloc_zero(count, traced + (soft ? sizeof(exi_vec3) + sizeof(float) : 0));
-    if (!l.sharp)
+    const size_t soft = lights->count > 0 || lights->glare ? sizeof(exi_vec3) + sizeof(float) : 0;
+    const size_t traced = exi_image_count(page) * sizeof(exi_vec3) + soft;
+    l.images = exi_alloc_zero(count, traced + soft);
+    if (!l.images)
         return exi_fail_memory(page->job->error);
-    exi_vec3 *next = l.sharp + count;
-    for (int axis = 0; l.query.directional && axis < 3; axis++, next += count)
-        l.vector[axis] = next;
     if (soft) {
-        l.soft = next;
+        l.soft = l.images + exi_image_count(page) * count;
         l.noise = (float *)(l.soft + count);
         l.radius = l.noise + count;
         l.filtered = (exi_vec3 *)(l.radius + count);
@@ -127,13 +136,11 @@ exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
 
     exi_status status =
         exi_parallel_shared(page->job, texels->tile_count, TILES_A_TASK, light_tiles, &l,
-                            &(exi_output){l.sharp, count * traced}, 1);
+                            &(exi_output){l.images, count * traced}, 1);
     if (status == EXI_OK && soft)
-        status = exi_parallel_quiet(page->job, count, TEXELS_A_TASK, start_filter, &l);
-    if (status == EXI_OK && soft)
-        status = exi_filter(texels->side, texels->links, l.radius, page->job, l.filtered);
+        status = filter_soft_light(&l);
     if (status == EXI_OK)
-        status = exi_parallel_quiet(page->job, count, TEXELS_A_TASK, add_to_page, &l);
-    free(l.sharp);
+        status = exi_page_add(page, texels, l.images, l.noise);
+    free(l.images);
     return status;
 }

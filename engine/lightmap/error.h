@@ -15,7 +15,7 @@ typedef struct exi_error_tally {
 } exi_error_tally;
 
 /* Writes each texel's standard error, shared among the channels as its light is. */
-void exi_error_add_page(const exi_page *page, exi_vec3 *layer, exi_error_tally *tally);
+exi_status exi_error_add_page(const exi_page *page, exi_vec3 *layer, exi_error_tally *tally);
 
 /* The mean of error / (irradiance + a tenth of the median irradiance). */
 double exi_error_mean(const exi_error_tally *tally);

@@ -15,8 +15,17 @@ exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, 
 exi_status exi_blur(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
                     exi_vec3 *values);
 
+/* exi_filter, after which what it took off is blurred and given back (Tukey's "twicing"). That
+ * restores most of a peak's height, and changes no sign. */
+exi_status exi_filter_twice(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
+                            exi_vec3 *values);
+
+/* For the same noise, it needs a radius this many times as large. */
+#define EXI_TWICE_WIDER 1.4f
+
 /* Gives texels that are not in use the mean of their neighbours, ring by ring, so that mipmaps and
  * block compression meet no black between the charts. */
-exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *values);
+exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *const *layers,
+                      size_t layer_count);
 
 #endif

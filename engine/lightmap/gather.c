@@ -1,184 +1,78 @@
 /* Indirect light for each texel, gathered from the radiosity solution.
  *
  * Indirect light changes no faster than the distance to the surfaces round a point allows (Ward,
- * Rubinstein and Clear, "A Ray Tracing Solution for Diffuse Interreflection", 1988). So a few pilot
- * rays set each texel's filter radius, and the remaining rays go where noise would outlast that
- * filter. Neighbouring texels take interleaved directions, so the filter sums a stratified set.
- * The filter's weights never look at the light itself, which would bias it. */
-#include "engine/lightmap/lightmap.h"
+ * Rubinstein and Clear, "A Ray Tracing Solution for Diffuse Interreflection", 1988). So the pilot
+ * sets each texel's filter radius, and further rays go where noise would outlast that filter, and
+ * in the directions that it comes from. Neighbouring texels take interleaved directions, so the
+ * filter sums a stratified set. Its weights never look at the light itself, which would bias it. */
+#include "engine/lightmap/pilot.h"
 
 #include "base/memory.h"
 #include "engine/lightmap/filter.h"
 
 enum {
     TILES_A_TASK = 16,
+    PLANS_A_TASK = 256,
     ROWS_A_TASK = 32,
-    WIDEST_SIDE = 48
+    MOST_RAYS = 2304
 };
 
 /* The filter's radius, as a share of the distance to other surfaces, is this times the root of the
  * tolerance, which keeps its blur about as large as the noise. Irradiance curves with the mean of
  * one over the squared distance, so that is the mean that is taken. */
-static const float RADIUS_SCALE = 1.7f;
-static const float LEAST_RADIUS = 1.7f, MOST_RADIUS = 10;
+static const float RADIUS_SCALE = 2;
 
-/* Light changes gently with the normal: the radius may span half a radian of its turning. */
-static const float TURN_AS_NEARNESS = 0.07f;
+/* In texels; and the least in sites, where they alone are lit. */
+static const float LEAST_RADIUS = 2.2f, MOST_RADIUS = 10, LEAST_SITE_RADIUS = 2.8f;
 
-/* Neighbours are not filtered together across a crease of more than some 15 degrees, nor where one
- * lies under something and the other does not, which shows as a jump in their nearness. */
-static const float CREASE_COSINE = 0.965f, NEARNESS_JUMP = 0.5f;
+/* The pilot's noise is itself uncertain, and too few rays cost more than too many. */
+static const float MARGIN = 1.6f;
 
-/* The pilot's own estimates are smoothed over this radius. */
-static const float PILOT_RADIUS = 3;
+/* The pilot takes what differs between a tile's sites for noise, and the filter leaves less of
+ * interleaved rays' noise than of random ones'. */
+static const float OVERSTATED = 0.7f;
 
-/* The error of n stratified rays is about GAIN x (deviation of one) / n^CONVERGENCE. */
-static const float GAIN = 1.3f, CONVERGENCE = 0.7f;
+/* A texel's worth follows its area, over that of a typical one, between these bounds. */
+static const float LEAST_SIZE = 0.08f, MOST_SIZE = 5;
 
-/* However small a face is, its texels count as this share of a full one. */
-static const float LEAST_SIZE = 0.08f;
+/* A patch's irradiance is within about this share of that of a point on it. */
+static const float PATCH_DOUBT = 0.2f;
 
-/* Noise is judged against the irradiance plus this share of the scene's typical level. */
-static const float DARK = 0.1f;
+/* What a tile asks for. */
+typedef struct tile_plan {
+    float wanted; /* rays a texel */
+    float claim;  /* on the rays, when they are short */
+    float noise;  /* after the filter, as a share of the level, times rays^EXI_CONVERGENCE */
+} tile_plan;
 
+/* The arrays are for `texels`, which are the page's own, or its sites if they alone are lit. */
 typedef struct gathering {
     const exi_page *page;
-    const exi_texels *texels;
     const exi_surroundings *surroundings;
     const exi_gather_settings *settings;
     uint64_t key;
-    size_t count; /* of texels */
-    int images;   /* irradiance, then any vector irradiance */
-    /* From the pilot, for each texel. x: mean of 1 / distance^2, in texels. y: the variance of one
-     * ray, and after planning the noise that the filter leaves of it. z: irradiance from
-     * everything. Channels are added. */
-    exi_vec3 *pilot;
-    exi_vec3 *first, *second; /* the images, from the pilot's rays and from the rest */
-    float *radius;
-    uint8_t *links; /* those of the texels, less the edges that the pilot found */
-    float *wanted;  /* rays a texel, for each tile */
-    float dark;
+    exi_pilot pilot;
+    const exi_texels *texels;
+    size_t count;
+    exi_vec3 *images;
+    float *radius, *nearness, *variance;
+    uint8_t *links;
+    tile_plan *plans;
     float afford; /* see rays_for */
 } gathering;
 
-typedef struct ray_sums {
-    exi_lanes3 image[4];
-    float squared[EXI_LANES], nearness[EXI_LANES];
-} ray_sums;
-
-/* Means over side x side rays. `closest` is the distance below which a hit counts as no nearer. */
-EXI_WIDE static void cast(const gathering *g, const exi_bundle *bundle, uint32_t side, uint64_t key,
-                          const float *closest, ray_sums *sums)
+/* In texels of the whole page. */
+static float radius_at(const gathering *g, size_t site)
 {
-    const float share = 1 / (float)(side * side);
-    *sums = (ray_sums){0};
-    for (uint32_t cell = 0; cell < side * side; cell++) {
-        exi_packet packet;
-        exi_packet_hits hits;
-        exi_lanes3 seen;
-        exi_bundle_aim(bundle, side, cell, key, &packet);
-        exi_look(g->surroundings, &packet, bundle, key + cell, &hits, &seen);
-        for (int i = 0; i < EXI_LANES; i++)
-            exi_set_lane(
-                &sums->image[0], i,
-                exi_add_scaled(exi_lane(&sums->image[0], i), exi_lane(&seen, i), EXI_PI_F * share));
-        for (int i = 0; closest && i < EXI_LANES; i++) {
-            const float irradiance = EXI_PI_F * exi_sum(exi_lane(&seen, i));
-            sums->squared[i] += share * irradiance * irradiance;
-            const float nearness = closest[i] / exi_max(hits.t[i], closest[i]);
-            sums->nearness[i] += share * nearness * nearness;
-        }
-        if (g->images > 1)
-            exi_add_vector(bundle, &packet, &seen, EXI_PI_F * share, &sums->image[1]);
-    }
-    exi_job_count_rays(g->page->job, (uint64_t)side * side * exi_bundle_live_count(bundle));
-}
-
-static void store(const gathering *g, const exi_tile *tile, const ray_sums *sums, exi_vec3 *images)
-{
-    for (int image = 0; image < g->images; image++)
-        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
-            images[(size_t)image * g->count + tile->texel[lane]] =
-                exi_lane(&sums->image[image], lane);
-}
-
-/* Each texel's width in the scene, and how fast its normal turns, in radians a texel. */
-static void measure_tile(const exi_texels *texels, const exi_tile *tile, float *width, float *turn)
-{
-    const size_t side = texels->side;
-    for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t i = tile->texel[lane];
-        width[lane] = 1e-20f;
-        turn[lane] = 0;
-        for (int way = 0; way < 4 && i != EXI_NONE; way++) {
-            const size_t step = way % 2 ? side : 1, owner = way < 2 ? i : i - step;
-            if (owner > i || !(texels->links[owner] & (way % 2 ? EXI_LINK_DOWN : EXI_LINK_RIGHT)))
-                continue;
-            const exi_texel *a = &texels->grid[owner], *b = &texels->grid[owner + step];
-            width[lane] = exi_max(width[lane], exi_distance(a->position, b->position));
-            turn[lane] = exi_max(turn[lane], exi_distance(a->normal, b->normal));
-        }
-    }
-}
-
-static uint32_t patch_under(const gathering *g, size_t index)
-{
-    return exi_texel_patch(g->texels, &g->surroundings->radiosity->patches, index);
-}
-
-/* The direct light that will be added later, as far as the patches know it. */
-static float direct_level(const gathering *g, size_t index)
-{
-    const exi_patch_light *light = &g->surroundings->radiosity->light[patch_under(g, index)];
-    const float direct = exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
-    return (g->surroundings->paths == EXI_LIGHT_INDIRECT ? 0 : direct) + exi_sum(light->relayed);
-}
-
-static bool run_pilot(void *context, exi_range range)
-{
-    const gathering *g = context;
-    for (size_t t = range.begin; t < range.end; t++) {
-        const exi_tile *tile = &g->texels->tiles[t];
-        exi_bundle bundle;
-        ray_sums sums;
-        float width[EXI_LANES], turn[EXI_LANES];
-        exi_tile_bundle(g->texels, tile, &bundle);
-        measure_tile(g->texels, tile, width, turn);
-        cast(g, &bundle, g->settings->pilot_side, exi_key(g->key, 0), width, &sums);
-        store(g, tile, &sums, g->first);
-        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
-            const float mean = exi_sum(exi_lane(&sums.image[0], lane));
-            g->pilot[tile->texel[lane]] =
-                exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane] * turn[lane],
-                       exi_max(sums.squared[lane] - mean * mean, 0),
-                       mean + direct_level(g, tile->texel[lane]));
-        }
-    }
-    return true;
-}
-
-static bool find_edges(void *context, exi_range rows)
-{
-    const gathering *g = context;
-    const exi_texels *texels = g->texels;
-    for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
-        g->radius[i] = PILOT_RADIUS;
-        for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
-            const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
-            if (texels->links[i] & link &&
-                exi_dot(texels->grid[i].normal, texels->grid[next].normal) > CREASE_COSINE &&
-                fabsf(g->pilot[i].x - g->pilot[next].x) < NEARNESS_JUMP)
-                g->links[i] |= (uint8_t)link;
-        }
-    }
-    return true;
+    return exi_min(RADIUS_SCALE * sqrtf(g->settings->tolerance / (g->pilot.views[site].x + 1e-12f)),
+                   MOST_RADIUS);
 }
 
 /* About how many texels the filter averages along one direction, by its effect on noise. */
-static float filter_length(const gathering *g, size_t index, size_t step, uint8_t link)
+static float filter_length(const uint8_t *links, float radius, size_t index, size_t step,
+                           uint8_t link)
 {
-    const uint8_t *links = g->links;
-    const int reach = (int)(g->radius[index] - 1e-3f);
+    const int reach = (int)(radius / EXI_TWICE_WIDER - 1e-3f);
     int before = 0, after = 0;
     for (size_t i = index; after < reach && links[i] & link; i += step)
         after++;
@@ -189,207 +83,264 @@ static float filter_length(const gathering *g, size_t index, size_t step, uint8_
     return 1 + 1.6f * (float)both + 0.25f * (float)(before + after - 2 * both);
 }
 
-/* The share of a full texel's area that a tile's texels stand for, on average. Slivers and specks
- * have whole texels too, but little of them is ever seen. */
-static float tile_size(const gathering *g, const exi_tile *tile)
+/* The share of a texel's noise that the filter leaves. */
+static float noise_left(const gathering *g, const uint8_t *links, size_t index)
 {
-    if (tile->is_block)
-        return 1;
+    const float texels =
+        filter_length(links, g->radius[index], index, 1, EXI_LINK_RIGHT) *
+        filter_length(links, g->radius[index], index, g->texels->side, EXI_LINK_DOWN);
+    return 1 / sqrtf(texels);
+}
+
+/* The variance at a site, given its noise from rays. The patches' own noise averages out over as
+ * many as it sees, which in a corner are few. */
+static float variance_at(const gathering *g, size_t site, float noise, float irradiance)
+{
+    const exi_vec3 view = g->pilot.views[site];
+    const float area = (float)g->surroundings->radiosity->patches.area[g->pilot.patch_of[site]];
+    const float of_patches =
+        g->surroundings->paths == EXI_LIGHT_DIRECT ? 0 : g->settings->patch_noise * irradiance;
+    return noise * view.y * noise * view.y +
+           of_patches * of_patches * exi_min(0.005f + 0.15f * sqrtf(view.x * area) / view.z, 0.5f);
+}
+
+/* The mean area that a tile's texels stand for, in square metres. Slivers and specks have whole
+ * texels too, but little of them is ever seen. */
+static float texel_area(const gathering *g, const exi_tile *tile)
+{
+    if (tile->is_block) {
+        const float width = g->pilot.views[exi_site_of(g->page->sites, tile->texel[5])].z;
+        return width * width;
+    }
     exi_footprint steps;
     exi_tile_footprint(g->texels, tile, &steps);
     float area = 0, live = 0;
     for (int i = 0; i < EXI_LANES && tile->texel[i] != EXI_NONE; i++, live++)
         area += (exi_length(exi_lane(&steps.left, i)) + exi_length(exi_lane(&steps.right, i))) *
                 (exi_length(exi_lane(&steps.up, i)) + exi_length(exi_lane(&steps.down, i))) / 4;
-    return exi_clamp(area / live / (g->page->texel_size * g->page->texel_size), LEAST_SIZE, 1);
+    return area / live;
 }
 
-/* Texels on mirrors and glass count for less than the smallest, since they are never shown. */
-static float tile_worth(const gathering *g, const exi_tile *tile)
+/* How much of the tile is on show. What can see out of a crevice only a little is itself seldom
+ * seen, and the lightmap of a mirror or glass never. */
+static float tile_worth(const gathering *g, const exi_tile *tile, float nearness, bool specular)
 {
-    float resting = exi_tracer_lobes(g->page->tracer) ? 0 : 1;
-    for (int i = 0; i < EXI_LANES && tile->texel[i] != EXI_NONE && resting == 0; i++)
-        resting = g->surroundings->radiosity->light[patch_under(g, tile->texel[i])].resting;
-    return resting > 0 ? tile_size(g, tile) : LEAST_SIZE * LEAST_SIZE;
+    const float typical = g->page->texel_size * g->page->texel_size,
+                open = exi_max(1 - nearness, 0.05f);
+    if (specular)
+        return LEAST_SIZE * LEAST_SIZE;
+    return exi_clamp(texel_area(g, tile) / typical, LEAST_SIZE, MOST_SIZE) * open * open * open;
 }
 
 static bool plan_tiles(void *context, exi_range range)
 {
     const gathering *g = context;
+    const exi_pilot *pilot = &g->pilot;
     for (size_t t = range.begin; t < range.end; t++) {
-        float noise = 0, live = 0;
-        for (int lane = 0; lane < EXI_LANES; lane++) {
-            const size_t i = g->texels->tiles[t].texel[lane];
-            if (i == EXI_NONE)
-                continue;
-            const exi_vec3 pilot = g->pilot[i];
-            g->radius[i] =
-                exi_clamp(RADIUS_SCALE * sqrtf(g->settings->tolerance / (pilot.x + 1e-12f)),
-                          LEAST_RADIUS, MOST_RADIUS);
-            const float texels = filter_length(g, i, 1, EXI_LINK_RIGHT) *
-                                 filter_length(g, i, g->texels->side, EXI_LINK_DOWN);
-            /* texels^0.75 is close enough to texels^CONVERGENCE, and much cheaper. */
-            g->pilot[i].y = GAIN * sqrtf(pilot.y / (texels * sqrtf(texels)));
-            noise += g->pilot[i].y / (pilot.z + g->dark);
-            live++;
+        const exi_tile *tile = &g->texels->tiles[t];
+        float noise = 0, live = 0, resting = 0, nearness = 0;
+        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++, live++) {
+            const size_t i = tile->texel[lane], site = exi_site_of(g->page->sites, i);
+            g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, site), LEAST_RADIUS);
+            noise += pilot->tiles[pilot->tile_of[site]].noise * noise_left(g, g->texels->links, i);
+            nearness += pilot->views[site].x;
+            resting += g->surroundings->radiosity->light[pilot->patch_of[site]].resting;
         }
-        g->wanted[t] = powf(noise / live / g->settings->tolerance, 1 / CONVERGENCE) *
-                       tile_worth(g, &g->texels->tiles[t]);
+        const float excess = MARGIN * noise / live / g->settings->tolerance;
+        const float wanted =
+            tile_worth(g, tile, nearness / live, resting == 0) * powf(excess, 1 / EXI_CONVERGENCE);
+        g->plans[t] = (tile_plan){wanted, powf(wanted, EXI_CONVERGENCE), OVERSTATED * noise / live};
     }
     return true;
 }
 
 /* Rays for a tile that wants so many. Short of rays, the mean error is least when they follow a
  * root of what is wanted, so the noisiest tiles give up the most. */
-static float rays_for(float wanted, float afford)
+static float rays_for(const tile_plan *plan, float afford)
 {
-    return exi_min(exi_min(wanted, afford * sqrtf(wanted)), WIDEST_SIDE * WIDEST_SIDE);
+    return exi_min(exi_min(plan->wanted, afford * plan->claim), MOST_RAYS);
 }
 
 static float find_affordable(const gathering *g)
 {
     const double budget = (double)g->settings->mean_rays * (double)g->texels->tile_count;
-    float low = 0.1f, high = 1000;
+    float low = 0.01f, high = 1000;
     for (int round = 0; round < 12; round++) {
         const float middle = sqrtf(low * high);
         double total = 0;
         for (size_t t = 0; t < g->texels->tile_count; t++)
-            total += rays_for(g->wanted[t], middle);
+            total += rays_for(&g->plans[t], middle);
         *(total > budget ? &high : &low) = middle;
     }
     return low;
 }
 
-/* The side of a tile's second set of rays, or 0 if the pilot's will do. */
-static uint32_t second_side(const gathering *g, size_t tile)
+/* Casts about `rays` from each texel, shared among the cells as the pilot advises. Returns how many
+ * it was. */
+static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_ray_sums *sums)
 {
-    const uint32_t side = (uint32_t)lroundf(sqrtf(rays_for(g->wanted[tile], g->afford)));
-    return side < g->settings->pilot_side ? 0 : side;
-}
-
-static bool run_second(void *context, exi_range range)
-{
-    const gathering *g = context;
-    for (size_t t = range.begin; t < range.end; t++) {
-        const uint32_t side = second_side(g, t);
-        if (side == 0)
-            continue;
-        exi_bundle bundle;
-        ray_sums sums;
-        exi_tile_bundle(g->texels, &g->texels->tiles[t], &bundle);
-        cast(g, &bundle, side, exi_key(g->key, side), NULL, &sums);
-        store(g, &g->texels->tiles[t], &sums, g->second);
+    const exi_pilot *pilot = &g->pilot;
+    const uint32_t side = g->settings->pilot_side;
+    exi_bundle bundle;
+    exi_tile_bundle(g->texels, tile, &bundle);
+    float shares[EXI_MOST_PILOT_CELLS] = {0};
+    for (int lane = 0; lane < EXI_LANES; lane++) {
+        const size_t site =
+            exi_site_of(g->page->sites, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
+        sums->width[lane] = pilot->views[site].z;
+        for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
+            shares[cell] += pilot->tiles[pilot->tile_of[site]].shares[cell] / EXI_LANES;
     }
-    return true;
+    uint32_t packets = 0;
+    for (uint32_t cell = 0; cell < side * side; cell++) {
+        const float count = rays * shares[cell];
+        const uint32_t columns = (uint32_t)exi_max(sqrtf(count) + 0.5f, 1);
+        const uint32_t rows = (uint32_t)exi_max(count / (float)columns + 0.5f, 1);
+        const exi_cell whole = exi_cell_of(EXI_HEMISPHERE, side, side, cell);
+        for (uint32_t part = 0; part < columns * rows; part++, packets++)
+            exi_cast(g->page, g->surroundings, &bundle, exi_cell_of(whole, columns, rows, part),
+                     exi_key(g->key, (uint64_t)cell << 32 | part), sums);
+    }
+    exi_job_count_rays(g->page->job, (uint64_t)packets * exi_bundle_live_count(&bundle));
+    return packets;
 }
 
-/* About how many texels wide the patches round a tile are. */
-static float patch_width(const gathering *g, const exi_tile *tile)
-{
-    float width[EXI_LANES], turn[EXI_LANES], widest = 0;
-    measure_tile(g->texels, tile, width, turn);
-    for (int lane = 0; lane < EXI_LANES; lane++)
-        widest = exi_max(widest, width[lane]);
-    return sqrtf((float)g->surroundings->radiosity->patches.area[patch_under(g, tile->texel[0])]) /
-           widest;
-}
-
-/* The patches' own noise averages out over as many as a texel sees, which in a corner are few. */
-static float variance_from_patches(const gathering *g, float irradiance, float nearness)
-{
-    const float noise =
-        g->surroundings->paths == EXI_LIGHT_DIRECT ? 0 : g->settings->patch_noise * irradiance;
-    return noise * noise * exi_min(0.005f + 0.15f * nearness, 0.5f);
-}
-
-/* Blends the second set into the first. A stratified set's variance falls with its side cubed. */
-static bool combine(void *context, exi_range range)
+/* The pilot's rays are not used again: one that saw little would count for more than one that saw
+ * much, which would darken the light. */
+static bool light_tiles(void *context, exi_range range)
 {
     const gathering *g = context;
     for (size_t t = range.begin; t < range.end; t++) {
-        const float first = powf((float)g->settings->pilot_side, 4 * CONVERGENCE);
-        const float second = powf((float)second_side(g, t), 4 * CONVERGENCE);
-        const uint32_t *texel = g->texels->tiles[t].texel;
-        const float width = patch_width(g, &g->texels->tiles[t]);
-        for (int lane = 0; lane < EXI_LANES && texel[lane] != EXI_NONE; lane++) {
-            for (size_t i = texel[lane]; i < (size_t)g->images * g->count; i += g->count)
-                g->first[i] = exi_lerp(g->first[i], g->second[i], second / (first + second));
-            const exi_vec3 pilot = g->pilot[texel[lane]];
-            g->page->variance[texel[lane]] +=
-                pilot.y * pilot.y / (first + second) +
-                variance_from_patches(g, exi_sum(g->first[texel[lane]]), sqrtf(pilot.x) * width);
+        const exi_tile *tile = &g->texels->tiles[t];
+        exi_ray_sums sums = {0};
+        const uint32_t rays = cast(g, tile, rays_for(&g->plans[t], g->afford), &sums);
+        exi_store_sums(g->page, tile, &sums, g->count, g->images);
+        const float noise = g->plans[t].noise / powf((float)rays, EXI_CONVERGENCE);
+        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
+            const size_t i = tile->texel[lane];
+            g->nearness[i] = sums.nearness[lane];
+            g->variance[i] =
+                variance_at(g, exi_site_of(g->page->sites, i), noise, exi_sum(g->images[i]));
         }
     }
     return true;
 }
 
-static bool add_to_page(void *context, exi_range range)
+static bool find_edges(void *context, exi_range rows)
 {
     const gathering *g = context;
-    for (int image = 0; image < g->images; image++) {
-        exi_vec3 *sum = image ? g->page->vector[image - 1] : g->page->irradiance;
-        for (size_t i = range.begin * g->texels->side; i < range.end * g->texels->side; i++)
-            sum[i] = exi_add(sum[i], g->first[(size_t)image * g->count + i]);
+    exi_find_smooth_links(g->texels, g->nearness, 1, rows, g->links);
+    return true;
+}
+
+static exi_status filter_images(const gathering *g)
+{
+    exi_status status = EXI_OK;
+    for (size_t image = 0; image < exi_image_count(g->page) && status == EXI_OK; image++)
+        status = exi_filter_twice(g->texels->side, g->links, g->radius, g->page->job,
+                                  g->images + image * g->count);
+    return status;
+}
+
+static exi_status light_texels(gathering *g)
+{
+    exi_job *job = g->page->job;
+    const size_t tiles = g->texels->tile_count;
+    exi_status status = exi_parallel_quiet(job, tiles, PLANS_A_TASK, plan_tiles, g);
+    if (status != EXI_OK)
+        return status;
+    g->afford = find_affordable(g);
+    const exi_output outputs[] = {
+        {g->images, exi_image_count(g->page) * g->count * sizeof *g->images},
+        {g->nearness, g->count * sizeof *g->nearness},
+        {g->variance, g->count * sizeof *g->variance}};
+    exi_job_span(job, 0.15, 1);
+    status = exi_parallel_shared(job, tiles, TILES_A_TASK, light_tiles, g, outputs,
+                                 sizeof outputs / sizeof *outputs);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, find_edges, g);
+    return status == EXI_OK ? filter_images(g) : status;
+}
+
+static bool plan_sites(void *context, exi_range rows)
+{
+    const gathering *g = context;
+    for (size_t i = rows.begin * g->texels->side; i < rows.end * g->texels->side; i++)
+        g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, i) / 2, LEAST_SITE_RADIUS);
+    return true;
+}
+
+/* A site with few others to share its rays is noisier than its patch is wrong, and leans on that.
+ */
+static bool settle_sites(void *context, exi_range rows)
+{
+    const gathering *g = context;
+    const exi_pilot *pilot = &g->pilot;
+    for (size_t i = rows.begin * g->texels->side; i < rows.end * g->texels->side; i++) {
+        if (g->texels->grid[i].triangle == EXI_NONE)
+            continue;
+        const float left = noise_left(g, g->links, i);
+        const float noise = pilot->tiles[pilot->tile_of[i]].own_noise * left * OVERSTATED;
+        const float trust = g->surroundings->paths == EXI_LIGHT_ALL
+                                ? noise * noise / (noise * noise + PATCH_DOUBT * PATCH_DOUBT)
+                                : 0;
+        const exi_patch_light *light = &g->surroundings->radiosity->light[pilot->patch_of[i]];
+        g->images[i] = exi_lerp(g->images[i], exi_patch_gathered(light), trust);
+        g->variance[i] = variance_at(g, i, noise * (1 - trust), exi_sum(g->images[i]));
     }
     return true;
 }
 
-static exi_status gather(gathering *g)
+static exi_status light_sites(gathering *g)
 {
     exi_job *job = g->page->job;
-    const size_t tiles = g->texels->tile_count, bytes = g->count * sizeof(exi_vec3);
-    const uint32_t side = g->texels->side;
-    exi_job_span(job, 0, 0.25);
-    exi_status status =
-        exi_parallel_shared(job, tiles, TILES_A_TASK, run_pilot, g,
-                            &(exi_output){g->pilot, (size_t)(1 + g->images) * bytes}, 1);
+    exi_status status = exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, plan_sites, g);
     if (status == EXI_OK)
-        status = exi_parallel_quiet(job, side, ROWS_A_TASK, find_edges, g);
-    if (status == EXI_OK)
-        status = exi_blur(side, g->links, g->radius, job, g->pilot);
-    if (status == EXI_OK)
-        status = exi_parallel_quiet(job, tiles, TILES_A_TASK, plan_tiles, g);
-    if (status != EXI_OK)
-        return status;
-    g->afford = find_affordable(g);
-    exi_job_span(job, 0.25, 1);
-    status = exi_parallel_shared(job, tiles, TILES_A_TASK, run_second, g,
-                                 &(exi_output){g->second, (size_t)g->images * bytes}, 1);
-    if (status == EXI_OK)
-        status = exi_parallel_quiet(job, tiles, TILES_A_TASK, combine, g);
-    for (int image = 0; image < g->images && status == EXI_OK; image++)
-        status = exi_filter(side, g->links, g->radius, job, g->first + (size_t)image * g->count);
-    return status == EXI_OK ? exi_parallel_quiet(job, side, ROWS_A_TASK, add_to_page, g) : status;
+        status = filter_images(g);
+    return status == EXI_OK ? exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, settle_sites, g)
+                            : status;
+}
+
+static exi_status gather(gathering *g)
+{
+    const exi_page *page = g->page;
+    const bool sparse = g->settings->mean_rays == 0;
+    g->texels = sparse ? &page->sites->texels : page->texels;
+    g->count = (size_t)g->texels->side * g->texels->side;
+    g->radius = exi_alloc_zero(g->count, sizeof *g->radius);
+    g->variance = exi_alloc_zero(g->count, sizeof *g->variance);
+    if (sparse) {
+        g->images = g->pilot.images;
+        g->links = g->pilot.links;
+        g->pilot.images = NULL;
+        g->pilot.links = NULL;
+    } else {
+        g->images = exi_alloc_zero(g->count, exi_image_count(page) * sizeof *g->images);
+        g->links = exi_alloc(g->count, sizeof *g->links);
+        g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
+        g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
+    }
+    if (!g->radius || !g->variance || !g->images || !g->links ||
+        !(sparse || (g->nearness && g->plans)))
+        return exi_fail_memory(page->job->error);
+    const exi_status status = sparse ? light_sites(g) : light_texels(g);
+    return status == EXI_OK ? exi_page_add(page, g->texels, g->images, g->variance) : status;
 }
 
 exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
                       const exi_gather_settings *settings, uint64_t key)
 {
-    const size_t count = (size_t)page->texels->side * page->texels->side;
-    const size_t images = page->vector[0] ? 4 : 1;
-    gathering g = {page,
-                   page->texels,
-                   surroundings,
-                   settings,
-                   key,
-                   count,
-                   (int)images,
-                   .pilot = exi_alloc_zero(count, (1 + 2 * images) * sizeof *g.pilot),
-                   .radius = exi_alloc(count, sizeof *g.radius),
-                   .links = exi_alloc_zero(count, sizeof *g.links),
-                   .wanted = exi_alloc(page->texels->tile_count, sizeof *g.wanted),
-                   .dark = DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f};
-    exi_status status;
-    if (g.pilot && g.radius && g.links && g.wanted) {
-        g.first = g.pilot + count;
-        g.second = g.first + images * count;
+    gathering g = {page, surroundings, settings, .key = exi_key(key, 1)};
+    exi_job_span(page->job, 0, settings->mean_rays > 0 ? 0.15 : 1);
+    exi_status status = exi_pilot_run(page, surroundings, settings, exi_key(key, 0), &g.pilot);
+    if (status == EXI_OK)
         status = gather(&g);
-    } else {
-        status = exi_fail_memory(page->job->error);
-    }
-    free(g.pilot);
+    exi_pilot_free(&g.pilot);
+    free(g.images);
     free(g.radius);
+    free(g.nearness);
+    free(g.variance);
     free(g.links);
-    free(g.wanted);
+    free(g.plans);
     return status;
 }

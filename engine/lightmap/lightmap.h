@@ -2,18 +2,30 @@
 #ifndef EXI_ENGINE_LIGHTMAP_H
 #define EXI_ENGINE_LIGHTMAP_H
 
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/sites.h"
 #include "engine/radiosity/look.h"
 
 typedef struct exi_page {
     const exi_tracer *tracer;
     const exi_texels *texels;
+    const exi_sites *sites;
     exi_job *job;
     float texel_size; /* metres, at full density */
     exi_vec3 *irradiance;
     float *variance;     /* of the irradiance with its channels added */
     exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */
 } exi_page;
+
+/* Irradiance, and any vector irradiance. */
+EXI_INLINE size_t exi_image_count(const exi_page *page)
+{
+    return page->vector[0] ? 4 : 1;
+}
+
+/* Adds so many images, one after another, and a variance or NULL. They are for the texels `from`:
+ * the page's own, or those of its sites. */
+exi_status exi_page_add(const exi_page *page, const exi_texels *from, const exi_vec3 *images,
+                        const float *variance);
 
 /* The patch under a texel that is in use. */
 EXI_INLINE uint32_t exi_texel_patch(const exi_texels *texels, const exi_patches *patches,
@@ -24,10 +36,16 @@ EXI_INLINE uint32_t exi_texel_patch(const exi_texels *texels, const exi_patches 
                         exi_scene_locate(texels->scene, texel->triangle, texel->position));
 }
 
+enum {
+    EXI_MOST_PILOT_SIDE = 4
+};
+
 typedef struct exi_gather_settings {
-    float tolerance;     /* the noise to aim for after filtering, as a share of the irradiance */
-    float mean_rays;     /* the most for a texel, averaged over the page, whatever the noise */
-    uint32_t pilot_side; /* every texel first takes this many rays, squared */
+    float tolerance; /* the noise to aim for after filtering, as a share of the irradiance */
+    /* The most for a texel, averaged over the page, whatever the noise. With 0, only the sites are
+     * lit. */
+    float mean_rays;
+    uint32_t pilot_side; /* every site first takes this many rays, squared */
     float patch_noise;   /* for the error estimate: of one patch's radiosity, as a share of it */
 } exi_gather_settings;
 
@@ -36,9 +54,9 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
                       const exi_gather_settings *settings, uint64_t key);
 
 /* Irradiance from emitters, lamps, suns and the sky's glare. What is already on the page sets how
- * much noise can pass unseen. */
+ * much noise can pass unseen. With `at_sites`, shadows are half as sharp. */
 exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
-                          const exi_direct_settings *settings, uint64_t key);
+                          const exi_direct_settings *settings, bool at_sites, uint64_t key);
 
 /* Irradiance from the photons that landed on page `number`, which is also added to `map`. They are
  * smoothed until their noise is about `tolerance` of all the light. */
@@ -55,8 +73,10 @@ exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t sid
 exi_status exi_find_shadow_mask(const exi_page *page, uint32_t first,
                                 const exi_direct_settings *settings, exi_vec3 *mask);
 
-/* For each triangle, the share of the full texel density that it deserves: less if the light on
- * its front is flat. The caller frees the array; NULL if memory ran out. */
-float *exi_texel_density(const exi_scene *scene, const exi_radiosity *survey);
+/* For each triangle, the texels a metre that it deserves, in proportion, if the scene has about
+ * `texels` in all. The caller frees `*density`, whatever the status. */
+exi_status exi_texel_density(const exi_tracer *tracer, const exi_lights *lights,
+                             const exi_radiosity *survey, double texels, exi_job *job,
+                             float **density);
 
 #endif

@@ -3,10 +3,13 @@
 
 #include "base/memory.h"
 
+#include <exitance/bake.h>
+
 #include <float.h>
+#include <string.h>
 
 enum {
-    TILES_A_TASK = 128,
+    ITEMS_A_TASK = 64,
     PROBE_SIDE = 4,    /* a texel is probed with this many rays, squared */
     MOST_OPEN_RAYS = 3 /* and seems buried if no more than this many find open space */
 };
@@ -41,6 +44,7 @@ typedef struct linking {
     exi_texels *texels;
     exi_job *job;
     uint8_t *walls;
+    uint8_t *suspect; /* not 0 for the texels that the next step must look at */
     bool again;
 } linking;
 
@@ -60,19 +64,40 @@ static size_t neighbour(const linking *l, size_t index, int dx, int dy)
                : EXI_NONE;
 }
 
-/* Whether a texel has a mark, or any from `before` above and left of it to one below and right. */
-static bool marked_near(const exi_texels *texels, const uint8_t *marks, uint8_t mark,
-                        uint32_t index, uint32_t before)
+/* Sets `suspect` for the texels that have a mark, or have one from `before` above and left of them
+ * to one below and right. */
+static void find_near(const linking *l, const uint8_t *marks, uint8_t mark, size_t before,
+                      exi_range rows)
 {
-    if (index == EXI_NONE)
-        return false;
-    const uint32_t column = index % texels->side, row = index / texels->side;
-    uint8_t found = 0;
-    for (uint32_t y = row > before ? row - before : 0; y <= row + 1 && y < texels->side; y++)
-        for (uint32_t x = column > before ? column - before : 0;
-             x <= column + 1 && x < texels->side; x++)
-            found |= marks[(size_t)y * texels->side + x];
-    return found & mark;
+    const size_t side = l->texels->side;
+    for (size_t row = rows.begin; row < rows.end; row++) {
+        uint8_t column[EXI_MAX_RESOLUTION + 3];
+        memset(column, 0, side + before + 1);
+        for (size_t y = row > before ? row - before : 0; y <= row + 1 && y < side; y++)
+            for (size_t x = 0; x < side; x++)
+                column[before + x] |= marks[y * side + x] & mark;
+        uint8_t *suspect = &l->suspect[row * side];
+        memcpy(suspect, column, side);
+        for (size_t shift = 1; shift <= before + 1; shift++)
+            for (size_t x = 0; x < side; x++)
+                suspect[x] |= column[x + shift];
+    }
+}
+
+static bool suspect_burial(void *context, exi_range rows)
+{
+    const linking *l = context;
+    find_near(l, l->walls, BESIDE_WALL, 2, rows);
+    for (size_t i = rows.begin * l->texels->side; i < rows.end * l->texels->side; i++)
+        l->suspect[i] |= l->walls[i] & UNDER_COVER;
+    return true;
+}
+
+static bool suspect_links(void *context, exi_range rows)
+{
+    const linking *l = context;
+    find_near(l, (const uint8_t *)l->texels->buried, true, 0, rows);
+    return true;
 }
 
 static void find_cover(const linking *l, const exi_tile *tile)
@@ -124,8 +149,7 @@ static bool link_tiles(void *context, exi_range range)
         const exi_tile *tile = &l->texels->tiles[t];
         bool wanted = !l->again;
         for (int lane = 0; lane < EXI_LANES && !wanted; lane++)
-            wanted = marked_near(l->texels, (const uint8_t *)l->texels->buried, true,
-                                 tile->texel[lane], 0);
+            wanted = tile->texel[lane] != EXI_NONE && l->suspect[tile->texel[lane]];
         if (!wanted)
             continue;
         if (!l->again)
@@ -151,7 +175,7 @@ static bool finds_open_space(const exi_scene *scene, uint32_t side, bool near)
 static uint32_t skim(const exi_tracer *tracer, const exi_bundle *bundle, uint32_t most,
                      uint32_t open[EXI_LANES])
 {
-    exi_packet packet = {.origin = bundle->position};
+    exi_packet packet = {.origin = bundle->position, .narrow = true};
     uint32_t rays = 0, live = exi_bundle_live_count(bundle);
     for (int i = 0; i < EXI_LANES; i++)
         packet.reach[i] = bundle->live[i] * FLT_MAX;
@@ -189,41 +213,44 @@ bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, s
     return open[0] <= ENCLOSED_SKIMS;
 }
 
-/* Returns the number of rays. */
-static uint32_t probe_tile(const linking *l, const exi_tile *tile)
+/* Leaves live only the lanes whose view is nearly all backs and covers. Returns the number of rays.
+ */
+static uint32_t look_round(const linking *l, exi_bundle *bundle)
 {
-    exi_bundle bundle;
-    exi_tile_bundle(l->texels, tile, &bundle);
-    for (int lane = 0; lane < EXI_LANES; lane++)
-        if (bundle.live[lane] > 0 && !(l->walls[tile->texel[lane]] & UNDER_COVER) &&
-            !marked_near(l->texels, l->walls, BESIDE_WALL, tile->texel[lane], 2))
-            bundle.live[lane] = 0;
     const float covered = COVERED * (float)l->atlas->texel_size;
     uint32_t open[EXI_LANES] = {0}, rays = 0;
-    const exi_bundle suspects = bundle;
     for (uint32_t cell = 0; cell < PROBE_SIDE * PROBE_SIDE; cell++) {
-        const uint32_t live = exi_bundle_live_count(&bundle);
+        const uint32_t live = exi_bundle_live_count(bundle);
         if (live == 0)
             break;
         exi_packet packet;
         exi_packet_hits hits;
-        exi_bundle_aim(&bundle, PROBE_SIDE, cell * 7 % (PROBE_SIDE * PROBE_SIDE), 0, &packet);
+        exi_bundle_aim(bundle, PROBE_SIDE, cell * 7 % (PROBE_SIDE * PROBE_SIDE), 0, &packet);
         exi_trace_packet(l->tracer, &packet, &hits);
         rays += live;
         for (int i = 0; i < EXI_LANES; i++) {
             open[i] += finds_open_space(l->texels->scene, hits.side[i], hits.t[i] <= covered);
-            bundle.live[i] = open[i] > MOST_OPEN_RAYS ? 0 : bundle.live[i];
+            bundle->live[i] = open[i] > MOST_OPEN_RAYS ? 0 : bundle->live[i];
         }
     }
+    return rays;
+}
+
+/* Returns the number of rays. */
+static uint32_t probe_suspects(const linking *l, const exi_tile *tile)
+{
+    exi_bundle bundle;
+    exi_tile_bundle(l->texels, tile, &bundle);
     uint32_t skims[EXI_LANES] = {0};
-    rays += skim(l->tracer, &suspects, WEDGE_SKIMS, skims);
-    for (int lane = 0; lane < EXI_LANES; lane++) {
-        const uint32_t index = tile->texel[lane];
-        if (suspects.live[lane] > 0)
-            l->texels->buried[index] = skims[lane] <= ENCLOSED_SKIMS ||
-                                       (bundle.live[lane] > 0 && (skims[lane] <= WEDGE_SKIMS ||
-                                                                  l->walls[index] & UNDER_COVER));
-    }
+    uint32_t rays = skim(l->tracer, &bundle, WEDGE_SKIMS, skims);
+    for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
+        if (skims[lane] <= ENCLOSED_SKIMS ||
+            (skims[lane] > WEDGE_SKIMS && !(l->walls[tile->texel[lane]] & UNDER_COVER)))
+            bundle.live[lane] = 0;
+    rays += look_round(l, &bundle);
+    for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
+        l->texels->buried[tile->texel[lane]] =
+            skims[lane] <= ENCLOSED_SKIMS || bundle.live[lane] > 0;
     return rays;
 }
 
@@ -231,8 +258,18 @@ static bool probe_tiles(void *context, exi_range range)
 {
     const linking *l = context;
     uint64_t rays = 0;
-    for (size_t t = range.begin; t < range.end; t++)
-        rays += probe_tile(l, &l->texels->tiles[t]);
+    for (size_t t = range.begin; t < range.end; t++) {
+        const uint32_t *texel = l->texels->tiles[t].texel;
+        exi_tile suspects = {0};
+        int count = 0;
+        for (int lane = 0; lane < EXI_LANES; lane++) {
+            suspects.texel[lane] = EXI_NONE;
+            if (texel[lane] != EXI_NONE && l->suspect[texel[lane]])
+                suspects.texel[count++] = texel[lane];
+        }
+        if (count > 0)
+            rays += probe_suspects(l, &suspects);
+    }
     exi_job_count_rays(l->job, rays);
     return true;
 }
@@ -283,14 +320,20 @@ exi_status exi_texels_link(const exi_tracer *tracer, const exi_atlas *atlas, exi
                            exi_texels *texels)
 {
     const size_t count = (size_t)texels->side * texels->side;
-    linking l = {tracer, atlas, texels, job, .walls = exi_alloc_zero(count, 1)};
+    linking l = {tracer, atlas, texels, job, .walls = exi_alloc_zero(count, 2)};
     if (!l.walls)
         return exi_fail_memory(job->error);
-    exi_task *const steps[] = {link_tiles, probe_tiles, dig_tiles, link_tiles};
+    l.suspect = l.walls + count;
+    const size_t tiles = texels->tile_count, rows = texels->side;
+    const struct {
+        exi_task *task;
+        size_t count;
+    } steps[] = {{link_tiles, tiles}, {suspect_burial, rows}, {probe_tiles, tiles},
+                 {dig_tiles, tiles},  {suspect_links, rows},  {link_tiles, tiles}};
     exi_status status = EXI_OK;
     for (size_t i = 0; i < sizeof steps / sizeof *steps && status == EXI_OK; i++) {
         l.again = i > 0;
-        status = exi_parallel_quiet(job, texels->tile_count, TILES_A_TASK, steps[i], &l);
+        status = exi_parallel_quiet(job, steps[i].count, ITEMS_A_TASK, steps[i].task, &l);
     }
     free(l.walls);
     return status;

@@ -2,7 +2,8 @@
  * scales each band of spherical harmonics by a known factor (Ramamoorthi and Hanrahan, "An
  * Efficient Representation for Irradiance Environment Maps", 2001), so projecting it and dividing
  * gives the radiance. The normals are the corners and face centres of an icosahedron, whose
- * weights integrate up to degree 9 exactly. */
+ * weights integrate up to degree 9 exactly. Small lights have higher degrees too, so their samples
+ * are projected one by one. */
 #include "engine/lightmap/probes.h"
 
 #include "base/memory.h"
@@ -13,6 +14,8 @@ enum {
     CORNERS = 12,
     PROBES_A_TASK = 16
 };
+
+_Static_assert(EXI_HARMONICS == (int)EXI_PROBE_COEFFICIENTS, "a probe holds three bands");
 
 /* A probe is buried if more than this share of its rays hit backs. Just outside a room of one-sided
  * walls, half do. */
@@ -65,35 +68,23 @@ static exi_vec3 normal_at(int index)
     return exi_normalize(exi_v3(v[turn], v[(turn + 1) % 3], v[(turn + 2) % 3]));
 }
 
-static void project(int index, exi_vec3 irradiance, exi_vec3 *coefficients)
+/* A normal's share of the sphere, over pi. The cosines to any direction, so weighed, add up to 1.
+ */
+static float weight_at(int index)
 {
-    const exi_vec3 n = normal_at(index);
-    /* Each basis function, over the cosine's factor for its band: pi, 2 pi / 3 and pi / 4. */
-    const float first = 0.4886025f * 1.5f, second = 1.0925484f * 4;
-    const float basis[EXI_PROBE_COEFFICIENTS] = {0.2820948f,
-                                                 first * n.y,
-                                                 first * n.z,
-                                                 first * n.x,
-                                                 second * n.x * n.y,
-                                                 second * n.y * n.z,
-                                                 0.3153916f * 4 * (3 * n.z * n.z - 1),
-                                                 second * n.x * n.z,
-                                                 second / 2 * (n.x * n.x - n.y * n.y)};
-    const float weight = 4 * (index < CORNERS ? 25.0f : 27.0f) / 840;
-    for (int k = 0; k < EXI_PROBE_COEFFICIENTS; k++)
-        coefficients[k] = exi_add_scaled(coefficients[k], irradiance, weight * basis[k]);
+    return 4 * (index < CORNERS ? 25.0f : 27.0f) / 840;
 }
 
 static void add_lights(const probing *p, const exi_lights *lights, const exi_bundle *bundle,
-                       uint64_t key, exi_vec3 irradiance[EXI_LANES])
+                       const float *weights, uint64_t key, exi_vec3 *coefficients)
 {
     exi_direct direct;
-    exi_direct_light(
-        &(exi_direct_query){p->surroundings->tracer, lights, p->direct, bundle, .key = key},
-        &direct);
+    exi_direct_light(&(exi_direct_query){p->surroundings->tracer, lights, p->direct, bundle,
+                                         .key = key, .harmonic_weights = weights},
+                     &direct);
     exi_job_count_rays(p->job, direct.rays);
-    for (int i = 0; i < EXI_LANES; i++)
-        irradiance[i] = exi_add(irradiance[i], exi_direct_total(&direct, i));
+    for (int k = 0; k < EXI_HARMONICS; k++)
+        coefficients[k] = exi_add(coefficients[k], direct.from.harmonics[k]);
 }
 
 /* Lights the normals from `first`. Returns the number of rays that hit a back. */
@@ -103,7 +94,9 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
     const exi_surroundings *s = p->surroundings;
     exi_bundle bundle;
     exi_vec3 irradiance[EXI_LANES] = {{0}};
+    float weights[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {
+        weights[i] = weight_at(first + i);
         exi_set_lane(&bundle.position, i, position);
         exi_set_lane(&bundle.normal, i, normal_at(first + i));
         exi_set_lane(&bundle.plane, i, normal_at(first + i));
@@ -127,11 +120,14 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
     }
     exi_job_count_rays(p->job, (uint64_t)cells * EXI_LANES);
     if (s->paths != EXI_LIGHT_INDIRECT)
-        add_lights(p, s->lights, &bundle, key, irradiance);
+        add_lights(p, s->lights, &bundle, weights, key, coefficients);
     if (s->paths != EXI_LIGHT_DIRECT)
-        add_lights(p, &s->radiosity->glows, &bundle, key, irradiance);
+        add_lights(p, &s->radiosity->glows, &bundle, weights, key, coefficients);
+    /* The cosine scales the bands by pi, 2 pi / 3 and pi / 4. */
+    const float unblur[] = {1, 1.5f, 4};
     for (int i = 0; i < EXI_LANES; i++)
-        project(first + i, irradiance[i], coefficients);
+        exi_add_harmonics(normal_at(first + i), exi_scale(irradiance[i], weights[i]), unblur,
+                          coefficients);
     return backs;
 }
 

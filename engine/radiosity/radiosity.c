@@ -12,7 +12,7 @@
 enum {
     SURVEY_SIDE = 2,
     SURVEY_PHOTONS = 30000,
-    FINE_GROUPS = 3,
+    FINE_GROUPS = 8,
     HEMICUBE_PIXELS_A_SIDE = 6, /* its resolution, for each step of settings.side */
     GLOW_PHOTON_SHARE = 6       /* the glows get one photon for this many that the lights get */
 };

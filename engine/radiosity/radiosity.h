@@ -27,6 +27,13 @@ typedef struct exi_patch_light {
     float front;         /* the share of its area that is front faces */
 } exi_patch_light;
 
+/* The part of the irradiance that a gather finds: from other patches, and the sky's dome. */
+EXI_INLINE exi_vec3 exi_patch_gathered(const exi_patch_light *light)
+{
+    return exi_max3(exi_sub(light->irradiance, exi_add(light->direct, light->relayed)),
+                    exi_v3(0, 0, 0));
+}
+
 /* What the survey says about the patches that are made from one of its own. */
 typedef struct exi_patch_guide {
     float weight;  /* how much each matters to the light on front faces: 1 for an average patch */
@@ -83,7 +90,7 @@ exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *
 
 /* The survey has one patch for this many in the budget. */
 enum {
-    EXI_SURVEY_SHARE = 10
+    EXI_SURVEY_SHARE = 24
 };
 
 void exi_radiosity_free(exi_radiosity *radiosity);

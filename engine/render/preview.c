@@ -27,10 +27,13 @@ typedef struct preview {
     uint8_t *rough; /* the picture after one ray a pixel */
 } preview;
 
-/* A small page has no detail for a large picture to show, and its bake is over in a moment. */
-static uint32_t longer_side(uint32_t resolution)
+/* A small page has no detail for a large picture to show, and a draft has half of its page's.
+ * Either bake is over in a moment. */
+static uint32_t longer_side(const exi_bake *bake)
 {
-    return resolution <= 512 ? 512 : resolution <= 1024 ? 768 : 1024;
+    const uint32_t resolution = bake->atlas.resolution;
+    const uint32_t side = resolution <= 512 ? 512 : resolution <= 1024 ? 768 : 1024;
+    return bake->options.quality == EXI_QUALITY_DRAFT ? side / 2 : side;
 }
 
 /* Meters the surfaces alone: neither a lamp nor the sky should darken them. */
@@ -142,7 +145,7 @@ static exi_status draw(preview *p, const exi_camera *camera, exi_job *job)
     const float wanted = camera->aspect > 0
                              ? exi_clamp(camera->aspect, 1 / widest_aspect, widest_aspect)
                              : usual_aspect;
-    const uint32_t longer = longer_side(p->bake->atlas.resolution);
+    const uint32_t longer = longer_side(p->bake);
     const uint32_t shorter =
         TILE * (uint32_t)lrintf((float)longer * exi_min(wanted, 1 / wanted) / TILE);
     const uint32_t width = wanted >= 1 ? longer : shorter, height = wanted >= 1 ? shorter : longer;

@@ -1,0 +1,269 @@
+#include "engine/lightmap/pilot.h"
+
+#include "base/memory.h"
+#include "engine/lightmap/filter.h"
+
+#include <string.h>
+
+enum {
+    TILES_A_TASK = 16,
+    ROWS_A_TASK = 32
+};
+
+/* Light changes gently with the normal: a filter may span half a radian of its turning. */
+static const float TURN_AS_NEARNESS = 0.07f;
+
+/* Neighbours are not filtered together across a crease of more than some 15 degrees, nor where one
+ * lies under something and the other does not, which shows as a jump in their nearness. */
+static const float CREASE_COSINE = 0.965f, NEARNESS_JUMP = 0.5f;
+
+/* The views are smoothed over this many sites. */
+static const float VIEW_RADIUS = 2.2f;
+
+/* Noise is judged against the irradiance plus this share of the scene's typical level. */
+static const float DARK = 0.1f;
+
+/* A cell's sixteen rays can miss something small and bright, so it is also credited with this
+ * share of the mean variance of all the cells. */
+static const float UNSEEN = 0.07f;
+
+/* The noise of vector irradiance shows as far as a normal map bends the normal. */
+static const float BEND = 0.4f;
+
+typedef struct piloting {
+    const exi_page *page;
+    const exi_texels *sites;
+    const exi_surroundings *surroundings;
+    const exi_gather_settings *settings;
+    uint64_t key;
+    float dark;
+    exi_pilot *pilot;
+    float *radius;
+} piloting;
+
+EXI_INLINE void add_ray(const exi_lanes3 *seen, float distance, float share, int i,
+                        exi_ray_sums *sums)
+{
+    const float nearness = sums->width[i] / exi_max(distance, sums->width[i]);
+    sums->nearness[i] += share * nearness * nearness;
+    exi_set_lane(&sums->image[0], i,
+                 exi_add_scaled(exi_lane(&sums->image[0], i), exi_lane(seen, i), EXI_PI_F * share));
+}
+
+EXI_WIDE static void add_rays(const exi_lanes3 *restrict seen, const float *restrict distances,
+                              float share, exi_ray_sums *restrict sums)
+{
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++)
+        add_ray(seen, distances[i], share, i, sums);
+}
+
+void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
+              exi_cell cell, uint64_t key, exi_ray_sums *sums)
+{
+    exi_lanes3 seen;
+    exi_packet packet;
+    exi_packet_hits hits;
+    exi_bundle_aim_through(bundle, cell, key, &packet);
+    exi_look(surroundings, &packet, bundle, key, &hits, &seen);
+    add_rays(&seen, hits.t, cell.width * cell.height, sums);
+    if (page->vector[0])
+        exi_add_vector(bundle, &packet, &seen, EXI_PI_F * cell.width * cell.height,
+                       &sums->image[1]);
+}
+
+void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,
+                    size_t count, exi_vec3 *images)
+{
+    for (size_t image = 0; image < exi_image_count(page); image++)
+        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
+            images[image * count + tile->texel[lane]] = exi_lane(&sums->image[image], lane);
+}
+
+void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
+                           exi_range rows, uint8_t *links)
+{
+    for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
+        links[i] = 0;
+        for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
+            const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
+            if (texels->links[i] & link &&
+                exi_dot(texels->grid[i].normal, texels->grid[next].normal) > CREASE_COSINE &&
+                fabsf(nearness[stride * i] - nearness[stride * next]) < NEARNESS_JUMP)
+                links[i] |= (uint8_t)link;
+        }
+    }
+}
+
+/* The width of a texel at a site, and the square of how far the normal turns over it. */
+static exi_vec2 measure_site(const piloting *p, size_t i)
+{
+    const exi_texels *sites = p->sites;
+    exi_vec2 most = {0, 0};
+    for (int way = 0; way < 4; way++) {
+        const size_t step = way % 2 ? sites->side : 1, owner = way < 2 ? i : i - step;
+        if (owner > i || !(sites->links[owner] & (way % 2 ? EXI_LINK_DOWN : EXI_LINK_RIGHT)))
+            continue;
+        const exi_texel *a = &sites->grid[owner], *b = &sites->grid[owner + step];
+        const exi_vec3 apart = exi_sub(a->position, b->position);
+        const exi_vec3 turn = exi_sub(a->normal, b->normal);
+        most = (exi_vec2){exi_max(most.x, exi_dot(apart, apart)),
+                          exi_max(most.y, exi_dot(turn, turn))};
+    }
+    return (exi_vec2){most.x > 0 ? sqrtf(most.x) / 2 : p->page->texel_size, most.y / 4};
+}
+
+/* A few rays are a poor guide to the irradiance, and so is the patch, in another way. The direct
+ * light is added later, and counts as far as the patch is sure of it. */
+static float level_at(const piloting *p, const exi_patch_light *light, float gathered)
+{
+    const float direct = exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
+    const float on_patch = exi_sum(exi_patch_gathered(light));
+    return (gathered + on_patch) / 2 + exi_sum(light->relayed) + p->dark +
+           (p->surroundings->paths == EXI_LIGHT_INDIRECT ? 0 : direct);
+}
+
+/* With the noise of a cell's n rays falling as n^EXI_CONVERGENCE, the sum of the variances is least
+ * when n follows the root of order 1 + 2 EXI_CONVERGENCE of each. */
+static void share_out_rays(const float *variances, uint32_t cells, exi_pilot_tile *tile)
+{
+    const float order = 1 + 2 * EXI_CONVERGENCE;
+    float sum = 0, total = 0;
+    for (uint32_t c = 0; c < cells; c++)
+        sum += variances[c];
+    for (uint32_t c = 0; c < cells; c++)
+        total += tile->shares[c] =
+            powf(variances[c] + UNSEEN * sum / (float)cells + 1e-20f, 1 / order);
+    for (uint32_t c = 0; c < cells; c++)
+        tile->shares[c] /= total;
+    tile->noise = powf(total, order / 2) / (float)cells;
+    tile->own_noise = sqrtf(sum) / (float)cells;
+}
+
+/* The variance among the lanes of what a cell added to an image, as a share of their levels. */
+static float variance_of(const exi_lanes3 *before, const exi_lanes3 *after, const float *scales,
+                         float live)
+{
+    float sum = 0, squared = 0;
+    for (int i = 0; i < EXI_LANES; i++) {
+        const float value =
+            (exi_sum(exi_lane(after, i)) - exi_sum(exi_lane(before, i))) * scales[i];
+        sum += value;
+        squared += value * value;
+    }
+    return live > 1 ? exi_max(squared - sum * sum / live, 0) / (live - 1) : squared;
+}
+
+static void look_from(const piloting *p, size_t number)
+{
+    exi_pilot *pilot = p->pilot;
+    const exi_radiosity *radiosity = p->surroundings->radiosity;
+    const exi_tile *tile = &p->sites->tiles[number];
+    const uint32_t side = p->settings->pilot_side;
+    exi_bundle bundle;
+    exi_ray_sums sums = {0};
+    exi_lanes3 so_far[EXI_MOST_PILOT_CELLS + 1][4]; /* the images before each cell, and after all */
+    const size_t images = exi_image_count(p->page);
+    float turn[EXI_LANES], scales[EXI_LANES] = {0}, variances[EXI_MOST_PILOT_CELLS] = {0};
+    exi_tile_bundle(p->sites, tile, &bundle);
+    for (int lane = 0; lane < EXI_LANES; lane++) {
+        const exi_vec2 size = measure_site(p, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
+        sums.width[lane] = size.x;
+        turn[lane] = size.y;
+    }
+    memset(so_far[0], 0, sizeof so_far[0]);
+    for (uint32_t cell = 0; cell < side * side; cell++) {
+        exi_cast(p->page, p->surroundings, &bundle, exi_cell_of(EXI_HEMISPHERE, side, side, cell),
+                 exi_key(p->key, cell), &sums);
+        memcpy(so_far[cell + 1], sums.image, images * sizeof *sums.image);
+    }
+    exi_store_sums(p->page, tile, &sums, pilot->count, pilot->images);
+
+    const uint32_t live = exi_bundle_live_count(&bundle);
+    for (int lane = 0; lane < (int)live; lane++) {
+        const uint32_t site = tile->texel[lane];
+        const uint32_t patch = pilot->patch_of[site] =
+            exi_texel_patch(p->sites, &radiosity->patches, site);
+        const float level = level_at(p, &radiosity->light[patch], exi_sum(pilot->images[site]));
+        scales[lane] = (float)(side * side) / level;
+        pilot->tile_of[site] = (uint32_t)number;
+        pilot->views[site] =
+            exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane], level, sums.width[lane]);
+    }
+    for (uint32_t cell = 0; cell < side * side; cell++)
+        for (size_t image = 0; image < images; image++)
+            variances[cell] +=
+                (image ? BEND * BEND : 1) *
+                variance_of(&so_far[cell][image], &so_far[cell + 1][image], scales, (float)live);
+    share_out_rays(variances, side * side, &pilot->tiles[number]);
+    exi_job_count_rays(p->page->job, (uint64_t)side * side * live);
+}
+
+static bool look_from_tiles(void *context, exi_range range)
+{
+    for (size_t t = range.begin; t < range.end; t++)
+        look_from(context, t);
+    return true;
+}
+
+static bool find_edges(void *context, exi_range rows)
+{
+    const piloting *p = context;
+    exi_find_smooth_links(p->sites, &p->pilot->views->x, 3, rows, p->pilot->links);
+    for (size_t i = rows.begin * p->sites->side; i < rows.end * p->sites->side; i++)
+        p->radius[i] = VIEW_RADIUS;
+    return true;
+}
+
+static exi_status run(piloting *p)
+{
+    exi_pilot *pilot = p->pilot;
+    exi_job *job = p->page->job;
+    const size_t count = pilot->count, tiles = p->sites->tile_count;
+    const exi_output outputs[] = {
+        {pilot->images, exi_image_count(p->page) * count * sizeof *pilot->images},
+        {pilot->views, count * sizeof *pilot->views},
+        {pilot->patch_of, count * sizeof *pilot->patch_of},
+        {pilot->tile_of, count * sizeof *pilot->tile_of},
+        {pilot->tiles, tiles * sizeof *pilot->tiles}};
+    exi_status status = exi_parallel_shared(job, tiles, TILES_A_TASK, look_from_tiles, p, outputs,
+                                            sizeof outputs / sizeof *outputs);
+    if (status == EXI_OK)
+        status = exi_parallel_quiet(job, p->sites->side, ROWS_A_TASK, find_edges, p);
+    return status == EXI_OK ? exi_blur(p->sites->side, pilot->links, p->radius, job, pilot->views)
+                            : status;
+}
+
+exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundings,
+                         const exi_gather_settings *settings, uint64_t key, exi_pilot *pilot)
+{
+    const exi_texels *sites = &page->sites->texels;
+    const size_t count = (size_t)sites->side * sites->side;
+    *pilot = (exi_pilot){count,
+                         exi_alloc_zero(count, exi_image_count(page) * sizeof *pilot->images),
+                         exi_alloc_zero(count, sizeof *pilot->views),
+                         exi_alloc_zero(count, sizeof *pilot->patch_of),
+                         exi_alloc_zero(count, sizeof *pilot->tile_of),
+                         exi_alloc_zero(sites->tile_count, sizeof *pilot->tiles),
+                         exi_alloc(count, sizeof *pilot->links)};
+    piloting p = {page,         sites,
+                  surroundings, settings,
+                  key,          DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f,
+                  pilot,        exi_alloc(count, sizeof *p.radius)};
+    const bool allocated = pilot->images && pilot->views && pilot->patch_of && pilot->tile_of &&
+                           pilot->tiles && pilot->links && p.radius;
+    const exi_status status = allocated ? run(&p) : exi_fail_memory(page->job->error);
+    free(p.radius);
+    return status;
+}
+
+void exi_pilot_free(exi_pilot *pilot)
+{
+    free(pilot->images);
+    free(pilot->views);
+    free(pilot->patch_of);
+    free(pilot->tile_of);
+    free(pilot->tiles);
+    free(pilot->links);
+    *pilot = (exi_pilot){0};
+}

@@ -1,0 +1,61 @@
+/* The pilot of the gather: a few rays from each site, which tell how fast the light changes there,
+ * how noisy it is, and from which directions the noise comes. */
+#ifndef EXI_ENGINE_LIGHTMAP_PILOT_H
+#define EXI_ENGINE_LIGHTMAP_PILOT_H
+
+#include "engine/lightmap/lightmap.h"
+
+enum {
+    EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_SIDE * EXI_MOST_PILOT_SIDE
+};
+
+/* The error of n stratified rays falls with n to this power. */
+#define EXI_CONVERGENCE 0.7f
+
+/* What a tile of sites learnt. Noise is a share of a site's level. */
+typedef struct exi_pilot_tile {
+    float shares[EXI_MOST_PILOT_CELLS]; /* of the rays, for each cell of the hemisphere */
+    float noise;                        /* of n rays so shared, times n^EXI_CONVERGENCE */
+    float own_noise;                    /* of the pilot's own rays */
+} exi_pilot_tile;
+
+/* Lengths are texels of the whole page, and channels are added. */
+typedef struct exi_pilot {
+    size_t count;     /* of places on the sites' page */
+    exi_vec3 *images; /* irradiance, then any vector irradiance; unfiltered */
+    /* Smoothed. x: the mean of 1 / distance^2 to what is in view. y: the level, which is the light
+     * that noise is judged against. z: a texel's width in metres. */
+    exi_vec3 *views;
+    uint32_t *patch_of, *tile_of;
+    exi_pilot_tile *tiles;
+    uint8_t *links; /* those of the sites, less creases and the edges of covers */
+} exi_pilot;
+
+/* The pilot must be freed, whatever the status. */
+exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundings,
+                         const exi_gather_settings *settings, uint64_t key, exi_pilot *pilot);
+void exi_pilot_free(exi_pilot *pilot);
+
+/* The rest is shared by the pilot and the rays that follow it. */
+
+/* Sums over the rays of a bundle, each weighed by its share of the hemisphere. */
+typedef struct exi_ray_sums {
+    exi_lanes3 image[4];
+    float nearness[EXI_LANES]; /* (width / distance)^2, at most 1 */
+    float width[EXI_LANES];    /* of each texel; set by the caller */
+} exi_ray_sums;
+
+/* Adds one packet through a cell to the sums. */
+void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
+              exi_cell cell, uint64_t key, exi_ray_sums *sums);
+
+/* Writes a tile's sums into images of `count` texels each. */
+void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,
+                    size_t count, exi_vec3 *images);
+
+/* Copies the links of some rows that the filter may cross. `nearness` is every `stride`-th float.
+ */
+void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
+                           exi_range rows, uint8_t *links);
+
+#endif
