@@ -7,6 +7,9 @@ foreach(source ${bench_sources})
   target_link_libraries(bench_${name} PRIVATE exitance_static exitance_dependencies)
 endforeach()
 
+# bench_embree records the engine's packets on their way to Embree.
+target_link_options(bench_embree PRIVATE LINKER:--wrap=exi_trace_packet,--wrap=exi_shadow_packet)
+
 # bench_product also races GraphBLAS, if it is installed. The library never links it.
 find_path(GRAPHBLAS_INCLUDE_DIR GraphBLAS.h PATH_SUFFIXES suitesparse)
 find_library(GRAPHBLAS_LIBRARY graphblas)

@@ -29,6 +29,25 @@ HERE = os.path.dirname(os.path.abspath(__file__))
 TOWN = ["--quality", "draft", "--sky", "0.25,0.35,0.55", "--sun", "1,2,0.6:5,4.6,4"]
 MEBIBYTE = 1 << 20
 
+# What each part's plot shows.
+AXES = {
+    "quality": "Mean error against the reference (%)",
+    "threads": "Time on one thread over time on two",
+    "rays": "Rays a second, as a share of bare Embree's on the same packets (%)",
+    "lamps": "Time (s)",
+    "scale": "Processor time, over that of a tenth of the size",
+    "town": "Peak memory (MiB)",
+    "farm": "Time on one rank over time on two",
+    "race": "Cycles' time at equal error, over ours\n"
+    "(extrapolated past Cycles' measured runs; Debian's Cycles has no denoiser)",
+}
+
+
+def page_and_sky(case: str) -> tuple[str, str]:
+    with open(f"{case}/case.json") as file:
+        settings = json.load(file)
+    return str(settings["resolution"]), ",".join(map(str, settings["sky"]))
+
 
 @dataclass
 class Bench:
@@ -37,11 +56,11 @@ class Bench:
     work: str
 
     def bake(self, scene: str, flags: Sequence[str], launcher: Sequence[str] = ()) -> Json:
-        """The report, with the whole process's seconds and peak memory. A run that takes under
-        two seconds is repeated, and the median of five counts."""
+        """The report, with the whole process's seconds and peak memory. The median of five runs
+        counts if they take under two seconds, and of three if under twenty."""
         command = [*launcher, f"{self.build}/exitance", "bake", scene, "-q", "-o", self.out, *flags]
         runs: list[Json] = []
-        while not runs or (len(runs) < 5 and runs[0]["seconds"] < 2):
+        while not runs or runs[0]["seconds"] < (20 if len(runs) < 3 else 2 if len(runs) < 5 else 0):
             start = time.perf_counter()
             _, status, usage = os.wait4(os.spawnvp(os.P_NOWAIT, command[0], command), 0)
             seconds = time.perf_counter() - start
@@ -53,10 +72,8 @@ class Bench:
         return sorted(runs, key=lambda run: float(run["seconds"]))[len(runs) // 2]
 
     def bake_case(self, case: str, flags: Sequence[str] = (), launcher: Sequence[str] = ()) -> Json:
-        with open(f"{case}/case.json") as file:
-            settings = json.load(file)
-        sky = ",".join(map(str, settings["sky"]))
-        own = ["--resolution", str(settings["resolution"]), "--sky", sky]
+        resolution, sky = page_and_sky(case)
+        own = ["--resolution", resolution, "--sky", sky]
         return self.bake(f"{case}/scene.glb", [*own, *flags], launcher)
 
     def seed_noise(self, bake: Callable[[list[str]], Json]) -> tuple[Json, float]:
@@ -103,20 +120,17 @@ def threads(bench: Bench) -> Iterator[Json]:
 
 
 def rays(bench: Bench) -> Iterator[Json]:
-    kinds = {"form factors": "diffuse", "indirect light": "diffuse", "direct light": "shadow"}
     for case in bench.cases:
-        command = [f"{bench.build}/bench/bench_embree", f"{case}/scene.glb"]
-        bare = json.loads(subprocess.check_output(command))
-        for stage in bench.bake_case(case)["timings"]["stages"]:
-            if stage["name"] in kinds:
-                rate = 1e-6 * stage["rays"] / stage["seconds"]
-                yield {
-                    "what": f"{name_of(case)} {stage['name']}",
-                    "per cent of bare": 100 * rate / bare[kinds[stage["name"]]],
-                    "Mrays/s": rate,
-                    "bare": bare[kinds[stage["name"]]],
-                    "bare parallel": bare["parallel"],
-                }
+        command = [f"{bench.build}/bench/bench_embree", f"{case}/scene.glb", *page_and_sky(case)]
+        runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
+        for stage in runs[0]:
+            rate = {key: max(run[stage][key] for run in runs) for key in runs[0][stage]}
+            yield {
+                "what": f"{name_of(case)} {stage}",
+                "per cent of same": 100 * rate["stage"] / (rate["same"] or math.nan),
+                "per cent of narrow": 100 * rate["stage"] / rate["narrow"],
+                **{f"{key} Mrays/s": value for key, value in rate.items()},
+            }
 
 
 def lamps(bench: Bench) -> Iterator[Json]:
@@ -199,11 +213,11 @@ def save(stem: str, rows: list[Json]) -> None:
         writer.writeheader()
         writer.writerows(rows)
     shown = list(rows[0])[1]
-    figure = matplotlib.figure.Figure(figsize=(7, 1.2 + 0.35 * len(rows)), layout="constrained")
+    figure = matplotlib.figure.Figure(figsize=(8, 1.4 + 0.35 * len(rows)), layout="constrained")
     axes = figure.subplots()
     bars = axes.barh([row["what"] for row in rows], [row[shown] for row in rows])
     axes.bar_label(bars, fmt="%.4g", padding=2)
-    axes.set(xlabel=shown, title=os.path.basename(stem))
+    axes.set(xlabel=AXES[os.path.basename(stem)], title=os.path.basename(stem))
     axes.margins(x=0.12)
     axes.invert_yaxis()
     figure.savefig(f"{stem}.svg")

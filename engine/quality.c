@@ -9,6 +9,9 @@ static const double LEAST_SHARE = 1.0 / 64;
 /* A caustic is as noisy on a small page as on a large one, so photons shrink only to this share. */
 static const double FEWEST_PHOTONS = 0.2;
 
+/* A page is small if it takes this many times the work for each texel: up to 322 texels wide. */
+static const double SMALL_PAGE_BOOST = 2;
+
 static const double DRAFT_HASTE = 2.5, MOST_BOOST = 32, MOST_PATCHES = 1 << 22,
                     MOST_PHOTONS = 1 << 25;
 static const double LEAST_GATHER_RAYS = 2, MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
@@ -60,6 +63,20 @@ static float patch_noise(const exi_radiosity_settings *settings)
     return powf(EXI_LANES * (float)settings->side * (float)settings->side, -0.7f);
 }
 
+/* A small page is done in a moment, much of which goes on starting and writing, and it has few
+ * patches to average out one another's noise. So it can afford to aim higher. */
+static void refine_small_page(exi_quality quality, exi_effort *effort)
+{
+    const float finer = 0.65f;
+    effort->gather.pilot_side = EXI_MOST_PILOT_SIDE;
+    if (quality == EXI_QUALITY_DRAFT)
+        return;
+    effort->radiosity.side++;
+    effort->gather.tolerance *= finer;
+    effort->gather.mean_rays /= finer;
+    effort->direct.tolerance *= finer;
+}
+
 exi_effort exi_effort_for(exi_quality quality, double texels)
 {
     exi_effort effort = LEVELS[quality].effort;
@@ -73,7 +90,8 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
         (uint32_t)fmin(effort.radiosity.photons * fmax(work, FEWEST_PHOTONS), MOST_PHOTONS);
     effort.radiosity.solver = exi_solver_at(0);
     effort.gather.mean_rays *= (float)boost;
-
+    if (work / share >= SMALL_PAGE_BOOST)
+        refine_small_page(quality, &effort);
     effort.gather.patch_noise = patch_noise(&effort.radiosity);
     effort.direct.most_rays = (uint32_t)(effort.direct.most_rays * boost);
     return effort;

@@ -11,10 +11,13 @@ enum {
     STEPS = 40
 };
 
-static studio open_draft(uint32_t resolution)
+/* A draft lights only the sites, and so takes another way through the engine. */
+static exi_quality quality;
+
+static studio open_studio(uint32_t resolution)
 {
     studio s = studio_open(resolution);
-    s.options.quality = EXI_QUALITY_DRAFT;
+    s.options.quality = quality;
     s.options.threads = 1;
     return s;
 }
@@ -53,7 +56,7 @@ static void sealed_room_is_black_inside(void **state)
 {
     (void)state;
     for (uint32_t i = 0; i < CASES; i++) {
-        studio s = open_draft(8 + 9 * (i % 7));
+        studio s = open_studio(8 + 9 * (i % 7));
         const uint32_t grey = studio_grey(&s, 0.8f, 0);
         turn_awkwardly(&s, i);
         studio_room(&s, grey, exi_v3(-1, 0, -1), exi_v3(1, 2, 1));
@@ -91,7 +94,7 @@ static void shed_on_a_larger_floor_is_black_into_its_corners(void **state)
 {
     (void)state;
     for (uint32_t i = 0; i < CASES; i++) {
-        studio s = open_draft(17 + 7 * (i % 8));
+        studio s = open_studio(17 + 7 * (i % 8));
         const uint32_t grey = studio_grey(&s, 0.8f, 0);
         studio_floor(&s, grey, 6);
         turn_awkwardly(&s, i);
@@ -111,7 +114,7 @@ static void shed_on_a_larger_floor_is_black_into_its_corners(void **state)
  * faces the lamp, or else away from it. */
 static void check_two_rooms(uint32_t index, float thickness, bool faces_lamp)
 {
-    studio s = open_draft(24 + 7 * (index % 8));
+    studio s = open_studio(24 + 7 * (index % 8));
     const uint32_t grey = studio_grey(&s, 0.7f, 0);
     studio_room(&s, grey, exi_v3(-2, 0, -2), exi_v3(2, 2, 2));
     turn_awkwardly(&s, index);
@@ -154,7 +157,7 @@ static void solids_and_posts_cast_no_halo(void **state)
 {
     (void)state;
     for (uint32_t i = 0; i < CASES; i++) {
-        studio s = open_draft(24 + 7 * (i % 8));
+        studio s = open_studio(24 + 7 * (i % 8));
         const uint32_t black = studio_grey(&s, 0, 0);
         studio_floor(&s, black, 6);
         turn_awkwardly(&s, i);
@@ -179,7 +182,7 @@ static void solids_and_posts_cast_no_halo(void **state)
 static void fence_between_sun_and_shade_leaves_the_sunny_side_alone(void **state)
 {
     (void)state;
-    studio s = open_draft(48);
+    studio s = open_studio(48);
     const uint32_t black = studio_grey(&s, 0, 0);
     studio_floor(&s, black, 6);
     turn_awkwardly(&s, 1);
@@ -197,7 +200,7 @@ static void fence_between_sun_and_shade_leaves_the_sunny_side_alone(void **state
 static void flat_cube_lets_no_light_round_its_edges(void **state)
 {
     (void)state;
-    studio s = open_draft(12);
+    studio s = open_studio(12);
     turn_awkwardly(&s, 2);
     studio_box(&s, studio_grey(&s, 0.8f, 0), exi_v3(0, 0, 0), exi_v3(1, 1, 1));
     studio_lamp(&s, EXI_LAMP_SUN, UP, UP, 5);
@@ -230,7 +233,7 @@ static void panel_close_to_a_surface_loses_no_light(void **state)
     for (size_t i = 0; i < 2 * sizeof cases / sizeof *cases; i++) {
         const float albedo = cases[i / 2].albedo;
         const bool up = cases[i / 2].faces_ceiling;
-        studio s = open_draft(up ? 160 : 64);
+        studio s = open_studio(up ? 160 : 64);
         turn_awkwardly(&s, i % 2);
         studio_room(&s, studio_grey(&s, albedo, 0), exi_v3(-1, 0, -1), exi_v3(1, 2, 1));
         const exi_vec3 u = {0.8f, 0, 0.1f}, v = {-0.1f, 0, 0.8f};
@@ -262,5 +265,8 @@ int main(void)
         cmocka_unit_test(flat_cube_lets_no_light_round_its_edges),
         cmocka_unit_test(panel_close_to_a_surface_loses_no_light),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failed = 0;
+    for (quality = EXI_QUALITY_DRAFT; quality <= EXI_QUALITY_STANDARD; quality++)
+        failed += cmocka_run_group_tests_name(exi_quality_name(quality), tests, NULL, NULL);
+    return failed;
 }

@@ -10,10 +10,13 @@ enum {
     STEPS = 16
 };
 
-static studio open_draft(uint32_t resolution)
+/* A draft lights only the sites, and so takes another way through the engine. */
+static exi_quality quality;
+
+static studio open_studio(uint32_t resolution)
 {
     studio s = studio_open(resolution);
-    s.options.quality = EXI_QUALITY_DRAFT;
+    s.options.quality = quality;
     s.options.threads = 1;
     return s;
 }
@@ -68,7 +71,7 @@ static void add_tiles(studio *s)
 static void tiles_meet_without_a_step_on_any_page(void **state)
 {
     (void)state;
-    studio s = open_draft(48);
+    studio s = open_studio(48);
     add_tiles(&s);
     for (int pages = 0; pages < 2; pages++) {
         s.options.resolution = pages ? 24 : 48;
@@ -86,7 +89,7 @@ static void sphere_has_no_seams(void **state)
 {
     (void)state;
     for (uint32_t resolution = 48; resolution <= 192; resolution *= 2) {
-        studio s = open_draft(resolution);
+        studio s = open_studio(resolution);
         studio_sphere(&s, studio_grey(&s, 0.5f, 0), exi_v3(0, 0, 0), 1, 10);
         studio_lamp(&s, EXI_LAMP_SUN, UP, exi_v3(1, -2, 3), 5);
         studio_sky(&s, 0.2f);
@@ -104,7 +107,7 @@ static void coarse_sphere_has_no_steps_at_its_terminator(void **state)
 {
     (void)state;
     for (uint32_t i = 0; i < 3; i++) {
-        studio s = open_draft(96);
+        studio s = open_studio(96);
         const exi_vec3 sun = exi_normalize(exi_v3(1, (float)i - 0.7f, 0.4f));
         studio_sphere(&s, studio_grey(&s, 0, 0), exi_v3(0, 0, 0), 1, 6 + i);
         studio_lamp(&s, EXI_LAMP_SUN, UP, exi_scale(sun, -1), 1);
@@ -127,7 +130,7 @@ static void coarse_sphere_has_no_steps_at_its_terminator(void **state)
 static void creases_and_walls_are_not_stitched(void **state)
 {
     (void)state;
-    studio s = open_draft(32);
+    studio s = open_studio(32);
     const uint32_t black = studio_grey(&s, 0, 0);
     const exi_vec3 x = {1, 0, 0}, z = {0, 0, 1};
     studio_quad(&s, black, exi_v3(0, 0, 0), z, x);
@@ -148,7 +151,7 @@ static void creases_and_walls_are_not_stitched(void **state)
 static void mended_parts_are_not_negative_and_add_up(void **state)
 {
     (void)state;
-    studio s = open_draft(48);
+    studio s = open_studio(48);
     add_tiles(&s);
     studio_bake(&s);
     const uint32_t count = 3 * 48 * 48;
@@ -187,5 +190,8 @@ int main(void)
         cmocka_unit_test(creases_and_walls_are_not_stitched),
         cmocka_unit_test(mended_parts_are_not_negative_and_add_up),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    int failed = 0;
+    for (quality = EXI_QUALITY_DRAFT; quality <= EXI_QUALITY_STANDARD; quality++)
+        failed += cmocka_run_group_tests_name(exi_quality_name(quality), tests, NULL, NULL);
+    return failed;
 }

@@ -32,7 +32,7 @@ static uint32_t count_row(void *context, uint32_t patch, uint32_t thread, exi_ta
         uint32_t found[EXI_LANES];
         exi_bundle_aim(&bundle, side, cell, key, &packet);
         exi_trace_packet(c->tracer, &packet, &hits);
-        exi_patches_at_hits(c->pieces->patches, &hits, found);
+        exi_patches_at_hits(c->pieces->patches, &hits, 1, &found);
         for (int i = 0; i < EXI_LANES; i++)
             exi_tally_add(tally, found[i], 1.0 / rays);
     }

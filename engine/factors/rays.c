@@ -50,38 +50,48 @@ static float carry_on(const casting *c, uint32_t row, exi_walk walk, uint32_t *s
     return coverage * exi_sum(walk.weight) / 3;
 }
 
-static void count_hits(const casting *c, uint32_t patch, histogram *h)
+/* Counts one packet of a row. `key` is its own. */
+static void count_hits(const casting *c, uint32_t row, const exi_packet *packet,
+                       const exi_packet_hits *hits, uint64_t key, uint32_t *found, histogram *h)
 {
-    const exi_scene *scene = exi_tracer_scene(c->tracer);
     const uint8_t *lobes = exi_tracer_lobes(c->tracer);
-    const uint32_t side = c->sides[patch];
+    for (int i = 0; i < EXI_LANES; i++) {
+        float weight = 1;
+        if (c->factors->sky && (hits->side[i] == EXI_NONE || (lobes && lobes[hits->side[i] / 2]))) {
+            const exi_hit hit = {hits->side[i], {hits->u[i], hits->v[i]}, hits->t[i]};
+            weight =
+                carry_on(c, row,
+                         exi_walk_start(exi_tracer_scene(c->tracer), hit,
+                                        exi_lane(&packet->direction, i), exi_key(key, (uint32_t)i)),
+                         &found[i]);
+        }
+        if (weight == 0)
+            continue;
+        h->counts[found[i]] += weight;
+        h->used[found[i] / 64] |= 1ull << (found[i] % 64);
+        h->used_words[found[i] / 4096] |= 1ull << (found[i] / 64 % 64);
+    }
+}
+
+static void cast_row(const casting *c, uint32_t patch, histogram *h)
+{
+    const uint32_t side = c->sides[patch], cells = side * side;
     const uint64_t key = exi_key(c->key, patch);
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
-    exi_patch_sample(scene, c->patches, patch, key, &bundle, points);
-    for (uint32_t cell = 0; cell < side * side; cell++) {
-        exi_packet packet;
-        exi_packet_hits hits;
-        uint32_t found[EXI_LANES];
-        exi_bundle_aim(&bundle, side, cell, key, &packet);
-        exi_trace_packet(c->tracer, &packet, &hits);
-        exi_patches_at_hits(c->patches, &hits, found);
-        for (int i = 0; i < EXI_LANES; i++) {
-            float weight = 1;
-            if (c->factors->sky &&
-                (hits.side[i] == EXI_NONE || (lobes && lobes[hits.side[i] / 2]))) {
-                const exi_hit hit = {hits.side[i], {hits.u[i], hits.v[i]}, hits.t[i]};
-                weight = carry_on(c, patch,
-                                  exi_walk_start(scene, hit, exi_lane(&packet.direction, i),
-                                                 exi_key(~key, cell * EXI_LANES + (uint32_t)i)),
-                                  &found[i]);
-            }
-            if (weight == 0)
-                continue;
-            h->counts[found[i]] += weight;
-            h->used[found[i] / 64] |= 1ull << (found[i] % 64);
-            h->used_words[found[i] / 4096] |= 1ull << (found[i] / 64 % 64);
+    exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, patch, key, &bundle, points);
+    for (uint32_t first = 0; first < cells; first += EXI_BATCH) {
+        const uint32_t count = cells - first < EXI_BATCH ? cells - first : EXI_BATCH;
+        exi_packet packets[EXI_BATCH];
+        exi_packet_hits hits[EXI_BATCH];
+        uint32_t found[EXI_BATCH][EXI_LANES];
+        for (uint32_t p = 0; p < count; p++) {
+            exi_bundle_aim(&bundle, side, first + p, key, &packets[p]);
+            exi_trace_to_patches(c->tracer, c->patches, &packets[p], &hits[p]);
         }
+        exi_patches_at_hits(c->patches, hits, count, found);
+        for (uint32_t p = 0; p < count; p++)
+            count_hits(c, patch, &packets[p], &hits[p], exi_key(~key, first + p), found[p], h);
     }
 }
 
@@ -134,7 +144,7 @@ static bool cast_rows(void *context, exi_range range)
             c->factors->escape[row] = 1;
             continue;
         }
-        count_hits(c, (uint32_t)row, h);
+        cast_row(c, (uint32_t)row, h);
         at += c->factors->f.start[row + 1] = write_row(h, (uint32_t)row, at, c->factors);
         exi_job_count_rays(c->job, c->factors->rays[row]);
     }

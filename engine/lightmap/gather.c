@@ -58,7 +58,8 @@ typedef struct gathering {
     float *radius, *nearness, *variance;
     uint8_t *links;
     tile_plan *plans;
-    float afford; /* see rays_for */
+    float patch_noise; /* of one patch's radiosity, as a share of it */
+    float afford;      /* see rays_for */
 } gathering;
 
 /* In texels of the whole page. */
@@ -92,14 +93,30 @@ static float noise_left(const gathering *g, const uint8_t *links, size_t index)
     return 1 / sqrtf(texels);
 }
 
+/* Only the light that a patch gathers has the noise of its form factors. */
+static float find_patch_noise(const gathering *g)
+{
+    const exi_radiosity *r = g->surroundings->radiosity;
+    double gathered = 0, all = 0;
+    for (uint32_t i = 0; i < r->patches.count; i++) {
+        const double reflecting =
+            r->patches.area[i] * r->light[i].front * exi_sum(r->light[i].albedo);
+        gathered += reflecting * exi_sum(exi_patch_gathered(&r->light[i]));
+        all += reflecting * exi_sum(r->light[i].irradiance);
+    }
+    const bool seen = all > 0 && g->surroundings->paths != EXI_LIGHT_DIRECT;
+    return seen ? g->settings->patch_noise * (float)(gathered / all) : 0;
+}
+
 /* The variance at a site, given its noise from rays. The patches' own noise averages out over as
  * many as it sees, which in a corner are few. */
 static float variance_at(const gathering *g, size_t site, float noise, float irradiance)
 {
     const exi_vec3 view = g->pilot.views[site];
-    const float area = (float)g->surroundings->radiosity->patches.area[g->pilot.patch_of[site]];
-    const float of_patches =
-        g->surroundings->paths == EXI_LIGHT_DIRECT ? 0 : g->settings->patch_noise * irradiance;
+    const exi_radiosity *radiosity = g->surroundings->radiosity;
+    const uint32_t patch = g->pilot.patch_of[site];
+    const float area = (float)radiosity->patches.area[patch];
+    const float of_patches = g->patch_noise * irradiance * radiosity->light[patch].reflected;
     return noise * view.y * noise * view.y +
            of_patches * of_patches * exi_min(0.005f + 0.15f * sqrtf(view.x * area) / view.z, 0.5f);
 }
@@ -192,15 +209,21 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
             shares[cell] += pilot->tiles[pilot->tile_of[site]].shares[cell] / EXI_LANES;
     }
     uint32_t packets = 0;
+    exi_aim aims[EXI_BATCH];
     for (uint32_t cell = 0; cell < side * side; cell++) {
         const float count = rays * shares[cell];
         const uint32_t columns = (uint32_t)exi_max(sqrtf(count) + 0.5f, 1);
         const uint32_t rows = (uint32_t)exi_max(count / (float)columns + 0.5f, 1);
         const exi_cell whole = exi_cell_of(EXI_HEMISPHERE, side, side, cell);
-        for (uint32_t part = 0; part < columns * rows; part++, packets++)
-            exi_cast(g->page, g->surroundings, &bundle, exi_cell_of(whole, columns, rows, part),
-                     exi_key(g->key, (uint64_t)cell << 32 | part), sums);
+        for (uint32_t part = 0; part < columns * rows; part++) {
+            aims[packets++ % EXI_BATCH] = (exi_aim){exi_cell_of(whole, columns, rows, part),
+                                                    exi_key(g->key, (uint64_t)cell << 32 | part)};
+            if (packets % EXI_BATCH == 0)
+                exi_cast(g->page, g->surroundings, &bundle, aims, EXI_BATCH, sums, NULL);
+        }
     }
+    if (packets % EXI_BATCH > 0)
+        exi_cast(g->page, g->surroundings, &bundle, aims, packets % EXI_BATCH, sums, NULL);
     exi_job_count_rays(g->page->job, (uint64_t)packets * exi_bundle_live_count(&bundle));
     return packets;
 }
@@ -331,6 +354,7 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
                       const exi_gather_settings *settings, uint64_t key)
 {
     gathering g = {page, surroundings, settings, .key = exi_key(key, 1)};
+    g.patch_noise = find_patch_noise(&g);
     exi_job_span(page->job, 0, settings->mean_rays > 0 ? 0.15 : 1);
     exi_status status = exi_pilot_run(page, surroundings, settings, exi_key(key, 0), &g.pilot);
     if (status == EXI_OK)

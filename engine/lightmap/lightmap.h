@@ -45,8 +45,8 @@ typedef struct exi_gather_settings {
     /* The most for a texel, averaged over the page, whatever the noise. With 0, only the sites are
      * lit. */
     float mean_rays;
-    uint32_t pilot_side; /* every site first takes this many rays, squared */
-    float patch_noise;   /* for the error estimate: of one patch's radiosity, as a share of it */
+    uint32_t pilot_side; /* every site first takes this many rays, squared: 2 or 4 */
+    float patch_noise;   /* for the error estimate: of what one patch gathers, as a share of it */
 } exi_gather_settings;
 
 /* Irradiance from other surfaces and from the sky's dome. */

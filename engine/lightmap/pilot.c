@@ -59,17 +59,23 @@ EXI_WIDE static void add_rays(const exi_lanes3 *restrict seen, const float *rest
 }
 
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              exi_cell cell, uint64_t key, exi_ray_sums *sums)
+              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4])
 {
-    exi_lanes3 seen;
-    exi_packet packet;
-    exi_packet_hits hits;
-    exi_bundle_aim_through(bundle, cell, key, &packet);
-    exi_look(surroundings, &packet, bundle, key, &hits, &seen);
-    add_rays(&seen, hits.t, cell.width * cell.height, sums);
-    if (page->vector[0])
-        exi_add_vector(bundle, &packet, &seen, EXI_PI_F * cell.width * cell.height,
-                       &sums->image[1]);
+    exi_packet packets[EXI_BATCH];
+    exi_packet_hits hits[EXI_BATCH];
+    exi_lanes3 seen[EXI_BATCH];
+    exi_bundle_aim_through(bundle, aims->cell, aims->key, packets);
+    for (size_t p = 1; p < count; p++)
+        exi_bundle_aim_through(bundle, aims[p].cell, aims[p].key, &packets[p]);
+    exi_look(surroundings, packets, count, bundle, aims->key, hits, seen);
+    for (size_t p = 0; p < count; p++) {
+        const float share = aims[p].cell.width * aims[p].cell.height;
+        add_rays(&seen[p], hits[p].t, share, sums);
+        if (page->vector[0])
+            exi_add_vector(bundle, &packets[p], &seen[p], EXI_PI_F * share, &sums->image[1]);
+        if (so_far)
+            memcpy(so_far[p], sums->image, exi_image_count(page) * sizeof *sums->image);
+    }
 }
 
 void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,
@@ -172,11 +178,13 @@ static void look_from(const piloting *p, size_t number)
         turn[lane] = size.y;
     }
     memset(so_far[0], 0, sizeof so_far[0]);
-    for (uint32_t cell = 0; cell < side * side; cell++) {
-        exi_cast(p->page, p->surroundings, &bundle, exi_cell_of(EXI_HEMISPHERE, side, side, cell),
-                 exi_key(p->key, cell), &sums);
-        memcpy(so_far[cell + 1], sums.image, images * sizeof *sums.image);
-    }
+    exi_aim aims[EXI_MOST_PILOT_CELLS];
+    for (uint32_t cell = 0; cell < side * side; cell++)
+        aims[cell] =
+            (exi_aim){exi_cell_of(EXI_HEMISPHERE, side, side, cell), exi_key(p->key, cell)};
+    for (uint32_t first = 0; first < side * side; first += EXI_BATCH)
+        exi_cast(p->page, p->surroundings, &bundle, &aims[first], EXI_BATCH, &sums,
+                 &so_far[first + 1]);
     exi_store_sums(p->page, tile, &sums, pilot->count, pilot->images);
 
     const uint32_t live = exi_bundle_live_count(&bundle);

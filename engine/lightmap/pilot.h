@@ -45,9 +45,15 @@ typedef struct exi_ray_sums {
     float width[EXI_LANES];    /* of each texel; set by the caller */
 } exi_ray_sums;
 
-/* Adds one packet through a cell to the sums. */
+typedef struct exi_aim {
+    exi_cell cell;
+    uint64_t key;
+} exi_aim;
+
+/* Adds from one packet to a batch to the sums. `so_far`, unless NULL, gets the images after each.
+ */
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              exi_cell cell, uint64_t key, exi_ray_sums *sums);
+              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4]);
 
 /* Writes a tile's sums into images of `count` texels each. */
 void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,

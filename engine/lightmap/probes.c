@@ -111,7 +111,7 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
         exi_lanes3 radiance;
         exi_bundle_aim(&bundle, p->side, cell, key, &packet);
         packet.narrow = false;
-        exi_look(s, &packet, &bundle, exi_key(key, cell), &hits, &radiance);
+        exi_look(s, &packet, 1, &bundle, exi_key(key, cell), &hits, &radiance);
         for (int i = 0; i < EXI_LANES; i++) {
             irradiance[i] =
                 exi_add_scaled(irradiance[i], exi_lane(&radiance, i), EXI_PI_F / (float)cells);

@@ -146,34 +146,47 @@ EXI_INLINE ints4 descend(const exi_patch_node *nodes, const float *u, const floa
     return link;
 }
 
-/* The lanes descend together, so that their loads overlap and no branch depends on one of them. */
+/* The lanes of all the packets descend together, so that their loads overlap and no branch depends
+ * on one of them. */
 EXI_WIDE static void find_patches(const exi_patches *patches, const exi_packet_hits *hits,
-                                  uint32_t found[EXI_LANES])
+                                  size_t count, uint32_t found[][EXI_LANES])
 {
     enum {
         GROUPS = EXI_LANES / 4
     };
-    ints4 at[GROUPS], missed[GROUPS], links[GROUPS], all_leaves;
-    memcpy(at, hits->side, sizeof at);
-    for (size_t g = 0; g < GROUPS; g++) {
-        missed[g] = at[g] == (int32_t)EXI_NONE;
-        at[g] &= ~missed[g];
-    }
-    do {
-        all_leaves = ~(ints4){0};
-#pragma GCC unroll 4
+    ints4 at[EXI_BATCH][GROUPS], missed[EXI_BATCH][GROUPS], links[EXI_BATCH][GROUPS];
+    size_t busy[EXI_BATCH];
+    for (size_t p = 0; p < count; p++) {
+        busy[p] = p;
+        memcpy(at[p], hits[p].side, sizeof at[p]);
         for (size_t g = 0; g < GROUPS; g++) {
-            links[g] = descend(patches->nodes, &hits->u[4 * g], &hits->v[4 * g], &at[g]);
-            all_leaves &= links[g] | missed[g];
+            missed[p][g] = at[p][g] == (int32_t)EXI_NONE;
+            at[p][g] &= ~missed[p][g];
         }
-    } while ((all_leaves[0] & all_leaves[1] & all_leaves[2] & all_leaves[3]) >= 0);
-    for (size_t g = 0; g < GROUPS; g++)
-        links[g] = (links[g] & INT32_MAX & ~missed[g]) | ((int32_t)patches->count & missed[g]);
-    memcpy(found, links, sizeof links);
+    }
+    for (size_t left = count, kept = 0; left > 0; left = kept, kept = 0) {
+        for (size_t k = 0; k < left; k++) {
+            const size_t p = busy[kept] = busy[k];
+            ints4 leaves = ~(ints4){0};
+#pragma GCC unroll 4
+            for (size_t g = 0; g < GROUPS; g++) {
+                links[p][g] =
+                    descend(patches->nodes, &hits[p].u[4 * g], &hits[p].v[4 * g], &at[p][g]);
+                leaves &= links[p][g] | missed[p][g];
+            }
+            kept += (leaves[0] & leaves[1] & leaves[2] & leaves[3]) >= 0;
+        }
+    }
+    for (size_t p = 0; p < count; p++) {
+        for (size_t g = 0; g < GROUPS; g++)
+            links[p][g] = (links[p][g] & INT32_MAX & ~missed[p][g]) |
+                          ((int32_t)patches->count & missed[p][g]);
+        memcpy(found[p], links[p], sizeof links[p]);
+    }
 }
 
-void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits,
-                         uint32_t found[EXI_LANES])
+void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits, size_t count,
+                         uint32_t found[][EXI_LANES])
 {
-    find_patches(patches, hits, found);
+    find_patches(patches, hits, count, found);
 }

@@ -70,9 +70,22 @@ EXI_INLINE uint32_t exi_patch_at(const exi_patches *patches, uint32_t side, exi_
     return node->link - EXI_PATCH_LEAF;
 }
 
-/* The patch that each ray of a packet hit, or patches->count for none. */
-void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits,
-                         uint32_t found[EXI_LANES]);
+enum {
+    EXI_BATCH = 4 /* packets whose patches are found together, which is quicker than one by one */
+};
+
+/* Traces a packet, and starts to fetch what exi_patches_at_hits will read first. */
+EXI_INLINE void exi_trace_to_patches(const exi_tracer *tracer, const exi_patches *patches,
+                                     const exi_packet *packet, exi_packet_hits *hits)
+{
+    exi_trace_packet(tracer, packet, hits);
+    for (int i = 0; i < EXI_LANES; i++)
+        __builtin_prefetch(&patches->nodes[hits->side[i] == EXI_NONE ? 0 : hits->side[i]]);
+}
+
+/* The patch that each ray of up to a batch of packets hit, or patches->count for none. */
+void exi_patches_at_hits(const exi_patches *patches, const exi_packet_hits *hits, size_t count,
+                         uint32_t found[][EXI_LANES]);
 
 typedef struct exi_surface_point {
     uint32_t side;

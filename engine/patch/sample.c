@@ -1,6 +1,8 @@
 /* Evenly spread points on a patch. */
 #include "engine/patch/patches.h"
 
+#include <float.h>
+
 /* Points keep this share of the way to the middle away from an element's rim, where a wall may
  * stand and rounding could put them behind it. */
 static const float RIM = 2e-3f;
@@ -10,26 +12,50 @@ static float twice_area(exi_vec2 a, exi_vec2 b, exi_vec2 c)
     return fabsf((b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x));
 }
 
-/* Sweeps a fan from the first corner: x picks the angle by area, and y the distance. */
-static exi_vec2 point_in_polygon(const exi_vec2 *corner, uint32_t count, exi_vec2 square)
+/* An element as a fan from its first corner, with what all its points share. */
+typedef struct fan {
+    const exi_element *element;
+    const exi_vec2 *corner;
+    float before[EXI_MAX_ELEMENT_CORNERS]; /* twice the area of the blades up to each corner */
+    exi_vec2 middle;
+    exi_vec3 normal, origin, along_u, along_v; /* the origin is clear of the surface */
+} fan;
+
+static void open_fan(const exi_scene *scene, const exi_patches *patches, const exi_element *element,
+                     fan *f)
 {
-    float total = 0;
-    exi_vec2 middle = {0, 0};
+    const uint32_t triangle = element->side / 2, count = element->corner_count;
+    const exi_vec2 *corner = &patches->corners[element->first_corner];
+    const exi_vec3 origin = exi_scene_corner(scene, triangle, 0);
+    exi_vec2 sum = {0, 0};
     for (uint32_t i = 0; i < count; i++) {
-        total += i >= 2 ? twice_area(corner[0], corner[i - 1], corner[i]) : 0;
-        middle.x += corner[i].x / (float)count;
-        middle.y += corner[i].y / (float)count;
+        f->before[i] =
+            i >= 2 ? f->before[i - 1] + twice_area(corner[0], corner[i - 1], corner[i]) : 0;
+        sum = (exi_vec2){sum.x + corner[i].x, sum.y + corner[i].y};
     }
-    float left = square.x * total, area = twice_area(corner[0], corner[1], corner[2]);
+    f->element = element;
+    f->corner = corner;
+    f->middle = (exi_vec2){sum.x / (float)count, sum.y / (float)count};
+    f->normal = exi_side_normal(scene, element->side);
+    f->origin = exi_add_scaled(origin, f->normal, scene->facets[triangle].offset);
+    f->along_u = exi_sub(exi_scene_corner(scene, triangle, 1), origin);
+    f->along_v = exi_sub(exi_scene_corner(scene, triangle, 2), origin);
+}
+
+/* x picks the angle by area, and y the distance. */
+static exi_vec2 point_in_fan(const fan *f, exi_vec2 square)
+{
+    const uint32_t count = f->element->corner_count;
+    const float target = square.x * f->before[count - 1];
     uint32_t last = 2;
-    for (; last + 1 < count && left >= area; last++) {
-        left -= area;
-        area = twice_area(corner[0], corner[last], corner[last + 1]);
-    }
-    float across = area > 0 ? exi_min(left / area, 1) : 0, out = sqrtf(square.y);
-    exi_vec2 at = exi_barycentric_2d((exi_vec2[3]){corner[0], corner[last - 1], corner[last]},
-                                     (exi_vec2){out * (1 - across), out * across});
-    return (exi_vec2){at.x + RIM * (middle.x - at.x), at.y + RIM * (middle.y - at.y)};
+    for (uint32_t i = 2; i + 1 < count; i++)
+        last += target >= f->before[i];
+    const float area = f->before[last] - f->before[last - 1], out = sqrtf(square.y);
+    const float across = exi_min((target - f->before[last - 1]) / exi_max(area, FLT_MIN), 1);
+    exi_vec2 at =
+        exi_barycentric_2d((exi_vec2[3]){f->corner[0], f->corner[last - 1], f->corner[last]},
+                           (exi_vec2){out * (1 - across), out * across});
+    return (exi_vec2){at.x + RIM * (f->middle.x - at.x), at.y + RIM * (f->middle.y - at.y)};
 }
 
 void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32_t patch,
@@ -41,21 +67,21 @@ void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32
     const exi_element *last = &patches->elements[patches->first_element[patch + 1] - 1];
     const double shift = exi_fraction((uint32_t)key);
     double before = 0;
+    fan f = {0};
     for (int i = 0; i < EXI_LANES; i++) {
         double target = (i + shift) / EXI_LANES * patches->area[patch];
         for (; element < last && target >= before + element->area; element++)
             before += element->area;
-        exi_vec2 square = {(float)((target - before) / element->area),
-                           exi_fraction((uint32_t)(key >> 32) + (uint32_t)i * place_y)};
-        exi_vec2 at = point_in_polygon(&patches->corners[element->first_corner],
-                                       element->corner_count, square);
-        const uint32_t triangle = element->side / 2;
-        exi_vec3 normal = exi_side_normal(scene, element->side);
-        exi_set_lane(&bundle->position, i,
-                     exi_add_scaled(exi_scene_point(scene, triangle, at), normal,
-                                    scene->facets[triangle].offset));
-        exi_set_lane(&bundle->normal, i, normal);
-        exi_set_lane(&bundle->plane, i, normal);
+        if (element != f.element)
+            open_fan(scene, patches, element, &f);
+        const exi_vec2 at = point_in_fan(
+            &f, (exi_vec2){(float)(target - before) / element->area,
+                           exi_fraction((uint32_t)(key >> 32) + (uint32_t)i * place_y)});
+        exi_set_lane(
+            &bundle->position, i,
+            exi_add(f.origin, exi_add_scaled(exi_scale(f.along_u, at.x), f.along_v, at.y)));
+        exi_set_lane(&bundle->normal, i, f.normal);
+        exi_set_lane(&bundle->plane, i, f.normal);
         bundle->live[i] = 1;
         bundle->phase_x[i] = (uint32_t)i * phase_x;
         bundle->phase_y[i] = (uint32_t)i * phase_y;

@@ -23,15 +23,11 @@ static exi_vec3 walk_and_sum(const exi_surroundings *s, exi_walk walk)
     return exi_add(sum, exi_mul(walk.weight, exi_lights_dome(s->lights, walk.direction)));
 }
 
-void exi_look(const exi_surroundings *s, const exi_packet *packet, const exi_bundle *bundle,
-              uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance)
+/* Carries on the rays that met more than a plain diffuse surface or an even sky. */
+static void look_further(const exi_surroundings *s, const exi_packet *packet,
+                         const exi_bundle *bundle, uint64_t key, const exi_packet_hits *hits,
+                         exi_lanes3 *radiance)
 {
-    uint32_t found[EXI_LANES];
-    exi_trace_packet(s->tracer, packet, hits);
-    exi_patches_at_hits(&s->radiosity->patches, hits, found);
-    for (int i = 0; i < EXI_LANES; i++)
-        exi_set_lane(radiance, i, s->radiosity->radiance[found[i]]);
-
     const uint8_t *lobes = exi_tracer_lobes(s->tracer);
     if (!lobes && !s->lights->sky_image && s->paths == EXI_LIGHT_ALL)
         return;
@@ -46,4 +42,19 @@ void exi_look(const exi_surroundings *s, const exi_packet *packet, const exi_bun
                      walk_and_sum(s, exi_walk_start(exi_tracer_scene(s->tracer), hit,
                                                     exi_lane(&packet->direction, i), own)));
     }
+}
+
+void exi_look(const exi_surroundings *s, const exi_packet *packets, size_t count,
+              const exi_bundle *bundle, uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance)
+{
+    uint32_t found[EXI_BATCH][EXI_LANES];
+    for (size_t p = 0; p < count; p++)
+        exi_trace_to_patches(s->tracer, &s->radiosity->patches, &packets[p], &hits[p]);
+    exi_patches_at_hits(&s->radiosity->patches, hits, count, found);
+    const exi_vec3 *of_patch = s->radiosity->radiance;
+    for (size_t p = 0; p < count; p++)
+        for (int i = 0; i < EXI_LANES; i++)
+            exi_set_lane(&radiance[p], i, of_patch[found[p][i]]);
+    for (size_t p = 0; p < count; p++)
+        look_further(s, &packets[p], bundle, key + p, &hits[p], &radiance[p]);
 }

@@ -13,9 +13,10 @@ typedef struct exi_surroundings {
     exi_light_paths paths;
 } exi_surroundings;
 
-/* Traces a packet of unit directions, and gives the radiance that comes back from diffuse surfaces
- * and the sky's dome, by way of any mirrors and glass. Emitters and glows count as black. */
-void exi_look(const exi_surroundings *surroundings, const exi_packet *packet,
+/* Traces up to a batch of packets of unit directions, and gives the radiance that comes back from
+ * diffuse surfaces and the sky's dome, by way of any mirrors and glass. Emitters and glows count as
+ * black. */
+void exi_look(const exi_surroundings *surroundings, const exi_packet *packets, size_t count,
               const exi_bundle *bundle, uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance);
 
 #endif

@@ -20,11 +20,13 @@ typedef struct exi_patch_light {
     exi_vec3 passed;  /* radiosity from the same kinds of light on its far side, if translucent */
     exi_vec3 glow;    /* the radiance that the glows took out of the system */
     exi_vec3 irradiance; /* from everything; set by the solve */
-    float contrast;      /* the standard deviation of `direct`, channels added */
-    float local;         /* the part of `direct` that is not straight from a sun, channels added */
-    float coverage;      /* the share of its area that is not cut out */
-    float resting;       /* and that is not purely specular either, so that rays can come to rest */
-    float front;         /* the share of its area that is front faces */
+    float reflected; /* the share of what it gathers that is from patches and not the sky; set by
+                        the solve */
+    float contrast;  /* the standard deviation of `direct`, channels added */
+    float local;     /* the part of `direct` that is not straight from a sun, channels added */
+    float coverage;  /* the share of its area that is not cut out */
+    float resting;   /* and that is not purely specular either, so that rays can come to rest */
+    float front;     /* the share of its area that is front faces */
 } exi_patch_light;
 
 /* The part of the irradiance that a gather finds: from other patches, and the sky's dome. */

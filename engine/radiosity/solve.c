@@ -55,10 +55,12 @@ static bool find_irradiance(void *context, exi_range range)
     const exi_radiosity *r = context;
     const exi_sparse *f = &r->factors.f;
     for (size_t row = range.begin; row < range.end; row++) {
-        exi_vec3 seen = sky_seen(r, row);
+        const exi_vec3 sky = sky_seen(r, row);
+        exi_vec3 seen = sky;
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             seen = exi_add_scaled(seen, r->radiance[f->column[at]], f->value[at]);
         exi_patch_light *light = &r->light[row];
+        light->reflected = exi_sum(seen) > 0 ? 1 - exi_sum(sky) / exi_sum(seen) : 1;
         light->irradiance =
             exi_max3(exi_add_scaled(exi_add(light->direct, light->relayed), seen, EXI_PI_F),
                      exi_v3(0, 0, 0));

@@ -12,8 +12,9 @@
 enum {
     PATCHES_A_TASK = 64,
     PHOTONS_A_TASK = 1024,
-    PHOTONS_A_PATCH = 2,
-    FEWEST_PHOTONS = 16384
+    /* A volley has a photon for each patch, and a small mesh gets more. */
+    EXTRA_A_PATCH = 6,
+    MOST_EXTRA = 16384
 };
 
 /* Photons take over gradually between these counts, in each of two volleys. */
@@ -57,7 +58,9 @@ static bool shoot_photons(void *context, exi_range range)
 static exi_status catch_photons(lighting *l)
 {
     const uint32_t patches = l->patches->count;
-    l->volley = l->lights->count ? FEWEST_PHOTONS + PHOTONS_A_PATCH * patches / 2 : 0;
+    const uint32_t extra =
+        patches < MOST_EXTRA / EXTRA_A_PATCH ? EXTRA_A_PATCH * patches : MOST_EXTRA;
+    l->volley = l->lights->count ? patches + extra : 0;
     const size_t count = 2 * (size_t)l->volley;
     l->caught = exi_alloc_zero(patches, sizeof *l->caught);
     l->landings = exi_alloc_zero(count, sizeof *l->landings);
