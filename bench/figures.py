@@ -26,7 +26,7 @@ from glb import Json
 from score import read_exr, score
 
 HERE = os.path.dirname(os.path.abspath(__file__))
-TOWN = ["--quality", "draft", "--sky", "0.25,0.35,0.55", "--sun", "1,2,0.6:5,4.6,4"]
+TOWN = ["--sky", "0.25,0.35,0.55", "--sun", "1,2,0.6:5,4.6,4"]
 MEBIBYTE = 1 << 20
 
 # What each part's plot shows.

@@ -7,6 +7,10 @@
 
 #include <exitance/bake.h>
 
+enum {
+    EXI_LAYER_KINDS = EXI_LAYER_GROUP + 1
+};
+
 typedef struct exi_layer {
     exi_layer_kind kind;
     uint32_t part;

@@ -35,8 +35,8 @@ exi_status exi_groups_find(exi_baking *b);
 exi_status exi_groups_solve(exi_baking *b);
 void exi_groups_free(exi_baking *b);
 
-/* How many layers the shadow mask takes, at three lamps each; 0 if it was not asked for. */
-uint32_t exi_mask_layer_count(const exi_bake *bake);
+/* Gives the number of layers of each kind, and returns their sum. */
+uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI_LAYER_KINDS]);
 
 /* Makes every layer afresh, and estimates the error. */
 exi_status exi_pages_light(exi_baking *b);

@@ -1,4 +1,4 @@
-/* The figures are bytes, and were fitted from above to the peaks that bench/scale.py measures.
+/* The figures are bytes, and were fitted from above to the peaks that bench/figures.py measures.
  * Pages are lit one at a time, and the form factors are gone by then, so only the largest of the
  * three phases counts. */
 #include "engine/budget.h"
@@ -13,15 +13,7 @@ static const double A_PHOTON = 30, A_PROBE = 230;
 
 /* For one phase. */
 static const double CHARTING_A_TRIANGLE = 330, A_FORM_FACTOR = 8, A_RECIPROCAL_FACTOR = 44;
-static const double LIGHTING_A_TEXEL = 100, DIRECTION_A_TEXEL = 72, WRITING_A_TEXEL = 30;
-
-static double layer_count(const exi_baking *b, bool caustics)
-{
-    const exi_bake_options *options = &b->bake->options;
-    const uint32_t masks = exi_mask_layer_count(b->bake);
-    return 3.0 + caustics + options->occlusion + masks + 3 * options->directional +
-           (options->groups ? b->group_count : 0);
-}
+static const double LIGHTING_A_TEXEL = 120, DIRECTION_A_TEXEL = 72, WRITING_A_TEXEL = 30;
 
 static double estimate(const exi_baking *b, double texels, double pages)
 {
@@ -47,8 +39,9 @@ static double estimate(const exi_baking *b, double texels, double pages)
     const double solving =
         patches * EXI_LANES * radiosity->side * radiosity->side *
         (exi_solver_needs_weights(radiosity->solver) ? A_RECIPROCAL_FACTOR : A_FORM_FACTOR);
+    uint32_t parts[EXI_LAYER_KINDS];
     const double lighting =
-        texels * (pages * layer_count(b, caustics) * sizeof(exi_vec3) +
+        texels * (pages * exi_count_layers(b, caustics, parts) * sizeof(exi_vec3) +
                   fmax(LIGHTING_A_TEXEL + DIRECTION_A_TEXEL * b->bake->options.directional,
                        WRITING_A_TEXEL * pages));
     return kept + fmax(CHARTING_A_TRIANGLE * scene->triangle_count, fmax(solving, lighting));

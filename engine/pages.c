@@ -17,7 +17,7 @@ enum {
 };
 
 enum {
-    MOST_LAYERS = EXI_LAYER_GROUP + 3 + EXI_MAX_MASKED_LAMPS / 3 + EXI_MAX_GROUPS
+    MOST_LAYERS = EXI_LAYER_KINDS + 2 + EXI_MAX_MASKED_LAMPS / 3 + EXI_MAX_GROUPS
 };
 
 /* The default reach of ambient occlusion, as a share of the scene's diagonal. */
@@ -30,26 +30,30 @@ static exi_vec3 *pixels_of(const exi_bake *bake, exi_layer_kind kind, uint32_t p
     return pages ? pages[page].pixels : NULL;
 }
 
-uint32_t exi_mask_layer_count(const exi_bake *bake)
+uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI_LAYER_KINDS])
 {
-    return bake->options.shadow_mask ? (bake->scene->lamp_count + 2) / 3 : 0;
+    const exi_bake_options *options = &b->bake->options;
+    parts[EXI_LAYER_IRRADIANCE] = parts[EXI_LAYER_ERROR] = 1;
+    parts[EXI_LAYER_AMBIENT] = options->light == EXI_LIGHT_ALL;
+    parts[EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT;
+    parts[EXI_LAYER_OCCLUSION] = options->occlusion;
+    parts[EXI_LAYER_SHADOW_MASK] = options->shadow_mask ? (b->bake->scene->lamp_count + 2) / 3 : 0;
+    parts[EXI_LAYER_DIRECTION] = options->directional ? 3 : 0;
+    parts[EXI_LAYER_GROUP] = options->groups ? b->group_count : 0;
+    uint32_t count = 0;
+    for (int kind = 0; kind < EXI_LAYER_KINDS; kind++)
+        count += parts[kind];
+    return count;
 }
 
 static bool add_layers(const exi_baking *b)
 {
     exi_bake *bake = b->bake;
-    const exi_bake_options *options = &bake->options;
     bool caustics = false;
     for (uint32_t i = 0; i < b->group_count; i++)
         caustics |= b->groups[i].radiosity.caustics.count > 0;
-    const uint32_t parts[] = {[EXI_LAYER_IRRADIANCE] = 1,
-                              [EXI_LAYER_AMBIENT] = options->light == EXI_LIGHT_ALL,
-                              [EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT,
-                              [EXI_LAYER_ERROR] = 1,
-                              [EXI_LAYER_OCCLUSION] = options->occlusion,
-                              [EXI_LAYER_SHADOW_MASK] = exi_mask_layer_count(bake),
-                              [EXI_LAYER_DIRECTION] = options->directional ? 3 : 0,
-                              [EXI_LAYER_GROUP] = options->groups ? b->group_count : 0};
+    uint32_t parts[EXI_LAYER_KINDS];
+    exi_count_layers(b, caustics, parts);
     exi_bake_free_layers(bake);
     for (exi_layer_kind kind = 0; kind <= EXI_LAYER_GROUP; kind++)
         for (uint32_t part = 0; part < parts[kind]; part++)
@@ -90,7 +94,7 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     const exi_direct_settings rough = {.tolerance = 1, .most_rays = 4, .edge_rays = 1};
     if (status == EXI_OK && paths != EXI_LIGHT_INDIRECT && (!b->for_render || caustics))
         status = exi_add_direct(page, &group->lights, b->for_render ? &rough : &b->effort.direct,
-                                b->for_render || b->effort.gather.mean_rays == 0,
+                                b->for_render || exi_lights_only_sites(&b->effort.gather),
                                 exi_key(key, KEY_DIRECT));
     if (status != EXI_OK || !caustics)
         return status;

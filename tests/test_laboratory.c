@@ -261,7 +261,7 @@ static void clusters_shrink_the_matrix_and_keep_the_light(void **state)
     b->options.no_clusters = false;
     build_corridors(b);
     assert_true(flat.clusters == 0 && b->problem->info.clusters > 0);
-    assert_true(b->problem->info.entries < 0.8 * (double)flat.entries);
+    assert_true((double)b->problem->info.entries < 0.8 * (double)flat.entries);
     for (size_t i = 0; i < flat.rows; i++)
         assert_near(b->x[3 * i], expected[3 * i], 0.02 * expected[3 * i]);
 }

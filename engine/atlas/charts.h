@@ -19,7 +19,7 @@ typedef struct exi_charts {
     uint8_t *borders;    /* for each triangle of the scene, bit i if edge i is on the outline */
 } exi_charts;
 
-/* Lengths are metres at full density. */
+/* Lengths are metres at a density of 1. */
 typedef struct exi_chart_settings {
     const float *density; /* for each triangle */
     float texel;          /* what detail is measured against: a larger one merges harder */

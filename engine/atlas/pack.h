@@ -15,7 +15,7 @@ enum {
 
 typedef struct exi_layout {
     uint32_t resolution, padding;
-    exi_vec2 scale; /* texels a metre at full density, across and down the page */
+    exi_vec2 scale; /* texels a metre at a density of 1, across and down the page */
     bool one_page;
     uint32_t order; /* below EXI_PACK_ORDERS */
 } exi_layout;

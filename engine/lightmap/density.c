@@ -92,7 +92,7 @@ static void trace_pairs(const judging *j, pairs *p)
         exi_set_lane(&light, lane, exi_v3(1, 1, 1));
     }
     const uint32_t blocked = exi_shadow_packet(j->tracer, &p->rays, &light);
-    for (int i = 0; i < p->count; i++) {
+    for (ptrdiff_t i = 0; i < p->count; i++) {
         const float first = blocked >> 2 * i & 1 ? 0 : light.y[2 * i];
         const float second = blocked >> 2 * i & 2 ? 0 : light.y[2 * i + 1];
         j->detail[p->triangle[i]] += p->worth[i] * fabsf(first - second);

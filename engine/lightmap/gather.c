@@ -38,6 +38,9 @@ static const float LEAST_SIZE = 0.08f, MOST_SIZE = 5;
 /* A patch's irradiance is within about this share of that of a point on it. */
 static const float PATCH_DOUBT = 0.2f;
 
+/* Of the time, for the progress shown. */
+static const double PILOT_SHARE = 0.15;
+
 /* What a tile asks for. */
 typedef struct tile_plan {
     float wanted; /* rays a texel */
@@ -277,7 +280,7 @@ static exi_status light_texels(gathering *g)
         {g->images, exi_image_count(g->page) * g->count * sizeof *g->images},
         {g->nearness, g->count * sizeof *g->nearness},
         {g->variance, g->count * sizeof *g->variance}};
-    exi_job_span(job, 0.15, 1);
+    exi_job_span(job, PILOT_SHARE, 1);
     status = exi_parallel_shared(job, tiles, TILES_A_TASK, light_tiles, g, outputs,
                                  sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
@@ -327,7 +330,7 @@ static exi_status light_sites(gathering *g)
 static exi_status gather(gathering *g)
 {
     const exi_page *page = g->page;
-    const bool sparse = g->settings->mean_rays == 0;
+    const bool sparse = exi_lights_only_sites(g->settings);
     g->texels = sparse ? &page->sites->texels : page->texels;
     g->count = (size_t)g->texels->side * g->texels->side;
     g->radius = exi_alloc_zero(g->count, sizeof *g->radius);
@@ -335,14 +338,15 @@ static exi_status gather(gathering *g)
     if (sparse) {
         g->images = g->pilot.images;
         g->links = g->pilot.links;
-        g->pilot.images = NULL;
         g->pilot.links = NULL;
     } else {
+        free(g->pilot.images);
         g->images = exi_alloc_zero(g->count, exi_image_count(page) * sizeof *g->images);
         g->links = exi_alloc(g->count, sizeof *g->links);
         g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
         g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
     }
+    g->pilot.images = NULL;
     if (!g->radius || !g->variance || !g->images || !g->links ||
         !(sparse || (g->nearness && g->plans)))
         return exi_fail_memory(page->job->error);
@@ -355,7 +359,7 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
 {
     gathering g = {page, surroundings, settings, .key = exi_key(key, 1)};
     g.patch_noise = find_patch_noise(&g);
-    exi_job_span(page->job, 0, settings->mean_rays > 0 ? 0.15 : 1);
+    exi_job_span(page->job, 0, exi_lights_only_sites(settings) ? 1 : PILOT_SHARE);
     exi_status status = exi_pilot_run(page, surroundings, settings, exi_key(key, 0), &g.pilot);
     if (status == EXI_OK)
         status = gather(&g);

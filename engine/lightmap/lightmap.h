@@ -10,7 +10,7 @@ typedef struct exi_page {
     const exi_texels *texels;
     const exi_sites *sites;
     exi_job *job;
-    float texel_size; /* metres, at full density */
+    float texel_size; /* metres, of a typical texel */
     exi_vec3 *irradiance;
     float *variance;     /* of the irradiance with its channels added */
     exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */
@@ -48,6 +48,11 @@ typedef struct exi_gather_settings {
     uint32_t pilot_side; /* every site first takes this many rays, squared: 2 or 4 */
     float patch_noise;   /* for the error estimate: of what one patch gathers, as a share of it */
 } exi_gather_settings;
+
+EXI_INLINE bool exi_lights_only_sites(const exi_gather_settings *settings)
+{
+    return settings->mean_rays == 0;
+}
 
 /* Irradiance from other surfaces and from the sky's dome. */
 exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,

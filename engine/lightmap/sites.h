@@ -8,7 +8,7 @@
 #include "engine/lightmap/texels.h"
 
 typedef struct exi_sites {
-    exi_texels texels; /* none is marked as buried */
+    exi_texels texels; /* without `buried` */
     /* For each texel of the whole page: 16 x the first site of a 2 x 2 square, plus a bit for each
      * of those four that it takes its light from. 0 if the texel is not in use. */
     uint32_t *sources;

@@ -56,12 +56,12 @@ typedef struct probe {
  * that look up for a cover, from the middle and then from near each corner. */
 static void aim_probe(const exi_scene *scene, probe *p)
 {
-    const uint32_t n = p->corners;
+    const size_t n = p->corners;
     const exi_vec3 up = exi_side_normal(scene, p->shard.element.side);
     const exi_vec3 middle = above(scene, &p->shard, p->shard.centre, 0);
     p->from[3 * n] = middle;
     p->way[3 * n] = exi_scale(up, COVER_HEIGHT * p->size);
-    for (uint32_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < n; i++) {
         const exi_vec3 out = exi_sub(p->corner[i], p->shard.centre);
         const exi_vec3 next = exi_sub(p->corner[(i + 1) % n], p->corner[i]);
         p->from[i] = middle;

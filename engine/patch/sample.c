@@ -67,7 +67,8 @@ void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32
     const exi_element *last = &patches->elements[patches->first_element[patch + 1] - 1];
     const double shift = exi_fraction((uint32_t)key);
     double before = 0;
-    fan f = {0};
+    fan f;
+    open_fan(scene, patches, element, &f);
     for (int i = 0; i < EXI_LANES; i++) {
         double target = (i + shift) / EXI_LANES * patches->area[patch];
         for (; element < last && target >= before + element->area; element++)

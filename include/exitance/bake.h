@@ -74,7 +74,7 @@ typedef struct exi_bake_info {
     size_t size;
     uint32_t pages, resolution, charts;
     double coverage;   /* share of the pages that lies inside triangles, 0 to 1 */
-    double texel_size; /* metres, on surfaces that get the full density */
+    double texel_size; /* metres; a typical one, where the light sets the density */
     uint64_t texels;   /* that were lit, gutters apart */
     uint32_t patches;
     uint64_t form_factors; /* entries of F */

@@ -2,6 +2,8 @@
 #ifndef EXI_IO_BAKED_NAMES_H
 #define EXI_IO_BAKED_NAMES_H
 
+#include "engine/bake.h"
+
 #include <exitance/write.h>
 
 #define EXI_SCENE_FILE "scene.glb"
@@ -12,10 +14,6 @@
 
 /* How a viewer page starts, which tells it from a user's file of the same name. */
 #define EXI_VIEW_MARK "<!doctype html><!-- exitance view -->\n"
-
-enum {
-    EXI_LAYER_KINDS = EXI_LAYER_GROUP + 1
-};
 
 typedef enum exi_file_type {
     EXI_FILE_EXR,
