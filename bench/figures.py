@@ -114,8 +114,10 @@ def quality(bench: Bench) -> Iterator[Json]:
 
 
 def threads(bench: Bench) -> Iterator[Json]:
+    """The counts take turns, so that a slow spell of the machine does not fall on one alone."""
     for case in bench.cases:
-        one, two = (bench.bake_case(case, ["--threads", count])["seconds"] for count in "12")
+        times = [bench.bake_case(case, ["--threads", count])["seconds"] for count in "1212"]
+        one, two = min(times[::2]), min(times[1::2])
         yield {"what": name_of(case), "speed-up": one / two, "one": one, "two": two}
 
 
