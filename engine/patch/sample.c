@@ -17,6 +17,7 @@ typedef struct fan {
     const exi_element *element;
     const exi_vec2 *corner;
     float before[EXI_MAX_ELEMENT_CORNERS]; /* twice the area of the blades up to each corner */
+    float whole;                           /* and of them all */
     exi_vec2 middle;
     exi_vec3 normal, origin, along_u, along_v; /* the origin is clear of the surface */
 } fan;
@@ -28,9 +29,9 @@ static void open_fan(const exi_scene *scene, const exi_patches *patches, const e
     const exi_vec2 *corner = &patches->corners[element->first_corner];
     const exi_vec3 origin = exi_scene_corner(scene, triangle, 0);
     exi_vec2 sum = {0, 0};
+    f->whole = 0;
     for (uint32_t i = 0; i < count; i++) {
-        f->before[i] =
-            i >= 2 ? f->before[i - 1] + twice_area(corner[0], corner[i - 1], corner[i]) : 0;
+        f->before[i] = f->whole += i >= 2 ? twice_area(corner[0], corner[i - 1], corner[i]) : 0;
         sum = (exi_vec2){sum.x + corner[i].x, sum.y + corner[i].y};
     }
     f->element = element;
@@ -46,7 +47,7 @@ static void open_fan(const exi_scene *scene, const exi_patches *patches, const e
 static exi_vec2 point_in_fan(const fan *f, exi_vec2 square)
 {
     const uint32_t count = f->element->corner_count;
-    const float target = square.x * f->before[count - 1];
+    const float target = square.x * f->whole;
     uint32_t last = 2;
     for (uint32_t i = 2; i + 1 < count; i++)
         last += target >= f->before[i];
@@ -67,7 +68,7 @@ void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32
     const exi_element *last = &patches->elements[patches->first_element[patch + 1] - 1];
     const double shift = exi_fraction((uint32_t)key);
     double before = 0;
-    fan f;
+    fan f = {0};
     open_fan(scene, patches, element, &f);
     for (int i = 0; i < EXI_LANES; i++) {
         double target = (i + shift) / EXI_LANES * patches->area[patch];
