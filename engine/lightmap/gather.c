@@ -8,6 +8,7 @@
 #include "engine/lightmap/pilot.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/cast.h"
 #include "engine/lightmap/filter.h"
 
 enum {
@@ -327,31 +328,46 @@ static exi_status light_sites(gathering *g)
                             : status;
 }
 
+/* Only the sites are lit, in the pilot's own images. */
+static exi_status gather_at_sites(gathering *g)
+{
+    g->images = g->pilot.images;
+    g->links = g->pilot.links;
+    const exi_status status = light_sites(g);
+    return status == EXI_OK ? exi_page_add(g->page, g->texels, g->images, g->variance) : status;
+}
+
+static exi_status gather_at_texels(gathering *g)
+{
+    /* The pilot's images are not needed again, and the page's take four times the room. */
+    free(g->pilot.images);
+    g->pilot.images = NULL;
+    g->images = exi_alloc_zero(g->count, exi_image_count(g->page) * sizeof *g->images);
+    g->links = exi_alloc(g->count, sizeof *g->links);
+    g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
+    g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
+    exi_status status = g->images && g->links && g->nearness && g->plans
+                            ? light_texels(g)
+                            : exi_fail_memory(g->page->job->error);
+    if (status == EXI_OK)
+        status = exi_page_add(g->page, g->texels, g->images, g->variance);
+    free(g->images);
+    free(g->links);
+    free(g->nearness);
+    free(g->plans);
+    return status;
+}
+
 static exi_status gather(gathering *g)
 {
-    const exi_page *page = g->page;
     const bool sparse = exi_lights_only_sites(g->settings);
-    g->texels = sparse ? &page->sites->texels : page->texels;
+    g->texels = sparse ? &g->page->sites->texels : g->page->texels;
     g->count = (size_t)g->texels->side * g->texels->side;
     g->radius = exi_alloc_zero(g->count, sizeof *g->radius);
     g->variance = exi_alloc_zero(g->count, sizeof *g->variance);
-    if (sparse) {
-        g->images = g->pilot.images;
-        g->links = g->pilot.links;
-        g->pilot.links = NULL;
-    } else {
-        free(g->pilot.images);
-        g->images = exi_alloc_zero(g->count, exi_image_count(page) * sizeof *g->images);
-        g->links = exi_alloc(g->count, sizeof *g->links);
-        g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
-        g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
-    }
-    g->pilot.images = NULL;
-    if (!g->radius || !g->variance || !g->images || !g->links ||
-        !(sparse || (g->nearness && g->plans)))
-        return exi_fail_memory(page->job->error);
-    const exi_status status = sparse ? light_sites(g) : light_texels(g);
-    return status == EXI_OK ? exi_page_add(page, g->texels, g->images, g->variance) : status;
+    if (!g->radius || !g->variance)
+        return exi_fail_memory(g->page->job->error);
+    return sparse ? gather_at_sites(g) : gather_at_texels(g);
 }
 
 exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
@@ -364,11 +380,7 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
     if (status == EXI_OK)
         status = gather(&g);
     exi_pilot_free(&g.pilot);
-    free(g.images);
     free(g.radius);
-    free(g.nearness);
     free(g.variance);
-    free(g.links);
-    free(g.plans);
     return status;
 }

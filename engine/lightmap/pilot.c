@@ -1,6 +1,7 @@
 #include "engine/lightmap/pilot.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/cast.h"
 #include "engine/lightmap/filter.h"
 
 #include <string.h>
@@ -40,51 +41,6 @@ typedef struct piloting {
     exi_pilot *pilot;
     float *radius;
 } piloting;
-
-EXI_INLINE void add_ray(const exi_lanes3 *seen, float distance, float share, int i,
-                        exi_ray_sums *sums)
-{
-    const float nearness = sums->width[i] / exi_max(distance, sums->width[i]);
-    sums->nearness[i] += share * nearness * nearness;
-    exi_set_lane(&sums->image[0], i,
-                 exi_add_scaled(exi_lane(&sums->image[0], i), exi_lane(seen, i), EXI_PI_F * share));
-}
-
-EXI_WIDE static void add_rays(const exi_lanes3 *restrict seen, const float *restrict distances,
-                              float share, exi_ray_sums *restrict sums)
-{
-#pragma omp simd
-    for (int i = 0; i < EXI_LANES; i++)
-        add_ray(seen, distances[i], share, i, sums);
-}
-
-void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4])
-{
-    exi_packet packets[EXI_BATCH];
-    exi_packet_hits hits[EXI_BATCH];
-    exi_lanes3 seen[EXI_BATCH];
-    exi_bundle_aim_through(bundle, aims->cell, aims->key, packets);
-    for (size_t p = 1; p < count; p++)
-        exi_bundle_aim_through(bundle, aims[p].cell, aims[p].key, &packets[p]);
-    exi_look(surroundings, packets, count, bundle, aims->key, hits, seen);
-    for (size_t p = 0; p < count; p++) {
-        const float share = aims[p].cell.width * aims[p].cell.height;
-        add_rays(&seen[p], hits[p].t, share, sums);
-        if (page->vector[0])
-            exi_add_vector(bundle, &packets[p], &seen[p], EXI_PI_F * share, &sums->image[1]);
-        if (so_far)
-            memcpy(so_far[p], sums->image, exi_image_count(page) * sizeof *sums->image);
-    }
-}
-
-void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,
-                    size_t count, exi_vec3 *images)
-{
-    for (size_t image = 0; image < exi_image_count(page); image++)
-        for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
-            images[image * count + tile->texel[lane]] = exi_lane(&sums->image[image], lane);
-}
 
 void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
                            exi_range rows, uint8_t *links)

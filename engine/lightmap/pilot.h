@@ -36,29 +36,6 @@ exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundi
                          const exi_gather_settings *settings, uint64_t key, exi_pilot *pilot);
 void exi_pilot_free(exi_pilot *pilot);
 
-/* The rest is shared by the pilot and the rays that follow it. */
-
-/* Sums over the rays of a bundle, each weighed by its share of the hemisphere. */
-typedef struct exi_ray_sums {
-    exi_lanes3 image[4];
-    float nearness[EXI_LANES]; /* (width / distance)^2, at most 1 */
-    float width[EXI_LANES];    /* of each texel; set by the caller */
-} exi_ray_sums;
-
-typedef struct exi_aim {
-    exi_cell cell;
-    uint64_t key;
-} exi_aim;
-
-/* Adds from one packet to a batch to the sums. `so_far`, unless NULL, gets the images after each.
- */
-void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4]);
-
-/* Writes a tile's sums into images of `count` texels each. */
-void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,
-                    size_t count, exi_vec3 *images);
-
 /* Copies the links of some rows that the filter may cross. `nearness` is every `stride`-th float.
  */
 void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
