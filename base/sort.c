@@ -1,5 +1,5 @@
 /* Most lists here hold a handful of words, and a few hold millions. */
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 #include "base/memory.h"
 #include "base/order.h"

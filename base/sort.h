@@ -1,7 +1,7 @@
 /* The atlas sorts 64-bit words: a key in the upper half, and the item's number in the lower, which
  * breaks ties the same way everywhere. */
-#ifndef EXI_ENGINE_ATLAS_SORT_H
-#define EXI_ENGINE_ATLAS_SORT_H
+#ifndef EXI_BASE_SORT_H
+#define EXI_BASE_SORT_H
 
 #include <stddef.h>
 #include <stdint.h>

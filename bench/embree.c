@@ -9,7 +9,7 @@
  * It also times ready-made packets of one narrow kind, sixteen rays from a patch through a 36th of
  * the hemisphere, on all fronts by area. Those depend on nothing that the bake chooses. */
 #include "base/parallel.h"
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 
 #include <exitance/exitance.h>
 

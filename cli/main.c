@@ -1,6 +1,6 @@
-#include "commands.h"
-#include "console.h"
-#include "suggest.h"
+#include "commands/commands.h"
+#include "options/suggest.h"
+#include "runtime/console.h"
 
 #include <errno.h>
 #include <string.h>

@@ -76,7 +76,7 @@ else()
 endif()
 if(EXITANCE_HAVE_DRACO)
   enable_language(CXX)
-  add_library(exitance_draco OBJECT io/gltf/draco_decoder.cpp)
+  add_library(exitance_draco OBJECT io/gltf/read/draco_decoder.cpp)
   set_target_properties(exitance_draco PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 14
                                                   CXX_VISIBILITY_PRESET hidden)
   target_include_directories(exitance_draco PRIVATE . include)

@@ -14,12 +14,12 @@ add_link_options(-fsanitize=address,undefined,fuzzer)
 add_compile_definitions(_XOPEN_SOURCE=700 EXI_VERSION_TEXT="fuzz")
 include_directories(${root} ${root}/include)
 
-file(GLOB sources CONFIGURE_DEPENDS ${root}/base/*.c ${root}/engine/scene/*.c
-     ${root}/engine/texture/*.c ${root}/io/assimp/*.c ${root}/io/classic/*.c ${root}/io/gltf/*.c
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/base/*.c ${root}/engine/scene/*.c
+     ${root}/engine/texture/*.c ${root}/io/assimp/*.c ${root}/io/phong/*.c ${root}/io/gltf/*.c
      ${root}/io/image/*.c ${root}/io/obj/*.c ${root}/io/scene/*.c)
-list(FILTER sources EXCLUDE REGEX /baked[^/]*$)
-foreach(name bytes file json load sky unicode weld)
-  list(APPEND sources ${root}/io/${name}.c)
+list(FILTER sources EXCLUDE REGEX "/(baked[^/]*|write_picture.c)$")
+foreach(name bytes file json unicode weld)
+  list(APPEND sources ${root}/io/support/${name}.c)
 endforeach()
 add_library(readers STATIC ${sources} harness.c)
 target_link_libraries(readers PUBLIC exitance_dependencies)

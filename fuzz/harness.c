@@ -1,6 +1,6 @@
 #include "harness.h"
 
-#include "io/file.h"
+#include "io/support/file.h"
 
 #include <exitance/load.h>
 

@@ -1,7 +1,7 @@
 /* The sites of a page, the filter, and the density of texels. */
 #include "base/memory.h"
-#include "engine/lightmap/filter.h"
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/passes/page.h"
 #include "tests/support/studio.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* Replacing a folder's files together, whatever happens meanwhile. */
-#include "io/folder.h"
+#include "io/support/folder.h"
 #include "tests/support/folders.h"
 
 #include <errno.h>

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "io/file.h"
+#include "io/support/file.h"
 
 #include <pthread.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* glTF beyond plain meshes: poses, instances, compression, extras, limits and strangers' files. */
 #include "io/gltf/document.h"
-#include "io/limits.h"
+#include "io/support/limits.h"
 #include "tests/support/scene_files.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* What glTF's and MTL's materials become, judged by the lobes that the engine makes of them. */
 #include "engine/material/bsdf.h"
-#include "io/gltf/compose.h"
 #include "io/gltf/material.h"
+#include "io/gltf/write/compose.h"
 #include "tests/support/scene_files.h"
 
 #include <stdio.h>

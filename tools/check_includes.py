@@ -27,7 +27,7 @@ def includes_of(root: Path, file: Path) -> Iterator[tuple[int, Path]]:
     """Yields the line and the path of each file of the project that `file` includes."""
     for number, line in enumerate((root / file).read_text("utf-8").splitlines(), 1):
         if match := INCLUDE.match(line):
-            for folder in (file.parent, Path(), Path("include")):
+            for folder in (file.parent, Path(), Path("include"), Path("cli")):
                 target = Path(os.path.normpath(folder / match[1]))
                 if (root / target).is_file():
                     yield number, target

@@ -1,12 +1,12 @@
 /* exitance bake */
-#include "commands.h"
-#include "console.h"
-#include "encodings.h"
-#include "folder.h"
-#include "groups.h"
-#include "progress.h"
-#include "resources.h"
-#include "values.h"
+#include "commands/commands.h"
+#include "options/encodings.h"
+#include "options/groups.h"
+#include "options/values.h"
+#include "runtime/console.h"
+#include "runtime/folder.h"
+#include "runtime/progress.h"
+#include "runtime/resources.h"
 
 #include <float.h>
 #include <inttypes.h>

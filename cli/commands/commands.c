@@ -1,4 +1,4 @@
-#include "commands.h"
+#include "commands/commands.h"
 
 const cli_command *const cli_commands[] = {&cli_bake, &cli_render, &cli_solve, &cli_validate,
                                            &cli_info, &cli_view,   &cli_mix,   NULL};

@@ -1,8 +1,8 @@
 /* The commands, one file each. commands.c lists them. */
-#ifndef EXI_CLI_COMMANDS_H
-#define EXI_CLI_COMMANDS_H
+#ifndef CLI_COMMANDS_COMMANDS_H
+#define CLI_COMMANDS_COMMANDS_H
 
-#include "options.h"
+#include "options/options.h"
 
 extern const cli_command cli_bake, cli_render, cli_solve, cli_validate, cli_info, cli_view, cli_mix;
 

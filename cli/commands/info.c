@@ -1,8 +1,8 @@
 /* exitance info */
-#include "commands.h"
-#include "console.h"
-#include "groups.h"
-#include "progress.h"
+#include "commands/commands.h"
+#include "options/groups.h"
+#include "runtime/console.h"
+#include "runtime/progress.h"
 
 /* Of the JSON. It rises only if a key goes or changes its meaning. */
 enum {

@@ -1,11 +1,11 @@
 /* exitance mix */
-#include "commands.h"
-#include "console.h"
-#include "encodings.h"
-#include "folder.h"
-#include "groups.h"
-#include "progress.h"
-#include "values.h"
+#include "commands/commands.h"
+#include "options/encodings.h"
+#include "options/groups.h"
+#include "options/values.h"
+#include "runtime/console.h"
+#include "runtime/folder.h"
+#include "runtime/progress.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 /* exitance render */
-#include "render.h"
+#include "commands/render.h"
 
-#include "commands.h"
-#include "console.h"
-#include "folder.h"
-#include "progress.h"
+#include "commands/commands.h"
+#include "runtime/console.h"
+#include "runtime/folder.h"
+#include "runtime/progress.h"
 
 #include <limits.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* What the flags of exitance render fill in. */
-#ifndef EXI_CLI_RENDER_H
-#define EXI_CLI_RENDER_H
+#ifndef CLI_COMMANDS_RENDER_H
+#define CLI_COMMANDS_RENDER_H
 
-#include "groups.h"
+#include "options/groups.h"
 
 /* Up to three numbers from one flag. */
 typedef struct cli_numbers {

@@ -1,6 +1,6 @@
 /* The flags of exitance render. */
-#include "render.h"
-#include "values.h"
+#include "commands/render.h"
+#include "options/values.h"
 
 #include <stdlib.h>
 #include <string.h>

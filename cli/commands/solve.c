@@ -1,11 +1,11 @@
 /* exitance solve */
-#include "commands.h"
-#include "console.h"
-#include "folder.h"
-#include "groups.h"
-#include "progress.h"
-#include "solve_print.h"
-#include "values.h"
+#include "commands/commands.h"
+#include "commands/solve_print.h"
+#include "options/groups.h"
+#include "options/values.h"
+#include "runtime/console.h"
+#include "runtime/folder.h"
+#include "runtime/progress.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,6 +1,6 @@
-#include "solve_print.h"
+#include "commands/solve_print.h"
 
-#include "console.h"
+#include "runtime/console.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* What exitance solve prints. */
-#ifndef EXI_CLI_SOLVE_PRINT_H
-#define EXI_CLI_SOLVE_PRINT_H
+#ifndef CLI_COMMANDS_SOLVE_PRINT_H
+#define CLI_COMMANDS_SOLVE_PRINT_H
 
 #include <exitance/exitance.h>
 

@@ -1,10 +1,10 @@
 /* exitance validate */
-#include "commands.h"
-#include "console.h"
-#include "folder.h"
-#include "groups.h"
-#include "progress.h"
-#include "values.h"
+#include "commands/commands.h"
+#include "options/groups.h"
+#include "options/values.h"
+#include "runtime/console.h"
+#include "runtime/folder.h"
+#include "runtime/progress.h"
 
 typedef struct validate_settings {
     const char *folder;

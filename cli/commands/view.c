@@ -1,9 +1,9 @@
 /* exitance view */
-#include "commands.h"
-#include "console.h"
-#include "groups.h"
-#include "progress.h"
-#include "values.h"
+#include "commands/commands.h"
+#include "options/groups.h"
+#include "options/values.h"
+#include "runtime/console.h"
+#include "runtime/progress.h"
 
 #include <fcntl.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
 /* Completion for bash: commands, their options, and the options' choices. Wherever it offers no
  * word, bash offers the names of files. */
-#include "manual.h"
+#include "manual/manual.h"
 
 static const char HEAD[] =
     "# shellcheck shell=bash\n"

@@ -1,4 +1,4 @@
-#include "manual.h"
+#include "manual/manual.h"
 
 #include <string.h>
 

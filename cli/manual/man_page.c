@@ -1,5 +1,5 @@
 /* exitance(1), in the macros of man(7). */
-#include "manual.h"
+#include "manual/manual.h"
 
 #include <exitance/common.h>
 

@@ -2,7 +2,7 @@
 #ifndef EXI_CLI_MANUAL_H
 #define EXI_CLI_MANUAL_H
 
-#include "../commands.h"
+#include "commands/commands.h"
 
 void cli_print_man_page(void);
 void cli_print_completion(void);

@@ -1,4 +1,4 @@
-#include "module.h"
+#include "mpi/module.h"
 
 #include <mpi.h>
 

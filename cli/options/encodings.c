@@ -1,4 +1,4 @@
-#include "encodings.h"
+#include "options/encodings.h"
 
 #include <exitance/exitance.h>
 

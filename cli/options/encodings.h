@@ -1,8 +1,8 @@
 /* The options that say how a bake's images are stored. They fill an exi_write_options. */
-#ifndef EXI_CLI_ENCODINGS_H
-#define EXI_CLI_ENCODINGS_H
+#ifndef CLI_OPTIONS_ENCODINGS_H
+#define CLI_OPTIONS_ENCODINGS_H
 
-#include "options.h"
+#include "options/options.h"
 
 extern const cli_option cli_encoding_options[];
 

@@ -1,7 +1,7 @@
-#include "groups.h"
+#include "options/groups.h"
 
-#include "console.h"
-#include "values.h"
+#include "options/values.h"
+#include "runtime/console.h"
 
 #include <ctype.h>
 #include <float.h>

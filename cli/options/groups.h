@@ -1,9 +1,9 @@
 /* Groups of options that several commands share, each with the struct that it fills. A struct of
  * zeros holds the defaults. */
-#ifndef EXI_CLI_GROUPS_H
-#define EXI_CLI_GROUPS_H
+#ifndef CLI_OPTIONS_GROUPS_H
+#define CLI_OPTIONS_GROUPS_H
 
-#include "options.h"
+#include "options/options.h"
 
 #include <exitance/exitance.h>
 

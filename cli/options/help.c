@@ -1,5 +1,5 @@
 /* A command's --help, made from its tables. */
-#include "options.h"
+#include "options/options.h"
 
 #include <string.h>
 

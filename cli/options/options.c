@@ -1,8 +1,8 @@
-#include "options.h"
+#include "options/options.h"
 
-#include "console.h"
-#include "suggest.h"
-#include "values.h"
+#include "options/suggest.h"
+#include "options/values.h"
+#include "runtime/console.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The command line as tables. Parsing, --help, the hints for mistyped names, the manual and shell
  * completion all read the same tables, so a new flag is one more row. */
-#ifndef EXI_CLI_OPTIONS_H
-#define EXI_CLI_OPTIONS_H
+#ifndef CLI_OPTIONS_OPTIONS_H
+#define CLI_OPTIONS_OPTIONS_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Finding the name that a user meant to type. */
-#ifndef EXI_CLI_SUGGEST_H
-#define EXI_CLI_SUGGEST_H
+#ifndef CLI_OPTIONS_SUGGEST_H
+#define CLI_OPTIONS_SUGGEST_H
 
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
-#include "values.h"
+#include "options/values.h"
 
-#include "console.h"
-#include "suggest.h"
+#include "options/suggest.h"
+#include "runtime/console.h"
 
 #include <exitance/exitance.h>
 

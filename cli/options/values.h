@@ -1,8 +1,8 @@
 /* Readers for the kinds of value that options take. A number must be the whole of its text. */
-#ifndef EXI_CLI_VALUES_H
-#define EXI_CLI_VALUES_H
+#ifndef CLI_OPTIONS_VALUES_H
+#define CLI_OPTIONS_VALUES_H
 
-#include "options.h"
+#include "options/options.h"
 
 cli_reader cli_read_path;    /* const char *, not empty */
 cli_reader cli_read_count;   /* uint32_t, from `least` to `most` */

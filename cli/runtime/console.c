@@ -1,4 +1,4 @@
-#include "console.h"
+#include "runtime/console.h"
 
 #include <stdarg.h>
 

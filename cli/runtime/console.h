@@ -1,7 +1,7 @@
 /* Messages to the user. Control characters become '?', so that a name from a file or from the
  * command line can neither break the line nor steer the terminal. */
-#ifndef EXI_CLI_CONSOLE_H
-#define EXI_CLI_CONSOLE_H
+#ifndef CLI_RUNTIME_CONSOLE_H
+#define CLI_RUNTIME_CONSOLE_H
 
 #include <exitance/exitance.h>
 

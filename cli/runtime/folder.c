@@ -1,6 +1,6 @@
-#include "folder.h"
+#include "runtime/folder.h"
 
-#include "console.h"
+#include "runtime/console.h"
 
 #include <errno.h>
 #include <libgen.h>

@@ -1,6 +1,6 @@
 /* Output folders. */
-#ifndef EXI_CLI_FOLDER_H
-#define EXI_CLI_FOLDER_H
+#ifndef CLI_RUNTIME_FOLDER_H
+#define CLI_RUNTIME_FOLDER_H
 
 #include <stdbool.h>
 

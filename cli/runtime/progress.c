@@ -1,6 +1,6 @@
-#include "progress.h"
+#include "runtime/progress.h"
 
-#include "console.h"
+#include "runtime/console.h"
 
 #include <signal.h>
 #include <stdatomic.h>

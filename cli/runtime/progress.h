@@ -1,7 +1,7 @@
 /* Progress on standard error: a bar with the time left on a terminal, plain lines elsewhere. It
  * also turns Ctrl-C into a request to cancel. */
-#ifndef EXI_CLI_PROGRESS_H
-#define EXI_CLI_PROGRESS_H
+#ifndef CLI_RUNTIME_PROGRESS_H
+#define CLI_RUNTIME_PROGRESS_H
 
 #include <exitance/exitance.h>
 

@@ -1,7 +1,7 @@
-#include "resources.h"
+#include "runtime/resources.h"
 
-#include "console.h"
-#include "values.h"
+#include "options/values.h"
+#include "runtime/console.h"
 
 #include <ctype.h>
 #include <dlfcn.h>

@@ -1,9 +1,9 @@
 /* What a large bake uses beyond one run on one machine: checkpoints, a cache, and a farm. */
-#ifndef EXI_CLI_RESOURCES_H
-#define EXI_CLI_RESOURCES_H
+#ifndef CLI_RUNTIME_RESOURCES_H
+#define CLI_RUNTIME_RESOURCES_H
 
 #include "mpi/module.h"
-#include "options.h"
+#include "options/options.h"
 
 /* Starts as all zeros. */
 typedef struct cli_resources {

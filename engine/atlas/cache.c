@@ -1,4 +1,4 @@
-#include "engine/cache.h"
+#include "engine/atlas/cache.h"
 
 #include "base/memory.h"
 

@@ -2,8 +2,8 @@
  *
  * Each is two records, the sizes and the arrays. A recall that finds nothing leaves its result
  * empty. `store` may be NULL. */
-#ifndef EXI_ENGINE_CACHE_H
-#define EXI_ENGINE_CACHE_H
+#ifndef EXI_ENGINE_ATLAS_CACHE_H
+#define EXI_ENGINE_ATLAS_CACHE_H
 
 #include "base/store.h"
 #include "engine/atlas/atlas.h"

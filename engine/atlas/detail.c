@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 #include <float.h>
 

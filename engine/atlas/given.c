@@ -5,7 +5,7 @@
 #include "engine/atlas/graph.h"
 #include "engine/atlas/piece.h"
 #include "engine/raster/raster.h"
-#include "engine/scene/blame.h"
+#include "engine/scene/object_list.h"
 
 /* Exporters round, and quantise to 16 bits: coordinates this close count as equal. */
 static const float UV_ROUNDING = 2e-5f;

@@ -2,7 +2,7 @@
 #include "engine/atlas/graph.h"
 
 #include "base/memory.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 /* cos 25 degrees. A flat-shaded cylinder of 16 sides is smooth, and one of 12 is not. */
 static const float SMOOTH_COSINE = 0.9063f;

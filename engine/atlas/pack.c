@@ -5,7 +5,7 @@
 #include "engine/atlas/pack.h"
 
 #include "base/memory.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 enum {
     TURNS = 4,

@@ -4,7 +4,7 @@
 #include "engine/atlas/piece.h"
 
 #include "base/memory.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 #include <float.h>
 

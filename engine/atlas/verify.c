@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 #include <float.h>
 

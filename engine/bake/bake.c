@@ -1,12 +1,12 @@
 /* The bake from end to end. */
-#include "engine/baking.h"
+#include "engine/bake/state.h"
 
 #include "base/memory.h"
-#include "engine/budget.h"
-#include "engine/cache.h"
-#include "engine/keys.h"
-#include "engine/lightmap/faults.h"
-#include "engine/lightmap/probes.h"
+#include "engine/atlas/cache.h"
+#include "engine/bake/budget.h"
+#include "engine/bake/faults.h"
+#include "engine/bake/hash.h"
+#include "engine/probes/probes.h"
 
 #include <string.h>
 

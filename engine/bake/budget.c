@@ -1,7 +1,7 @@
 /* The figures are bytes, and were fitted from above to the peaks that bench/figures.py measures.
  * Pages are lit one at a time, and the form factors are gone by then, so only the largest of the
  * three phases counts. */
-#include "engine/budget.h"
+#include "engine/bake/budget.h"
 
 #include "engine/material/bsdf.h"
 

@@ -1,8 +1,8 @@
 /* How much memory a bake needs. */
-#ifndef EXI_ENGINE_BUDGET_H
-#define EXI_ENGINE_BUDGET_H
+#ifndef EXI_ENGINE_BAKE_BUDGET_H
+#define EXI_ENGINE_BAKE_BUDGET_H
 
-#include "engine/baking.h"
+#include "engine/bake/state.h"
 
 /* Fails with EXI_ERROR_LIMIT if the whole process, from reading the scene to writing `pages` pages,
  * would need more than the options allow. */

@@ -2,7 +2,7 @@
  *
  * The blur of a lightmap errs in proportion to that detail and to the texel's width, and a texel
  * costs one over its width squared. So density should follow the cube root of the detail. */
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 #include "base/memory.h"
 

@@ -1,7 +1,7 @@
-#include "engine/lightmap/faults.h"
+#include "engine/bake/faults.h"
 
 #include "base/memory.h"
-#include "engine/scene/blame.h"
+#include "engine/scene/object_list.h"
 
 #include <string.h>
 

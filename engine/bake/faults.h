@@ -1,6 +1,6 @@
 /* Telling the user of faults in the meshes. */
-#ifndef EXI_ENGINE_LIGHTMAP_FAULTS_H
-#define EXI_ENGINE_LIGHTMAP_FAULTS_H
+#ifndef EXI_ENGINE_BAKE_FAULTS_H
+#define EXI_ENGINE_BAKE_FAULTS_H
 
 #include "engine/radiosity/radiosity.h"
 

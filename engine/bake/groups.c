@@ -1,5 +1,5 @@
 /* Light groups: one radiosity solution each, from one set of form factors. */
-#include "engine/baking.h"
+#include "engine/bake/state.h"
 
 #include "base/memory.h"
 

@@ -1,5 +1,5 @@
 /* Structs are hashed field by field, because their padding may hold anything. */
-#include "engine/keys.h"
+#include "engine/bake/hash.h"
 
 #include "base/store.h"
 #include "engine/material/bsdf.h"

@@ -1,6 +1,6 @@
 /* Exact keys for what stored work was made from. Each adds to `key`. */
-#ifndef EXI_ENGINE_KEYS_H
-#define EXI_ENGINE_KEYS_H
+#ifndef EXI_ENGINE_BAKE_HASH_H
+#define EXI_ENGINE_BAKE_HASH_H
 
 #include "engine/scene/scene.h"
 

@@ -1,10 +1,10 @@
 /* Lighting the pages, one after another, into the bake's layers. */
-#include "engine/baking.h"
+#include "engine/bake/state.h"
 
 #include "base/memory.h"
-#include "engine/lightmap/error.h"
-#include "engine/lightmap/filter.h"
-#include "engine/lightmap/mend.h"
+#include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/passes/error.h"
+#include "engine/lightmap/repair/repair.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "engine/quality.h"
+#include "engine/bake/quality.h"
 
 /* The levels are set for one page of 1024 x 1024. */
 static const double REFERENCE_TEXELS = 1024.0 * 1024.0;

@@ -1,8 +1,8 @@
 /* What each quality level spends. */
-#ifndef EXI_ENGINE_QUALITY_H
-#define EXI_ENGINE_QUALITY_H
+#ifndef EXI_ENGINE_BAKE_QUALITY_H
+#define EXI_ENGINE_BAKE_QUALITY_H
 
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 typedef struct exi_effort {
     exi_radiosity_settings radiosity;

@@ -1,8 +1,8 @@
 /* Mending every layer of a bake in the way that suits it. */
-#include "engine/lightmap/mend.h"
+#include "engine/lightmap/repair/repair.h"
 
 #include "base/memory.h"
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 
 static exi_mend_mode mode_for(exi_layer_kind kind)
 {

@@ -1,5 +1,5 @@
 /* What a finished bake holds. */
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 
 #include "base/memory.h"
 

@@ -1,6 +1,6 @@
 /* A finished bake, as the writers and the renderer see it. */
-#ifndef EXI_ENGINE_BAKE_H
-#define EXI_ENGINE_BAKE_H
+#ifndef EXI_ENGINE_BAKE_RESULT_H
+#define EXI_ENGINE_BAKE_RESULT_H
 
 #include "engine/atlas/atlas.h"
 #include "engine/radiosity/radiosity.h"

@@ -1,9 +1,9 @@
 /* What the stages of a bake share while it runs. */
-#ifndef EXI_ENGINE_BAKING_H
-#define EXI_ENGINE_BAKING_H
+#ifndef EXI_ENGINE_BAKE_STATE_H
+#define EXI_ENGINE_BAKE_STATE_H
 
-#include "engine/bake.h"
-#include "engine/quality.h"
+#include "engine/bake/quality.h"
+#include "engine/bake/result.h"
 
 enum {
     EXI_MAX_GROUPS = 64,

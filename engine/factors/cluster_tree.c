@@ -1,5 +1,5 @@
 /* Each run is cut where its two parts are most compact, as in a bounding-volume hierarchy. */
-#include "engine/factors/runs.h"
+#include "engine/factors/cluster_tree.h"
 
 #include "base/memory.h"
 

@@ -1,6 +1,6 @@
 /* A binary tree over the patches, in which each node is a run of consecutive ones. */
-#ifndef EXI_ENGINE_FACTORS_RUNS_H
-#define EXI_ENGINE_FACTORS_RUNS_H
+#ifndef EXI_ENGINE_FACTORS_CLUSTER_TREE_H
+#define EXI_ENGINE_FACTORS_CLUSTER_TREE_H
 
 #include "engine/factors/pieces.h"
 

@@ -12,7 +12,7 @@
 
 #include "base/memory.h"
 #include "base/order.h"
-#include "engine/factors/runs.h"
+#include "engine/factors/cluster_tree.h"
 
 /* Groups are distant if neither is wider than this share of the way between their middles. */
 static const float OPENING = 0.6f;

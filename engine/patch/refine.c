@@ -1,7 +1,7 @@
 /* Splitting each patch into a given number of parts, by halving its box along the longest axis.
  * Elements that reach well across a plane are split by it; small ones go to the side of their
  * middle. So the patch count follows the budget, whatever the size of the triangles. */
-#include "engine/patch/workpiece.h"
+#include "engine/patch/splitter.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -1,5 +1,5 @@
 /* Splitting convex polygons, and recording each split in the side's tree. */
-#include "engine/patch/workpiece.h"
+#include "engine/patch/splitter.h"
 
 #include "base/memory.h"
 

@@ -1,7 +1,7 @@
 /* One coarse patch while it is being split: its elements, and the tree nodes that splitting adds.
  * Indices are local. The first nodes stand for the leaves of the coarse patch's elements. */
-#ifndef EXI_ENGINE_WORKPIECE_H
-#define EXI_ENGINE_WORKPIECE_H
+#ifndef EXI_ENGINE_PATCH_SPLITTER_H
+#define EXI_ENGINE_PATCH_SPLITTER_H
 
 #include "engine/patch/patches.h"
 

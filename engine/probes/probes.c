@@ -4,7 +4,7 @@
  * gives the radiance. The normals are the corners and face centres of an icosahedron, whose
  * weights integrate up to degree 9 exactly. Small lights have higher degrees too, so their samples
  * are projected one by one. */
-#include "engine/lightmap/probes.h"
+#include "engine/probes/probes.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

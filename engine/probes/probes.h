@@ -1,8 +1,8 @@
 /* Light probes: the light at points in the air, as second-order spherical harmonics. */
-#ifndef EXI_ENGINE_PROBES_H
-#define EXI_ENGINE_PROBES_H
+#ifndef EXI_ENGINE_PROBES_PROBES_H
+#define EXI_ENGINE_PROBES_PROBES_H
 
-#include "engine/radiosity/look.h"
+#include "engine/radiosity/patch_radiance.h"
 
 enum {
     EXI_PROBE_COEFFICIENTS = 9,

@@ -1,4 +1,4 @@
-#include "engine/radiosity/look.h"
+#include "engine/radiosity/patch_radiance.h"
 
 #include "engine/light/walk.h"
 

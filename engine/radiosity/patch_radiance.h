@@ -1,6 +1,6 @@
 /* What gather rays see of a radiosity solution. */
-#ifndef EXI_ENGINE_LOOK_H
-#define EXI_ENGINE_LOOK_H
+#ifndef EXI_ENGINE_RADIOSITY_PATCH_RADIANCE_H
+#define EXI_ENGINE_RADIOSITY_PATCH_RADIANCE_H
 
 #include "engine/radiosity/radiosity.h"
 

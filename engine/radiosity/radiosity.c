@@ -2,10 +2,10 @@
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
-#include "engine/cache.h"
+#include "engine/atlas/cache.h"
+#include "engine/bake/hash.h"
 #include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
-#include "engine/keys.h"
 
 #include <exitance/bake.h>
 

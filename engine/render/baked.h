@@ -2,7 +2,7 @@
 #ifndef EXI_ENGINE_BAKED_H
 #define EXI_ENGINE_BAKED_H
 
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 #include "engine/render/camera.h"
 
 typedef struct exi_sight {

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "engine/render/connect.h"
+#include "engine/render/next_event.h"
 
 enum {
     USUAL_SIDE = 768

@@ -2,7 +2,7 @@
 #ifndef EXI_ENGINE_FRAME_H
 #define EXI_ENGINE_FRAME_H
 
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 #include "engine/render/camera.h"
 #include "engine/render/sequence.h"
 #include "engine/scene/surface.h"

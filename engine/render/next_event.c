@@ -1,5 +1,5 @@
 /* A light is picked by walking down the light tree, toward the child that promises more. */
-#include "engine/render/connect.h"
+#include "engine/render/next_event.h"
 
 #include "base/memory.h"
 

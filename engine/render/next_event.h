@@ -1,7 +1,7 @@
 /* Connecting one point to the lights, and weighing that against finding them by chance (Veach and
  * Guibas, "Optimally Combining Sampling Techniques for Monte Carlo Rendering", 1995). */
-#ifndef EXI_ENGINE_CONNECT_H
-#define EXI_ENGINE_CONNECT_H
+#ifndef EXI_ENGINE_RENDER_NEXT_EVENT_H
+#define EXI_ENGINE_RENDER_NEXT_EVENT_H
 
 #include "engine/material/bsdf.h"
 #include "engine/render/frame.h"

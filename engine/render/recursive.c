@@ -6,7 +6,7 @@
  * bake's maps, and further waves carry the reflections and the refractions. A side that has no map
  * sends a wave to gather from those that do. */
 #include "engine/render/baked.h"
-#include "engine/render/connect.h"
+#include "engine/render/next_event.h"
 
 #include <float.h>
 

@@ -2,7 +2,7 @@
 #ifndef EXI_ENGINE_VIEWPOINT_H
 #define EXI_ENGINE_VIEWPOINT_H
 
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 
 /* Finds a view that a person might choose: in through an open side, from within a room, or down on
  * an object from three quarters. The horizon is level. The seed plays no part. */

@@ -1,4 +1,4 @@
-#include "engine/scene/blame.h"
+#include "engine/scene/object_list.h"
 
 #include <stdio.h>
 #include <string.h>

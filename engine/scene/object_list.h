@@ -1,6 +1,6 @@
 /* Naming the objects that a warning is about, in one short phrase however many there are. */
-#ifndef EXI_ENGINE_SCENE_BLAME_H
-#define EXI_ENGINE_SCENE_BLAME_H
+#ifndef EXI_ENGINE_SCENE_OBJECT_LIST_H
+#define EXI_ENGINE_SCENE_OBJECT_LIST_H
 
 #include "engine/scene/scene.h"
 

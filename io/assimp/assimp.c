@@ -3,9 +3,9 @@
 #ifdef EXI_HAVE_ASSIMP
 #include "base/memory.h"
 #include "io/assimp/library.h"
-#include "io/gltf/compose.h"
-#include "io/limits.h"
-#include "io/unicode.h"
+#include "io/gltf/write/compose.h"
+#include "io/support/limits.h"
+#include "io/support/unicode.h"
 
 #include <string.h>
 #include <strings.h>

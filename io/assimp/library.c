@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "io/file.h"
+#include "io/support/file.h"
 
 #ifdef EXI_HAVE_ASSIMP
 #include "io/assimp/library.h"

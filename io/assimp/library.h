@@ -3,7 +3,7 @@
 #define EXI_IO_ASSIMP_LIBRARY_H
 
 #include "base/error.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <assimp/cimport.h>
 #include <assimp/scene.h>

@@ -2,7 +2,7 @@
 
 #ifdef EXI_HAVE_ASSIMP
 #include "io/assimp/library.h"
-#include "io/classic/classic.h"
+#include "io/phong/phong.h"
 
 #include <assimp/material.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* One row at a time stays in the cache, where the general reader would make two whole copies. */
-#include "io/baked/add_exr.h"
+#include "io/bake/add_exr.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -1,6 +1,6 @@
 /* Adding a page to an image straight from its file, which is most of the work of a mix. */
-#ifndef EXI_IO_BAKED_ADD_EXR_H
-#define EXI_IO_BAKED_ADD_EXR_H
+#ifndef EXI_IO_BAKE_ADD_EXR_H
+#define EXI_IO_BAKE_ADD_EXR_H
 
 #include "base/job.h"
 #include "engine/texture/texture.h"

@@ -1,4 +1,4 @@
-#include "io/baked/fingerprint.h"
+#include "io/bake/fingerprint.h"
 
 #include <inttypes.h>
 #include <stdio.h>

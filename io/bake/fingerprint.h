@@ -1,7 +1,7 @@
 /* Hashes that tell whether a scene's lights or materials have changed since a bake. A scene and
  * the scene.glb of its bake have the same ones, so neither names nor order count. */
-#ifndef EXI_IO_BAKED_FINGERPRINT_H
-#define EXI_IO_BAKED_FINGERPRINT_H
+#ifndef EXI_IO_BAKE_FINGERPRINT_H
+#define EXI_IO_BAKE_FINGERPRINT_H
 
 #include "engine/scene/scene.h"
 

@@ -1,9 +1,9 @@
-#include "io/baked/load.h"
+#include "io/bake/load.h"
 
 #include "base/memory.h"
-#include "io/baked/add_exr.h"
-#include "io/baked/fingerprint.h"
-#include "io/baked/probes.h"
+#include "io/bake/add_exr.h"
+#include "io/bake/fingerprint.h"
+#include "io/bake/probes.h"
 #include "io/image/image.h"
 
 #include <exitance/load.h>

@@ -1,8 +1,8 @@
 /* Reading a bake's folder back. */
-#ifndef EXI_IO_BAKED_LOAD_H
-#define EXI_IO_BAKED_LOAD_H
+#ifndef EXI_IO_BAKE_LOAD_H
+#define EXI_IO_BAKE_LOAD_H
 
-#include "io/report.h"
+#include "io/bake/report.h"
 
 /* `options` may be NULL. */
 void exi_read_job_init(exi_job *job, const exi_read_options *options, exi_error *error);

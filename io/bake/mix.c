@@ -1,8 +1,8 @@
 /* Light adds up channel by channel, so a bake with other colours is a weighted sum of its groups.
  */
-#include "io/baked/load.h"
-#include "io/baked/recolor.h"
-#include "io/baked/write.h"
+#include "io/bake/load.h"
+#include "io/bake/recolor.h"
+#include "io/bake/write.h"
 
 #include "base/memory.h"
 #include "engine/light/lights.h"

@@ -1,4 +1,4 @@
-#include "io/baked/names.h"
+#include "io/bake/names.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The names of the files in a bake's folder. None is made from a user's text. */
-#ifndef EXI_IO_BAKED_NAMES_H
-#define EXI_IO_BAKED_NAMES_H
+#ifndef EXI_IO_BAKE_NAMES_H
+#define EXI_IO_BAKE_NAMES_H
 
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 
 #include <exitance/write.h>
 

@@ -1,4 +1,4 @@
-#include "io/baked/pages.h"
+#include "io/bake/pages.h"
 
 #include "base/memory.h"
 #include "io/image/encode.h"

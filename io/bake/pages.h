@@ -1,10 +1,10 @@
 /* Encoding the pages of a bake's layers. */
-#ifndef EXI_IO_BAKED_PAGES_H
-#define EXI_IO_BAKED_PAGES_H
+#ifndef EXI_IO_BAKE_PAGES_H
+#define EXI_IO_BAKE_PAGES_H
 
-#include "engine/bake.h"
-#include "io/baked/names.h"
-#include "io/gltf/baked.h"
+#include "engine/bake/result.h"
+#include "io/bake/names.h"
+#include "io/gltf/write/baked.h"
 
 /* An image file of the folder, and how it came out. */
 typedef struct exi_output_page {

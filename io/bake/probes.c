@@ -1,4 +1,4 @@
-#include "io/baked/probes.h"
+#include "io/bake/probes.h"
 
 #include "base/memory.h"
 

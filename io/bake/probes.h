@@ -1,10 +1,10 @@
 /* probes.bin, whose layout docs/bake-folder.md gives. */
-#ifndef EXI_IO_BAKED_PROBES_H
-#define EXI_IO_BAKED_PROBES_H
+#ifndef EXI_IO_BAKE_PROBES_H
+#define EXI_IO_BAKE_PROBES_H
 
 #include "base/error.h"
-#include "engine/lightmap/probes.h"
-#include "io/bytes.h"
+#include "engine/probes/probes.h"
+#include "io/support/bytes.h"
 
 #include <exitance/bake.h>
 

@@ -1,6 +1,6 @@
-#include "io/baked/recolor.h"
+#include "io/bake/recolor.h"
 
-#include "io/gltf/builder.h"
+#include "io/gltf/write/builder.h"
 
 #include <string.h>
 

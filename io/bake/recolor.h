@@ -1,6 +1,6 @@
 /* Changing the colour of a light group in a scene that was read from glTF. */
-#ifndef EXI_IO_BAKED_RECOLOR_H
-#define EXI_IO_BAKED_RECOLOR_H
+#ifndef EXI_IO_BAKE_RECOLOR_H
+#define EXI_IO_BAKE_RECOLOR_H
 
 #include "engine/scene/scene.h"
 

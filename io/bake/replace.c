@@ -1,5 +1,5 @@
 /* What a bake may replace in its folder, and what it removes. */
-#include "io/baked/write.h"
+#include "io/bake/write.h"
 
 #include "base/memory.h"
 

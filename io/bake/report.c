@@ -1,7 +1,7 @@
-#include "io/report.h"
+#include "io/bake/report.h"
 
-#include "io/baked/fingerprint.h"
-#include "io/baked/probes.h"
+#include "io/bake/fingerprint.h"
+#include "io/bake/probes.h"
 
 #include <inttypes.h>
 #include <stdio.h>

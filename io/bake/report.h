@@ -1,9 +1,9 @@
 /* A bake's report.json, whose keys docs/bake-folder.md lists. */
-#ifndef EXI_IO_REPORT_H
-#define EXI_IO_REPORT_H
+#ifndef EXI_IO_BAKE_REPORT_H
+#define EXI_IO_BAKE_REPORT_H
 
-#include "io/baked/pages.h"
-#include "io/folder.h"
+#include "io/bake/pages.h"
+#include "io/support/folder.h"
 
 /* Appends the report to `text`. The members of `amendments` (or NULL) replace or join its own.
  * Returns false if memory ran out. */

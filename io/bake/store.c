@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/store.h"
-#include "io/file.h"
+#include "io/support/file.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,11 +1,11 @@
 /* The viewer's page, followed by the files that it shows. They go in as base64, so no name from a
  * scene is ever read as HTML. */
-#include "io/baked/load.h"
-#include "io/baked/write.h"
+#include "io/bake/load.h"
+#include "io/bake/write.h"
 
 #include "base/memory.h"
 #include "engine/render/viewpoint.h"
-#include "io/base64.h"
+#include "io/support/base64.h"
 
 #include <stdio.h>
 #include <string.h>

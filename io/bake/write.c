@@ -1,9 +1,9 @@
-#include "io/baked/write.h"
+#include "io/bake/write.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "engine/render/preview.h"
-#include "io/baked/probes.h"
+#include "io/bake/probes.h"
 #include "io/image/encode.h"
 
 /* The tasks that come before those of the pages, the longest first. */

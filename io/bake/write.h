@@ -1,8 +1,8 @@
 /* Writing a bake's folder, for callers inside the library. */
-#ifndef EXI_IO_BAKED_WRITE_H
-#define EXI_IO_BAKED_WRITE_H
+#ifndef EXI_IO_BAKE_WRITE_H
+#define EXI_IO_BAKE_WRITE_H
 
-#include "io/report.h"
+#include "io/bake/report.h"
 
 /* Fills `ours` from a caller's options, which may be NULL, and checks them. */
 exi_status exi_write_options_read(const exi_write_options *theirs, exi_write_options *ours,

@@ -7,8 +7,8 @@
 
 #include "base/job.h"
 #include "engine/scene/scene.h"
-#include "io/file.h"
-#include "io/json.h"
+#include "io/support/file.h"
+#include "io/support/json.h"
 
 #include <exitance/load.h>
 

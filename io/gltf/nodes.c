@@ -1,7 +1,7 @@
 #include "io/gltf/nodes.h"
 
 #include "base/memory.h"
-#include "io/limits.h"
+#include "io/support/limits.h"
 
 #include <string.h>
 

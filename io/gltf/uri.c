@@ -1,8 +1,8 @@
 #include "io/gltf/uri.h"
 
 #include "base/memory.h"
-#include "io/base64.h"
-#include "io/file.h"
+#include "io/support/base64.h"
+#include "io/support/file.h"
 
 #include <ctype.h>
 #include <string.h>

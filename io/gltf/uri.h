@@ -2,7 +2,7 @@
 #ifndef EXI_IO_GLTF_URI_H
 #define EXI_IO_GLTF_URI_H
 
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <exitance/common.h>
 

@@ -4,7 +4,7 @@
 #define EXI_IO_IMAGE_ENCODE_H
 
 #include "engine/texture/texture.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 /* 8-bit sRGB. A float image is divided by `white` and clipped; an RGBA8 one is kept as it is. */
 bool exi_png_encode(const exi_image *image, float white, exi_bytes *file);

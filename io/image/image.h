@@ -3,7 +3,7 @@
 #define EXI_IO_IMAGE_H
 
 #include "engine/texture/texture.h"
-#include "io/file.h"
+#include "io/support/file.h"
 
 /* The media type that the file's first bytes announce: PNG, JPEG, or the WebP and KTX2 that glTF
  * extensions allow and that are only passed on. NULL for anything else. */

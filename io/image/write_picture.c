@@ -1,9 +1,9 @@
 /* A render as a PNG or EXR file. */
 #include "base/memory.h"
 #include "engine/render/picture.h"
-#include "io/folder.h"
 #include "io/gltf/document.h"
 #include "io/image/encode.h"
+#include "io/support/folder.h"
 
 #include <string.h>
 #include <strings.h>

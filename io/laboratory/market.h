@@ -3,8 +3,8 @@
 #ifndef EXI_IO_LABORATORY_MARKET_H
 #define EXI_IO_LABORATORY_MARKET_H
 
-#include "io/file.h"
-#include "io/printer.h"
+#include "io/support/file.h"
+#include "io/support/printer.h"
 #include "solvers/sparse.h"
 
 /* Every entry, with those that symmetry implies. */

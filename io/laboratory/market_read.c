@@ -1,7 +1,7 @@
 #include "io/laboratory/market.h"
 
 #include "base/memory.h"
-#include "io/unicode.h"
+#include "io/support/unicode.h"
 
 #include <limits.h>
 #include <math.h>

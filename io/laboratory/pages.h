@@ -3,8 +3,8 @@
 #define EXI_IO_LABORATORY_PAGES_H
 
 #include "engine/laboratory/study.h"
-#include "io/folder.h"
-#include "io/printer.h"
+#include "io/support/folder.h"
+#include "io/support/printer.h"
 
 /* tables.c */
 void exi_print_radiosity(exi_printer *out, const exi_case *record);

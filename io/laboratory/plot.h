@@ -2,7 +2,7 @@
 #ifndef EXI_IO_LABORATORY_PLOT_H
 #define EXI_IO_LABORATORY_PLOT_H
 
-#include "io/printer.h"
+#include "io/support/printer.h"
 
 enum {
     EXI_PLOT_PANELS = 2

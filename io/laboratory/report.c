@@ -1,7 +1,7 @@
 /* A study's report.json. */
 #include "io/laboratory/pages.h"
 
-#include "io/json.h"
+#include "io/support/json.h"
 
 #include <inttypes.h>
 #include <string.h>

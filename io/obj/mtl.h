@@ -2,7 +2,7 @@
 #ifndef EXI_IO_OBJ_MTL_H
 #define EXI_IO_OBJ_MTL_H
 
-#include "io/classic/classic.h"
+#include "io/phong/phong.h"
 
 typedef struct exi_mtl_entry {
     exi_classic material; /* owns its name, and those of its maps */

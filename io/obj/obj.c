@@ -1,7 +1,7 @@
 #include "io/obj/obj.h"
 
 #include "base/memory.h"
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 #include "io/obj/mtl.h"
 #include "io/obj/polygon.h"
 #include "io/obj/smooth.h"

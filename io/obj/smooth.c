@@ -3,7 +3,7 @@
 #include "io/obj/smooth.h"
 
 #include "base/memory.h"
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #define EXI_IO_OBJ_SMOOTH_H
 
 #include "base/vector.h"
-#include "io/weld.h"
+#include "io/support/weld.h"
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 #include "io/obj/text.h"
 
-#include "io/unicode.h"
+#include "io/support/unicode.h"
 
 #include <math.h>
 #include <string.h>

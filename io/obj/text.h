@@ -3,7 +3,7 @@
 #define EXI_IO_OBJ_TEXT_H
 
 #include "base/error.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 typedef struct exi_text {
     const char *path;

@@ -1,8 +1,8 @@
 /* A classic material's maps, put where glTF wants them. */
-#include "io/classic/classic.h"
 #include "io/gltf/material.h"
 #include "io/image/encode.h"
 #include "io/image/image.h"
+#include "io/phong/phong.h"
 
 #include <string.h>
 

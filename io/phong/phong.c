@@ -1,7 +1,7 @@
 /* From Phong's numbers to metallic-roughness. docs/formats.md gives the rules. */
-#include "io/classic/classic.h"
+#include "io/phong/phong.h"
 
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Materials as MTL, FBX and Collada describe them, and what they become. */
-#ifndef EXI_IO_CLASSIC_H
-#define EXI_IO_CLASSIC_H
+#ifndef EXI_IO_PHONG_PHONG_H
+#define EXI_IO_PHONG_PHONG_H
 
-#include "io/gltf/builder.h"
+#include "io/gltf/write/builder.h"
 
 typedef enum exi_map_kind {
     EXI_MAP_DIFFUSE,

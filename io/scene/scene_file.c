@@ -1,9 +1,9 @@
 #include "io/scene/scene_file.h"
 
 #include "base/memory.h"
-#include "io/gltf/merge.h"
 #include "io/gltf/nodes.h"
-#include "io/unicode.h"
+#include "io/gltf/write/merge.h"
+#include "io/support/unicode.h"
 
 #include <string.h>
 

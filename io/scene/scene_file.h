@@ -2,7 +2,7 @@
 #ifndef EXI_IO_SCENE_FILE_H
 #define EXI_IO_SCENE_FILE_H
 
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 #include "io/scene/form.h"
 
 /* Fills the document from the scene file in `document->file`. */

@@ -1,4 +1,4 @@
-#include "io/base64.h"
+#include "io/support/base64.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Base64, as in RFC 4648. */
-#ifndef EXI_IO_BASE64_H
-#define EXI_IO_BASE64_H
+#ifndef EXI_IO_SUPPORT_BASE64_H
+#define EXI_IO_SUPPORT_BASE64_H
 
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <exitance/common.h>
 

@@ -1,4 +1,4 @@
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include "base/memory.h"
 

@@ -1,6 +1,6 @@
 /* Runs of bytes: borrowed, or owned and growing. */
-#ifndef EXI_IO_BYTES_H
-#define EXI_IO_BYTES_H
+#ifndef EXI_IO_SUPPORT_BYTES_H
+#define EXI_IO_SUPPORT_BYTES_H
 
 #include <stdbool.h>
 #include <stddef.h>

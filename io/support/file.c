@@ -1,7 +1,7 @@
-#include "io/file.h"
+#include "io/support/file.h"
 
 #include "base/memory.h"
-#include "io/limits.h"
+#include "io/support/limits.h"
 
 #include <errno.h>
 #include <fcntl.h>

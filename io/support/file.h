@@ -1,9 +1,9 @@
 /* Reading whole files, and remembering which were read so that none is overwritten later. */
-#ifndef EXI_IO_FILE_H
-#define EXI_IO_FILE_H
+#ifndef EXI_IO_SUPPORT_FILE_H
+#define EXI_IO_SUPPORT_FILE_H
 
 #include "base/error.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <sys/types.h>
 

@@ -1,7 +1,7 @@
 /* Finding the file that a model means, when its path was written on another computer. */
 #include "base/memory.h"
-#include "io/file.h"
-#include "io/unicode.h"
+#include "io/support/file.h"
+#include "io/support/unicode.h"
 
 #include <dirent.h>
 #include <limits.h>

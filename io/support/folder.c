@@ -1,7 +1,7 @@
-#include "io/folder.h"
+#include "io/support/folder.h"
 
 #include "base/memory.h"
-#include "io/folder_swap.h"
+#include "io/support/folder_swap.h"
 
 #include <errno.h>
 #include <fcntl.h>

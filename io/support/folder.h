@@ -1,10 +1,10 @@
 /* Replacing a set of files in a folder together, or not at all. The new files are written into a
  * hidden folder inside it, and moved out once all are complete. Writers take turns at that last
  * step, and whoever comes next undoes the work of one that was killed. */
-#ifndef EXI_IO_FOLDER_H
-#define EXI_IO_FOLDER_H
+#ifndef EXI_IO_SUPPORT_FOLDER_H
+#define EXI_IO_SUPPORT_FOLDER_H
 
-#include "io/file.h"
+#include "io/support/file.h"
 
 typedef struct exi_folder_entry {
     char name[256];

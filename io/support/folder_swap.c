@@ -6,7 +6,7 @@
  *   .old/ is gone       nothing has begun, or (renamed to .spent/) all is done
  *
  * So the folder holds old files or new ones, never both. */
-#include "io/folder_swap.h"
+#include "io/support/folder_swap.h"
 
 #include <dirent.h>
 #include <errno.h>

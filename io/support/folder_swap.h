@@ -1,9 +1,9 @@
 /* The steps that move files between a folder and the hidden one in which they were staged. Both are
  * given as open descriptors, and the caller holds the folder's lock. */
-#ifndef EXI_IO_FOLDER_SWAP_H
-#define EXI_IO_FOLDER_SWAP_H
+#ifndef EXI_IO_SUPPORT_FOLDER_SWAP_H
+#define EXI_IO_SUPPORT_FOLDER_SWAP_H
 
-#include "io/folder.h"
+#include "io/support/folder.h"
 
 #define EXI_STAGING_PREFIX ".exitance-"
 

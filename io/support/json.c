@@ -1,7 +1,7 @@
-#include "io/json.h"
+#include "io/support/json.h"
 
-#include "io/limits.h"
-#include "io/unicode.h"
+#include "io/support/limits.h"
+#include "io/support/unicode.h"
 
 #include <errno.h>
 #include <math.h>

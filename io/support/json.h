@@ -1,9 +1,9 @@
 /* What Jansson lacks. Functions that make a value return NULL if memory ran out. */
-#ifndef EXI_IO_JSON_H
-#define EXI_IO_JSON_H
+#ifndef EXI_IO_SUPPORT_JSON_H
+#define EXI_IO_SUPPORT_JSON_H
 
 #include "base/error.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <jansson.h>
 

@@ -1,6 +1,6 @@
 /* What a file may ask for, beyond the scene's own limits. docs/limits.md lists them all. */
-#ifndef EXI_IO_LIMITS_H
-#define EXI_IO_LIMITS_H
+#ifndef EXI_IO_SUPPORT_LIMITS_H
+#define EXI_IO_SUPPORT_LIMITS_H
 
 enum {
     EXI_MAX_FILE_GIB = 16,

@@ -1,4 +1,4 @@
-#include "io/printer.h"
+#include "io/support/printer.h"
 
 #include <stdio.h>
 

@@ -1,9 +1,9 @@
 /* Text with numbers in it that read the same in every locale. */
-#ifndef EXI_IO_PRINTER_H
-#define EXI_IO_PRINTER_H
+#ifndef EXI_IO_SUPPORT_PRINTER_H
+#define EXI_IO_SUPPORT_PRINTER_H
 
 #include "base/error.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 #include <locale.h>
 

@@ -1,4 +1,4 @@
-#include "io/unicode.h"
+#include "io/support/unicode.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Text as people save it. */
-#ifndef EXI_IO_UNICODE_H
-#define EXI_IO_UNICODE_H
+#ifndef EXI_IO_SUPPORT_UNICODE_H
+#define EXI_IO_SUPPORT_UNICODE_H
 
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 
 /* Takes one character from a string that has not ended. A byte that is no part of a UTF-8 sequence
  * is taken as Windows-1252. */

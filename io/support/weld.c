@@ -1,4 +1,4 @@
-#include "io/weld.h"
+#include "io/support/weld.h"
 
 #include "base/memory.h"
 

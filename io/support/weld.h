@@ -1,6 +1,6 @@
 /* Making shared vertices out of triangle corners that agree. */
-#ifndef EXI_IO_WELD_H
-#define EXI_IO_WELD_H
+#ifndef EXI_IO_SUPPORT_WELD_H
+#define EXI_IO_SUPPORT_WELD_H
 
 #include <stdbool.h>
 #include <stdint.h>

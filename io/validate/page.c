@@ -3,9 +3,9 @@
 
 #include "engine/validate/compare.h"
 #include "engine/validate/spectra.h"
-#include "io/base64.h"
 #include "io/image/encode.h"
-#include "io/printer.h"
+#include "io/support/base64.h"
+#include "io/support/printer.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A validation's folder, whose files docs/validation.md lists. */
-#include "io/folder.h"
 #include "io/image/encode.h"
-#include "io/json.h"
+#include "io/support/folder.h"
+#include "io/support/json.h"
 #include "io/validate/page.h"
 
 #include <inttypes.h>

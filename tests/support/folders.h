@@ -2,8 +2,8 @@
 #ifndef EXI_TESTS_FOLDERS_H
 #define EXI_TESTS_FOLDERS_H
 
-#include "engine/bake.h"
-#include "io/json.h"
+#include "engine/bake/result.h"
+#include "io/support/json.h"
 #include "tests/support/scene_files.h"
 
 /* As cheap as a bake gets: one thread, and pages of 16 x 16. */

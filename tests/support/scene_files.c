@@ -1,8 +1,8 @@
 #include "tests/support/scene_files.h"
 
-#include "io/file.h"
 #include "io/image/encode.h"
 #include "io/image/image.h"
+#include "io/support/file.h"
 
 #include <ftw.h>
 #include <stdio.h>

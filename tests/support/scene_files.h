@@ -3,7 +3,7 @@
 #define EXI_TESTS_SCENE_FILES_H
 
 #include "engine/scene/scene.h"
-#include "io/bytes.h"
+#include "io/support/bytes.h"
 #include "tests/support/testing.h"
 
 typedef struct desk {

@@ -3,7 +3,7 @@
 #ifndef EXI_TESTS_STUDIO_H
 #define EXI_TESTS_STUDIO_H
 
-#include "engine/bake.h"
+#include "engine/bake/result.h"
 #include "tests/support/testing.h"
 
 typedef struct studio {

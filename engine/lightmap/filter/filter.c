@@ -1,5 +1,5 @@
 /* Both passes filter sixteen texels of a row at once, and so read the page as planes of floats. */
-#include "engine/lightmap/filter.h"
+#include "engine/lightmap/filter/filter.h"
 
 #include "base/memory.h"
 

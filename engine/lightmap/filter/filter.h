@@ -1,10 +1,10 @@
 /* The edge-aware filter. It runs along the rows and then the columns, and only between linked
  * texels, so it never crosses a wall or a gutter. At each texel it fits a line instead
  * of taking a mean, which keeps gradients true up to the edges. */
-#ifndef EXI_ENGINE_FILTER_H
-#define EXI_ENGINE_FILTER_H
+#ifndef EXI_ENGINE_LIGHTMAP_FILTER_FILTER_H
+#define EXI_ENGINE_LIGHTMAP_FILTER_FILTER_H
 
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/texels/texels.h"
 
 /* `radius` gives each texel the distance, in texels, at which its weights reach zero; at 1 or less
  * the texel is left alone. */

@@ -1,4 +1,4 @@
-#include "engine/lightmap/cast.h"
+#include "engine/lightmap/passes/cast.h"
 
 #include <string.h>
 

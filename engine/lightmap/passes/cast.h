@@ -1,8 +1,8 @@
 /* Casting a tile's gather rays and summing what they see, for the pilot and the rays after it. */
-#ifndef EXI_ENGINE_LIGHTMAP_CAST_H
-#define EXI_ENGINE_LIGHTMAP_CAST_H
+#ifndef EXI_ENGINE_LIGHTMAP_PASSES_CAST_H
+#define EXI_ENGINE_LIGHTMAP_PASSES_CAST_H
 
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 /* Sums over the rays of a bundle, each weighed by its share of the hemisphere. */
 typedef struct exi_ray_sums {

@@ -1,4 +1,4 @@
-#include "engine/lightmap/error.h"
+#include "engine/lightmap/passes/error.h"
 
 #include "base/memory.h"
 

@@ -1,8 +1,8 @@
 /* Turning the passes' variances into the error layer, and into one figure for the whole bake. */
-#ifndef EXI_ENGINE_LIGHTMAP_ERROR_H
-#define EXI_ENGINE_LIGHTMAP_ERROR_H
+#ifndef EXI_ENGINE_LIGHTMAP_PASSES_ERROR_H
+#define EXI_ENGINE_LIGHTMAP_PASSES_ERROR_H
 
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 /* Eight steps to each power of two that a float can hold. */
 enum {

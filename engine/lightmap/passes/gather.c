@@ -5,11 +5,11 @@
  * sets each texel's filter radius, and further rays go where noise would outlast that filter, and
  * in the directions that it comes from. Neighbouring texels take interleaved directions, so the
  * filter sums a stratified set. Its weights never look at the light itself, which would bias it. */
-#include "engine/lightmap/pilot.h"
+#include "engine/lightmap/passes/pilot.h"
 
 #include "base/memory.h"
-#include "engine/lightmap/cast.h"
-#include "engine/lightmap/filter.h"
+#include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/passes/cast.h"
 
 enum {
     TILES_A_TASK = 16,

@@ -1,8 +1,8 @@
 /* The layers that record only what is in the way: ambient occlusion and the shadow mask. */
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 #include "base/memory.h"
-#include "engine/lightmap/filter.h"
+#include "engine/lightmap/filter/filter.h"
 
 enum {
     TILES_A_TASK = 32

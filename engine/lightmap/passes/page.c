@@ -1,5 +1,5 @@
 /* Adding what a pass has found to the page. */
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 enum {
     ROWS_A_TASK = 32

@@ -1,9 +1,9 @@
 /* The passes that light the texels of one page. Each adds to the page. */
-#ifndef EXI_ENGINE_LIGHTMAP_H
-#define EXI_ENGINE_LIGHTMAP_H
+#ifndef EXI_ENGINE_LIGHTMAP_PASSES_PAGE_H
+#define EXI_ENGINE_LIGHTMAP_PASSES_PAGE_H
 
-#include "engine/lightmap/sites.h"
-#include "engine/radiosity/look.h"
+#include "engine/lightmap/texels/coarse_grid.h"
+#include "engine/radiosity/patch_radiance.h"
 
 typedef struct exi_page {
     const exi_tracer *tracer;

@@ -1,8 +1,8 @@
-#include "engine/lightmap/pilot.h"
+#include "engine/lightmap/passes/pilot.h"
 
 #include "base/memory.h"
-#include "engine/lightmap/cast.h"
-#include "engine/lightmap/filter.h"
+#include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/passes/cast.h"
 
 #include <string.h>
 

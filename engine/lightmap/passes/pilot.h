@@ -1,9 +1,9 @@
 /* The pilot of the gather: a few rays from each site, which tell how fast the light changes there,
  * how noisy it is, and from which directions the noise comes. */
-#ifndef EXI_ENGINE_LIGHTMAP_PILOT_H
-#define EXI_ENGINE_LIGHTMAP_PILOT_H
+#ifndef EXI_ENGINE_LIGHTMAP_PASSES_PILOT_H
+#define EXI_ENGINE_LIGHTMAP_PASSES_PILOT_H
 
-#include "engine/lightmap/lightmap.h"
+#include "engine/lightmap/passes/page.h"
 
 enum {
     EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_SIDE * EXI_MOST_PILOT_SIDE

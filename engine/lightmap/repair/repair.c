@@ -3,10 +3,10 @@
  * With S the steps across the seams as a linear map of the texels x, the change d minimises
  * |S (x + d)|^2 + d' W d, so (S'S + W) d = -S'S x. Steps and changes are both weighed against the
  * irradiance where they lie, so that the edge of a shadow does not ring in the dark beside it. */
-#include "engine/lightmap/mend.h"
+#include "engine/lightmap/repair/repair.h"
 
 #include "base/memory.h"
-#include "engine/atlas/sort.h"
+#include "base/sort.h"
 
 #include <cs.h>
 

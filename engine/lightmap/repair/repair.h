@@ -3,10 +3,10 @@
  *
  * Both are planned from the full irradiance. The plan is a linear map, which is then applied to
  * each layer, so that the layers still agree with one another. */
-#ifndef EXI_ENGINE_LIGHTMAP_MEND_H
-#define EXI_ENGINE_LIGHTMAP_MEND_H
+#ifndef EXI_ENGINE_LIGHTMAP_REPAIR_REPAIR_H
+#define EXI_ENGINE_LIGHTMAP_REPAIR_REPAIR_H
 
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/texels/texels.h"
 #include "engine/texture/texture.h"
 
 #include <exitance/bake.h>

@@ -3,7 +3,7 @@
  * From points along each chart's outline, a short ray feels for what lies just beyond the edge.
  * That needs no shared vertices, so it also finds other objects, T-junctions and tiles that
  * overlap. */
-#include "engine/lightmap/mend.h"
+#include "engine/lightmap/repair/repair.h"
 
 #include "base/memory.h"
 #include "base/random.h"

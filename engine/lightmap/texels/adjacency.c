@@ -1,5 +1,5 @@
 /* Finding what stands between neighbouring texels, and digging out those that are buried. */
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/texels/texels.h"
 
 #include "base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "engine/lightmap/sites.h"
+#include "engine/lightmap/texels/coarse_grid.h"
 
 #include "base/memory.h"
 

@@ -2,10 +2,10 @@
  *
  * They are the texels in even rows and columns, and any that links do not tie to those. They form
  * a smaller page of their own, so every pass can light them as it would the whole page. */
-#ifndef EXI_ENGINE_LIGHTMAP_SITES_H
-#define EXI_ENGINE_LIGHTMAP_SITES_H
+#ifndef EXI_ENGINE_LIGHTMAP_TEXELS_COARSE_GRID_H
+#define EXI_ENGINE_LIGHTMAP_TEXELS_COARSE_GRID_H
 
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/texels/texels.h"
 
 typedef struct exi_sites {
     exi_texels texels; /* without `buried` */

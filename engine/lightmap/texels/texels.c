@@ -1,4 +1,4 @@
-#include "engine/lightmap/texels.h"
+#include "engine/lightmap/texels/texels.h"
 
 #include "base/memory.h"
 #include "engine/raster/raster.h"

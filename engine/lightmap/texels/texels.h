@@ -1,6 +1,6 @@
 /* The texels of one page: where on the surface each is lit, and which of them are neighbours. */
-#ifndef EXI_ENGINE_TEXELS_H
-#define EXI_ENGINE_TEXELS_H
+#ifndef EXI_ENGINE_LIGHTMAP_TEXELS_TEXELS_H
+#define EXI_ENGINE_LIGHTMAP_TEXELS_TEXELS_H
 
 #include "base/parallel.h"
 #include "engine/atlas/atlas.h"

@@ -2,7 +2,7 @@
  * cannot carry off other files, one must look like part of the model to be read at all, and only
  * what the model uses of it is kept. */
 #include "base/memory.h"
-#include "io/gltf/unpack.h"
+#include "io/gltf/read/unpack.h"
 
 #include <limits.h>
 #include <stdio.h>

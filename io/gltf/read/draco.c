@@ -1,9 +1,9 @@
 /* KHR_draco_mesh_compression: each primitive's accessors get plain data. */
-#include "io/gltf/builder.h"
-#include "io/gltf/unpack.h"
+#include "io/gltf/read/unpack.h"
+#include "io/gltf/write/builder.h"
 
 #ifdef EXI_HAVE_DRACO
-#include "io/gltf/draco_decoder.h"
+#include "io/gltf/read/draco_decoder.h"
 
 /* Gives the accessor a view of its own, for the caller to fill; NULL after a failure. */
 static uint8_t *make_room(exi_document *document, exi_item accessor, size_t count, size_t size)

@@ -1,4 +1,4 @@
-#include "io/gltf/draco_decoder.h"
+#include "io/gltf/read/draco_decoder.h"
 
 #include <draco/compression/decode.h>
 

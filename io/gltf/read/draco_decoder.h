@@ -1,6 +1,6 @@
 /* A C interface to Draco's decoder, which has none of its own. Needs EXI_HAVE_DRACO. */
-#ifndef EXI_IO_GLTF_DRACO_DECODER_H
-#define EXI_IO_GLTF_DRACO_DECODER_H
+#ifndef EXI_IO_GLTF_READ_DRACO_DECODER_H
+#define EXI_IO_GLTF_READ_DRACO_DECODER_H
 
 #include <exitance/common.h>
 

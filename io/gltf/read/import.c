@@ -1,9 +1,9 @@
 /* From a document to a scene: the nodes of its default scene, and what they carry. */
 #include "base/memory.h"
-#include "io/gltf/compose.h"
-#include "io/gltf/materials.h"
 #include "io/gltf/nodes.h"
-#include "io/weld.h"
+#include "io/gltf/read/materials.h"
+#include "io/gltf/write/compose.h"
+#include "io/support/weld.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "io/gltf/materials.h"
+#include "io/gltf/read/materials.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

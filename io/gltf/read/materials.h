@@ -1,6 +1,6 @@
 /* A document's materials, and the images that light depends on, as part of a scene. */
-#ifndef EXI_IO_GLTF_MATERIALS_H
-#define EXI_IO_GLTF_MATERIALS_H
+#ifndef EXI_IO_GLTF_READ_MATERIALS_H
+#define EXI_IO_GLTF_READ_MATERIALS_H
 
 #include "io/gltf/item.h"
 

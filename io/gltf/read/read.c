@@ -1,8 +1,8 @@
 /* Reading glTF 2.0 and GLB files into a document. Whatever the writer will copy is checked here
  * too, so that a fault in the file is found before the bake and not after it. */
-#include "io/gltf/unpack.h"
+#include "io/gltf/read/unpack.h"
 #include "io/gltf/uri.h"
-#include "io/unicode.h"
+#include "io/support/unicode.h"
 
 #include <string.h>
 

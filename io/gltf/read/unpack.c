@@ -1,7 +1,7 @@
-#include "io/gltf/unpack.h"
+#include "io/gltf/read/unpack.h"
 
-#include "io/gltf/builder.h"
-#include "io/limits.h"
+#include "io/gltf/write/builder.h"
+#include "io/support/limits.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Steps of reading glTF that rewrite the document, so that nothing after them meets compression,
  * GPU instancing, or bytes that are not the model's. Faults go to the reader. */
-#ifndef EXI_IO_GLTF_UNPACK_H
-#define EXI_IO_GLTF_UNPACK_H
+#ifndef EXI_IO_GLTF_READ_UNPACK_H
+#define EXI_IO_GLTF_READ_UNPACK_H
 
 #include "io/gltf/accessor.h"
 

@@ -1,4 +1,4 @@
-#include "io/gltf/baked.h"
+#include "io/gltf/write/baked.h"
 
 #include "base/memory.h"
 

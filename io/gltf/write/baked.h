@@ -2,11 +2,11 @@
  *
  * Whatever stays keeps its index, because extensions that we do not know may refer to it. What is
  * replaced gives up its slot to something new. */
-#ifndef EXI_IO_GLTF_BAKED_H
-#define EXI_IO_GLTF_BAKED_H
+#ifndef EXI_IO_GLTF_WRITE_BAKED_H
+#define EXI_IO_GLTF_WRITE_BAKED_H
 
 #include "engine/atlas/atlas.h"
-#include "io/gltf/builder.h"
+#include "io/gltf/write/builder.h"
 
 /* A page as scene.glb holds it. */
 typedef struct exi_baked_page {

@@ -1,6 +1,6 @@
 /* The data that passes from the source into scene.glb: images, and the accessors and buffer views
  * of everything but the baked triangles. */
-#include "io/gltf/baked.h"
+#include "io/gltf/write/baked.h"
 
 #include "base/memory.h"
 #include "io/image/encode.h"

@@ -1,8 +1,8 @@
 /* The materials of scene.glb, each naming its page through MOZ_lightmap. */
-#include "io/gltf/baked.h"
+#include "io/gltf/write/baked.h"
 
 #include "base/memory.h"
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,11 +1,11 @@
 /* The meshes of scene.glb: one for each node, with a primitive for each page that one of the
  * source's lies on, and its vertices split wherever their lightmap coordinates part. */
-#include "io/gltf/baked.h"
+#include "io/gltf/write/baked.h"
 
 #include "base/memory.h"
-#include "engine/atlas/sort.h"
-#include "io/gltf/compose.h"
-#include "io/weld.h"
+#include "base/sort.h"
+#include "io/gltf/write/compose.h"
+#include "io/support/weld.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "io/gltf/builder.h"
+#include "io/gltf/write/builder.h"
 
 #include "base/memory.h"
 

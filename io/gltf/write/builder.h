@@ -2,8 +2,8 @@
  *
  * Running out of memory sets `failed`, after which calls are harmless, so a caller tests it once at
  * the end. Each `json_t *value` is taken over, and may be the NULL of a failed allocation. */
-#ifndef EXI_IO_GLTF_BUILDER_H
-#define EXI_IO_GLTF_BUILDER_H
+#ifndef EXI_IO_GLTF_WRITE_BUILDER_H
+#define EXI_IO_GLTF_WRITE_BUILDER_H
 
 #include "io/gltf/accessor.h"
 

@@ -1,4 +1,4 @@
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 
 #include "base/memory.h"
 

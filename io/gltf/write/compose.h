@@ -1,9 +1,9 @@
 /* Writing materials and triangles as glTF, for whatever is not glTF to begin with. */
-#ifndef EXI_IO_GLTF_COMPOSE_H
-#define EXI_IO_GLTF_COMPOSE_H
+#ifndef EXI_IO_GLTF_WRITE_COMPOSE_H
+#define EXI_IO_GLTF_WRITE_COMPOSE_H
 
-#include "io/gltf/builder.h"
-#include "io/weld.h"
+#include "io/gltf/write/builder.h"
+#include "io/support/weld.h"
 
 /* The parts of a corner's key. */
 enum {

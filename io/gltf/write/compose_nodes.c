@@ -1,5 +1,5 @@
 /* Lamps and cameras as glTF nodes. */
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 
 #include <string.h>
 

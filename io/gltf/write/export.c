@@ -1,7 +1,7 @@
 /* From a scene that was built in memory to a document. Each object becomes a node at the scene's
  * origin, with its transform already applied to the vertices. */
 #include "base/memory.h"
-#include "io/gltf/compose.h"
+#include "io/gltf/write/compose.h"
 #include "io/image/encode.h"
 #include "io/image/image.h"
 

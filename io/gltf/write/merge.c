@@ -1,5 +1,5 @@
 /* A model's arrays go on the ends of the document's, so every index in them is renumbered. */
-#include "io/gltf/merge.h"
+#include "io/gltf/write/merge.h"
 
 #include "base/memory.h"
 #include "io/gltf/nodes.h"

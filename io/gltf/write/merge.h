@@ -1,8 +1,8 @@
 /* Joining documents. */
-#ifndef EXI_IO_GLTF_MERGE_H
-#define EXI_IO_GLTF_MERGE_H
+#ifndef EXI_IO_GLTF_WRITE_MERGE_H
+#define EXI_IO_GLTF_WRITE_MERGE_H
 
-#include "io/gltf/builder.h"
+#include "io/gltf/write/builder.h"
 
 /* Moves all of `model` into the document whose JSON the builder holds, and hangs its default scene
  * from the node `holder`. The model is then fit only to be freed. */
