@@ -36,11 +36,11 @@ typedef struct exi_job {
     double span_from, span_to; /* the part of the stage that exi_job_progress now reports on */
     double done;               /* the furthest progress reported in this stage */
     atomic_uint_fast64_t rays; /* in this stage */
-    /* For exi_parallel_shared. The key stands for all that the job has been given or has decided.
+    /* For exi_parallel_shared. The hash stands for all that the job has been given or has decided.
      */
     exi_farm farm; /* of at least one rank */
     const exi_store *checkpoints;
-    uint64_t key, merged_bytes;
+    uint64_t hash, merged_bytes;
     double checkpoint_seconds, began, last_saved, shared_seconds;
     uint32_t loops, resumed_loops;
 } exi_job;

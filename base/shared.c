@@ -43,9 +43,9 @@ static bool run_own_range(void *context, exi_range own)
 }
 
 /* Ranks that differ in their input, or in their processors' rounding, would merge nonsense. */
-static exi_status check_agreement(exi_job *job, uint64_t key)
+static exi_status check_agreement(exi_job *job, uint64_t hash)
 {
-    uint64_t bits[2] = {key, ~key};
+    uint64_t bits[2] = {hash, ~hash};
     exi_status status = exi_job_merge(job, &(exi_output){bits, sizeof bits}, 1);
     if (status != EXI_OK || !(bits[0] & bits[1]))
         return status;
@@ -124,13 +124,13 @@ exi_status exi_parallel_shared(exi_job *job, size_t count, size_t grain, exi_tas
     const uint64_t shape[] = {job->loops++, count, grain};
     snprintf(l.name, sizeof l.name, "loop-%u", job->loops);
     l.record =
-        (exi_record){l.name, exi_hash(job->key, shape, sizeof shape), l.parts, 1 + output_count};
+        (exi_record){l.name, exi_hash(job->hash, shape, sizeof shape), l.parts, 1 + output_count};
     l.parts[0] = (exi_output){&l.done, sizeof l.done};
     for (size_t i = 0; i < output_count; i++)
         l.parts[1 + i] = outputs[i];
 
     bool resumed = false;
-    exi_status status = check_agreement(job, l.record.key);
+    exi_status status = check_agreement(job, l.record.hash);
     if (status == EXI_OK)
         status = exi_job_recall(job, job->checkpoints, &l.record, &resumed);
     job->resumed_loops += resumed;

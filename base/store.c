@@ -2,9 +2,9 @@
 
 #include <xxhash.h>
 
-uint64_t exi_hash(uint64_t key, const void *data, size_t bytes)
+uint64_t exi_hash(uint64_t hash, const void *data, size_t bytes)
 {
-    return XXH3_64bits_withSeed(data, bytes, key);
+    return XXH3_64bits_withSeed(data, bytes, hash);
 }
 
 exi_status exi_job_merge(exi_job *job, const exi_output *parts, size_t part_count)

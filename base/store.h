@@ -13,20 +13,20 @@ typedef struct exi_output {
 
 typedef struct exi_record {
     const char *name; /* letters, digits and dashes */
-    uint64_t key;
+    uint64_t hash;
     const exi_output *parts;
     size_t part_count;
 } exi_record;
 
 struct exi_store {
-    /* Succeeds only if the record is whole and has this key and size. Otherwise the parts, which
+    /* Succeeds only if the record is whole and has this hash and size. Otherwise the parts, which
      * start as zeros, are left as zeros. */
     bool (*load)(const exi_store *store, const exi_record *record);
     exi_status (*save)(const exi_store *store, const exi_record *record, exi_error *error);
 };
 
-/* Adds bytes to a key. */
-uint64_t exi_hash(uint64_t key, const void *data, size_t bytes);
+/* Adds bytes to a hash. */
+uint64_t exi_hash(uint64_t hash, const void *data, size_t bytes);
 
 /* Every rank of a farm must make the calls below at the same points. Only rank 0 uses the store. */
 

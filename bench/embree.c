@@ -129,7 +129,7 @@ static exi_status aim_narrow(const exi_tracer *tracer, exi_job *job, sample *s)
             continue;
         exi_bundle bundle;
         exi_surface_point points[EXI_LANES];
-        exi_patch_sample(scene, &patches, patch, exi_key(0, made++), &bundle, points);
+        exi_patch_sample(scene, &patches, patch, exi_subseed(0, made++), &bundle, points);
         for (uint32_t cell = 0; cell < SIDE * SIDE; cell++)
             exi_bundle_aim(&bundle, SIDE, cell, made, &s->packets[s->count++]);
     }

@@ -36,7 +36,7 @@ typedef struct probing {
 /* One pixel from each cell of a grid. */
 static uint32_t probe_pixel(size_t probe)
 {
-    const exi_vec2 jitter = exi_sample_2d(exi_key(1, probe), 0);
+    const exi_vec2 jitter = exi_sample_2d(exi_subseed(1, probe), 0);
     const size_t column = probe % GRID, row = probe / GRID;
     return (uint32_t)(((float)row + jitter.y) * SIDE / GRID) * SIDE +
            (uint32_t)(((float)column + jitter.x) * SIDE / GRID);

@@ -116,7 +116,7 @@ static bool prepare(contest *c)
         return false;
     memset(c->stream, 1, STREAM_BYTES);
     for (size_t k = 0; k < EXI_CHANNELS * rows; k++)
-        c->xs[k] = c->x[k % rows][k / rows] = exi_fraction((uint32_t)exi_key(0, k));
+        c->xs[k] = c->x[k % rows][k / rows] = exi_fraction((uint32_t)exi_subseed(0, k));
     return true;
 }
 

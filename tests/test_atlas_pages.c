@@ -19,7 +19,7 @@ static exi_scene *random_scene(uint64_t seed)
 {
     surface_function *const surfaces[] = {sphere_surface, torus_surface, helix_surface,
                                           ring_surface, bumpy_surface};
-    const uint64_t key = exi_key(seed, 0);
+    const uint64_t key = exi_subseed(seed, 0);
     exi_scene *scene = open_scene();
     add_surface(scene, surfaces[seed % 5], 5 + below(key, 30), 2 + below(key >> 8, 12),
                 below(key >> 16, 2));

@@ -1,4 +1,4 @@
-/* The sites of a page, the filter, and the density of texels. */
+/* The coarse texels of a page, the filter, and the density of texels. */
 #include "base/memory.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/page.h"
@@ -11,7 +11,7 @@ enum {
 static const exi_vec3 zero = {0, 0, 0}, down = {0, -1, 0};
 
 /* A floor that a thin wall crosses at a slant, and many specks. */
-static void sites_reach_every_texel_and_cross_no_wall(void **state)
+static void coarse_reach_every_texel_and_cross_no_wall(void **state)
 {
     (void)state;
     studio s = studio_open(SIDE);
@@ -29,18 +29,18 @@ static void sites_reach_every_texel_and_cross_no_wall(void **state)
     exi_job_init(&job, 1, 0, NULL, &error);
     const exi_atlas *atlas = &s.bake->atlas;
     exi_texels texels;
-    exi_sites sites;
+    exi_coarse_grid coarse;
     assert_ok(exi_texels_place(s.bake->tracer, atlas, 0, &job, &texels), &error);
-    assert_ok(exi_texels_link(s.bake->tracer, atlas, &job, &texels), &error);
-    assert_ok(exi_sites_choose(&texels, atlas, &job, &sites), &error);
-    assert_in_range(sites.texels.used, texels.used / 5, texels.used / 3);
+    assert_ok(exi_texels_find_adjacency(s.bake->tracer, atlas, &job, &texels), &error);
+    assert_ok(exi_coarse_grid_choose(&texels, atlas, &job, &coarse), &error);
+    assert_in_range(coarse.texels.used, texels.used / 5, texels.used / 3);
 
-    /* Each site says which chart it is in, and on which side of the wall. */
-    const size_t count = (size_t)sites.texels.side * sites.texels.side;
+    /* Each coarse texel says which chart it is in, and on which side of the wall. */
+    const size_t count = (size_t)coarse.texels.resolution * coarse.texels.resolution;
     exi_vec3 *labels = exi_alloc_zero(count + (size_t)SIDE * SIDE, sizeof *labels);
     require(labels);
     for (size_t i = 0; i < count + (size_t)SIDE * SIDE; i++) {
-        const exi_texel *texel = i < count ? &sites.texels.grid[i] : &texels.grid[i - count];
+        const exi_texel *texel = i < count ? &coarse.texels.grid[i] : &texels.grid[i - count];
         if (texel->triangle == EXI_NONE)
             continue;
         const exi_vec3 point = exi_add(texel->position, exi_direction(s.scene->origin));
@@ -48,33 +48,34 @@ static void sites_reach_every_texel_and_cross_no_wall(void **state)
         labels[i] = exi_v3(1, (float)atlas->chart[texel->triangle], beyond ? 1 : 0);
     }
     for (size_t i = 0; i < (size_t)SIDE * SIDE; i++)
-        assert_near(exi_distance(exi_sites_mean(&sites, labels, i), labels[count + i]), 0, 1e-4);
+        assert_near(exi_distance(exi_coarse_grid_mean(&coarse, labels, i), labels[count + i]), 0,
+                    1e-4);
     free(labels);
-    exi_sites_free(&sites);
+    exi_coarse_grid_free(&coarse);
     exi_texels_free(&texels);
     studio_close(&s);
 }
 
-typedef exi_status filter_function(uint32_t side, const uint8_t *links, const float *radius,
+typedef exi_status filter_function(uint32_t side, const uint8_t *adjacency, const float *radius,
                                    exi_job *job, exi_vec3 *values);
 
 /* The largest change that a filter makes to f(x, y), on a page with a wall after column 20. */
 static double largest_change(filter_function *filter, float (*f)(float, float), size_t margin)
 {
-    static uint8_t links[SIDE * SIDE];
+    static uint8_t adjacency[SIDE * SIDE];
     static float radius[SIDE * SIDE];
     static exi_vec3 values[SIDE * SIDE];
     for (size_t y = 0, i = 0; y < SIDE; y++) {
         for (size_t x = 0; x < SIDE; x++, i++) {
-            links[i] = (uint8_t)((x + 1 < SIDE && x != 20 ? EXI_LINK_RIGHT : 0) |
-                                 (y + 1 < SIDE ? EXI_LINK_DOWN : 0));
+            adjacency[i] = (uint8_t)((x + 1 < SIDE && x != 20 ? EXI_ADJACENT_RIGHT : 0) |
+                                     (y + 1 < SIDE ? EXI_ADJACENT_DOWN : 0));
             radius[i] = 4.5f;
             values[i] = exi_scale(exi_v3(1, 2, 3), f((float)x, (float)y));
         }
     }
     exi_job job;
     exi_job_init(&job, 2, 0, NULL, NULL);
-    assert_int_equal(filter(SIDE, links, radius, &job, values), EXI_OK);
+    assert_int_equal(filter(SIDE, adjacency, radius, &job, values), EXI_OK);
     double largest = 0;
     for (size_t y = margin; y + margin < SIDE; y++)
         for (size_t x = 0; x < SIDE; x++)
@@ -151,7 +152,7 @@ static void edges_of_sunlight_draw_the_texels(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(sites_reach_every_texel_and_cross_no_wall),
+        cmocka_unit_test(coarse_reach_every_texel_and_cross_no_wall),
         cmocka_unit_test(filters_keep_ramps_and_walls_and_remove_noise),
         cmocka_unit_test(twicing_restores_a_parabola),
         cmocka_unit_test(edges_of_sunlight_draw_the_texels),

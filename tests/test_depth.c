@@ -12,9 +12,9 @@ enum {
 
 static exi_vec3 random_offset(uint64_t item, float size)
 {
-    const exi_vec3 unit =
-        exi_v3(exi_fraction((uint32_t)exi_key(1, item)), exi_fraction((uint32_t)exi_key(2, item)),
-               exi_fraction((uint32_t)exi_key(3, item)));
+    const exi_vec3 unit = exi_v3(exi_fraction((uint32_t)exi_subseed(1, item)),
+                                 exi_fraction((uint32_t)exi_subseed(2, item)),
+                                 exi_fraction((uint32_t)exi_subseed(3, item)));
     return exi_scale(exi_sub(unit, exi_v3(0.5f, 0.5f, 0.5f)), size);
 }
 

@@ -215,7 +215,8 @@ static double floor_error(bench *b)
     double sum = 0;
     for (uint32_t i = 0; i < problem->info.rows; i++) {
         for (uint32_t k = 0; k < 64; k++) {
-            const exi_vec3 at = exi_pieces_spot(&problem->pieces, i, k, 64, exi_key(0, i)).position;
+            const exi_vec3 at =
+                exi_pieces_spot(&problem->pieces, i, k, 64, exi_subseed(0, i)).position;
             const double exact = 0.5 * 0.5 / pow(exi_distance(at, exi_v3(0, 0.5f, 0)), 3);
             sum += problem->weights[i] * pow(b->x[3 * (size_t)i] - exact, 2) / 64;
         }

@@ -11,7 +11,7 @@ enum {
     STEPS = 40
 };
 
-/* A draft lights only the sites, and so takes another way through the engine. */
+/* A draft lights only the coarse texels, and so takes another way through the engine. */
 static exi_quality quality;
 
 static studio open_studio(uint32_t resolution)

@@ -130,7 +130,7 @@ static exi_material hostile(uint32_t number)
 {
     const float shares[] = {-1, 0, 0.05f, 0.5f, 0.9f, 1, 1, 3};
     exi_material m = white();
-    uint64_t bits = exi_key(1, number);
+    uint64_t bits = exi_subseed(1, number);
     float *fields[] = {&m.base_color[0],
                        &m.base_color[2],
                        &m.metallic,

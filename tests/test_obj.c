@@ -73,7 +73,7 @@ static void random_stars_are_covered_exactly(void **state)
     for (uint32_t count = 4; count <= MOST_POINTS; count += 3) {
         exi_vec2 star[MOST_POINTS];
         for (uint32_t i = 0; i < count; i++) {
-            float radius = 1 + (float)(exi_key(count, i) % 1000) / 100;
+            float radius = 1 + (float)(exi_subseed(count, i) % 1000) / 100;
             float angle = 2 * EXI_PI_F * (float)i / (float)count;
             star[i] = (exi_vec2){radius * cosf(angle), radius * sinf(angle)};
         }

@@ -37,7 +37,7 @@ static void check_tiling(const exi_scene *scene, const exi_patches *patches)
         area += patches->area[patch];
         exi_bundle bundle;
         exi_surface_point points[EXI_LANES];
-        exi_patch_sample(scene, patches, patch, exi_key(1, patch), &bundle, points);
+        exi_patch_sample(scene, patches, patch, exi_subseed(1, patch), &bundle, points);
         for (int i = 0; i < EXI_LANES; i++)
             assert_int_equal(exi_patch_at(patches, points[i].side, points[i].at), patch);
     }

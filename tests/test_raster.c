@@ -66,8 +66,8 @@ static void reach_matches_separating_axes(void **state)
     for (uint64_t trial = 0; trial < 3000; trial++) {
         exi_vec2 p[3];
         for (uint64_t i = 0; i < 3; i++)
-            p[i] = (exi_vec2){quarters(exi_key(trial, 2 * i), -4, SIDE + 4),
-                              quarters(exi_key(trial, 2 * i + 1), -4, SIDE + 4)};
+            p[i] = (exi_vec2){quarters(exi_subseed(trial, 2 * i), -4, SIDE + 4),
+                              quarters(exi_subseed(trial, 2 * i + 1), -4, SIDE + 4)};
         if (trial % 5 == 0)
             p[2] = p[1];
         if (trial % 7 == 0)
@@ -94,7 +94,7 @@ static void a_mesh_covers_each_pixel_once(void **state)
         exi_vec2 grid[CELLS + 1][CELLS + 1];
         for (int j = 0; j <= CELLS; j++)
             for (int i = 0; i <= CELLS; i++) {
-                uint64_t key = exi_key(exi_key(trial, (uint64_t)i), (uint64_t)j);
+                uint64_t key = exi_subseed(exi_subseed(trial, (uint64_t)i), (uint64_t)j);
                 exi_vec2 shift = {quarters(key, -1, 1), quarters(key >> 32, -1, 1)};
                 if (trial % 2)
                     shift = exi_sample_2d(key, 0);

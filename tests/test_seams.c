@@ -10,7 +10,7 @@ enum {
     STEPS = 16
 };
 
-/* A draft lights only the sites, and so takes another way through the engine. */
+/* A draft lights only the coarse texels, and so takes another way through the engine. */
 static exi_quality quality;
 
 static studio open_studio(uint32_t resolution)
@@ -148,7 +148,7 @@ static void creases_and_walls_are_not_stitched(void **state)
 }
 
 /* The whole is noise that needs much stitching, and one part is black on half its texels. */
-static void mended_parts_are_not_negative_and_add_up(void **state)
+static void repaired_parts_are_not_negative_and_add_up(void **state)
 {
     (void)state;
     studio s = open_studio(48);
@@ -162,20 +162,21 @@ static void mended_parts_are_not_negative_and_add_up(void **state)
     }
     float *whole = s.bake->pages->pixels, *a = groups[0]->pixels, *b = groups[1]->pixels;
     for (uint32_t i = 0; i < count; i++) {
-        a[i] = exi_max(exi_fraction((uint32_t)exi_key(1, i)) - 0.5f, 0);
+        a[i] = exi_max(exi_fraction((uint32_t)exi_subseed(1, i)) - 0.5f, 0);
         b[i] = 0.5f;
         whole[i] = a[i] + b[i];
     }
     exi_job job;
-    exi_mending mending = {0};
+    exi_repair_plan repairs = {0};
     exi_job_init(&job, 2, 0, NULL, NULL);
-    assert_int_equal(exi_mend_bake(&mending, &job, s.bake), EXI_OK);
-    exi_mending_free(&mending);
+    assert_int_equal(exi_repair_layers(&repairs, &job, s.bake), EXI_OK);
+    exi_repair_plan_free(&repairs);
     uint32_t changed = 0;
     for (uint32_t i = 0; i < count; i++) {
         require(a[i] >= 0 && b[i] >= 0);
         assert_near(a[i] + b[i], whole[i], 1e-6);
-        changed += fabsf(a[i] - exi_max(exi_fraction((uint32_t)exi_key(1, i)) - 0.5f, 0)) > 0.01f;
+        changed +=
+            fabsf(a[i] - exi_max(exi_fraction((uint32_t)exi_subseed(1, i)) - 0.5f, 0)) > 0.01f;
     }
     assert_true(changed > 100);
     studio_close(&s);
@@ -188,7 +189,7 @@ int main(void)
         cmocka_unit_test(sphere_has_no_seams),
         cmocka_unit_test(coarse_sphere_has_no_steps_at_its_terminator),
         cmocka_unit_test(creases_and_walls_are_not_stitched),
-        cmocka_unit_test(mended_parts_are_not_negative_and_add_up),
+        cmocka_unit_test(repaired_parts_are_not_negative_and_add_up),
     };
     int failed = 0;
     for (quality = EXI_QUALITY_DRAFT; quality <= EXI_QUALITY_STANDARD; quality++)

@@ -32,7 +32,7 @@ static int set_up(void **state)
     exi_job_init(&job, 1, 0, NULL, &it->error);
     assert_ok(exi_factors_make_reciprocal(&it->sphere.factors, it->sphere.areas, &job), &it->error);
     for (uint32_t k = 0; k < VALUES; k++) {
-        it->p[k] = k % 7 == 0 ? 0 : exi_fraction((uint32_t)exi_key(3, k));
+        it->p[k] = k % 7 == 0 ? 0 : exi_fraction((uint32_t)exi_subseed(3, k));
         it->b[k] = k % 50 == 0 ? 10 : 0;
     }
     it->limits = (exi_solve_limits){1e-8, 10000};

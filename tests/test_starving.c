@@ -168,7 +168,7 @@ static uint64_t hash_output(desk *d, const char *folder)
         snprintf(name, sizeof name, "%s/%s", folder, i ? "scene.glb" : "report.json");
         exi_bytes file = desk_read(d, name);
         for (size_t k = 0; k < file.size; k++)
-            hash = exi_key(hash, file.data[k]);
+            hash = exi_subseed(hash, file.data[k]);
         exi_bytes_free(&file);
     }
     return hash;

@@ -325,7 +325,7 @@ static void a_scene_from_memory_is_written_whole(void **state)
 
 static float draw(uint64_t *key, float low, float high)
 {
-    *key = exi_key(*key, 0);
+    *key = exi_subseed(*key, 0);
     return low + (high - low) * exi_fraction((uint32_t)*key);
 }
 

@@ -15,7 +15,7 @@ typedef struct factor_sizes {
     uint64_t rows, entries, has_sky;
 } factor_sizes;
 
-static exi_record atlas_record(uint64_t key, size_t triangles, const exi_atlas *atlas,
+static exi_record atlas_record(uint64_t hash, size_t triangles, const exi_atlas *atlas,
                                atlas_figures *figures, exi_output *parts)
 {
     parts[0] = (exi_output){figures, sizeof *figures};
@@ -23,10 +23,10 @@ static exi_record atlas_record(uint64_t key, size_t triangles, const exi_atlas *
     parts[2] = (exi_output){atlas->chart, triangles * sizeof *atlas->chart};
     parts[3] = (exi_output){atlas->page, triangles * sizeof *atlas->page};
     parts[4] = (exi_output){atlas->borders, triangles * sizeof *atlas->borders};
-    return (exi_record){"atlas", key, parts, 5};
+    return (exi_record){"atlas", hash, parts, 5};
 }
 
-exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t key,
+exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t hash,
                                   uint32_t triangles, exi_atlas *atlas, bool *found)
 {
     *found = false;
@@ -38,7 +38,7 @@ exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t
                          .borders = exi_alloc_zero(triangles, sizeof *atlas->borders)};
     atlas_figures figures = {0};
     exi_output parts[MOST_PARTS];
-    const exi_record record = atlas_record(key, triangles, atlas, &figures, parts);
+    const exi_record record = atlas_record(hash, triangles, atlas, &figures, parts);
     exi_status status = atlas->uvs && atlas->chart && atlas->page && atlas->borders
                             ? exi_job_recall(job, store, &record, found)
                             : exi_fail_memory(job->error);
@@ -53,24 +53,24 @@ exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t
     return status;
 }
 
-void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t key, uint32_t triangles,
+void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t hash, uint32_t triangles,
                           const exi_atlas *atlas)
 {
     atlas_figures figures = {atlas->resolution,         atlas->page_count, atlas->chart_count,
                              atlas->overlapping_texels, atlas->coverage,   atlas->texel_size};
     exi_output parts[MOST_PARTS];
-    const exi_record record = atlas_record(key, triangles, atlas, &figures, parts);
+    const exi_record record = atlas_record(hash, triangles, atlas, &figures, parts);
     exi_job_keep(job, store, &record);
 }
 
-static exi_record sizes_record(uint64_t key, factor_sizes *sizes, exi_output *part)
+static exi_record sizes_record(uint64_t hash, factor_sizes *sizes, exi_output *part)
 {
     *part = (exi_output){sizes, sizeof *sizes};
-    return (exi_record){"form-factor-sizes", key, part, 1};
+    return (exi_record){"form-factor-sizes", hash, part, 1};
 }
 
-static exi_record factor_record(uint64_t key, const factor_sizes *sizes, const exi_factors *factors,
-                                exi_output *parts)
+static exi_record factor_record(uint64_t hash, const factor_sizes *sizes,
+                                const exi_factors *factors, exi_output *parts)
 {
     parts[0] = (exi_output){factors->f.start, (sizes->rows + 1) * sizeof *factors->f.start};
     parts[1] = (exi_output){factors->f.column, sizes->entries * sizeof *factors->f.column};
@@ -78,15 +78,15 @@ static exi_record factor_record(uint64_t key, const factor_sizes *sizes, const e
     parts[3] = (exi_output){factors->escape, sizes->rows * sizeof *factors->escape};
     parts[4] = (exi_output){factors->rays, sizes->rows * sizeof *factors->rays};
     parts[5] = (exi_output){factors->sky, sizes->has_sky ? sizes->rows * sizeof *factors->sky : 0};
-    return (exi_record){"form-factors", key, parts, 6};
+    return (exi_record){"form-factors", hash, parts, 6};
 }
 
-exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64_t key,
+exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64_t hash,
                                     exi_factors *factors, bool *found)
 {
     factor_sizes sizes = {0};
     exi_output parts[MOST_PARTS];
-    exi_record record = sizes_record(key, &sizes, parts);
+    exi_record record = sizes_record(hash, &sizes, parts);
     exi_status status = exi_job_recall(job, store, &record, found);
     if (status != EXI_OK || !*found)
         return status;
@@ -98,7 +98,7 @@ exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64
         .escape = exi_alloc_zero(sizes.rows, sizeof *factors->escape),
         .rays = exi_alloc_zero(sizes.rows, sizeof *factors->rays),
         .sky = sizes.has_sky ? exi_alloc_zero(sizes.rows, sizeof *factors->sky) : NULL};
-    record = factor_record(key, &sizes, factors, parts);
+    record = factor_record(hash, &sizes, factors, parts);
     for (size_t i = 0; i < record.part_count; i++)
         if (parts[i].bytes > 0 && !parts[i].data)
             status = exi_fail_memory(job->error);
@@ -109,14 +109,14 @@ exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64
     return status;
 }
 
-void exi_cache_keep_factors(exi_job *job, const exi_store *store, uint64_t key,
+void exi_cache_keep_factors(exi_job *job, const exi_store *store, uint64_t hash,
                             const exi_factors *factors)
 {
     factor_sizes sizes = {factors->f.rows, factors->f.start[factors->f.rows], factors->sky != NULL};
     exi_output parts[MOST_PARTS];
-    exi_record record = factor_record(key, &sizes, factors, parts);
+    exi_record record = factor_record(hash, &sizes, factors, parts);
     if (!exi_job_keep(job, store, &record))
         return;
-    record = sizes_record(key, &sizes, parts);
+    record = sizes_record(hash, &sizes, parts);
     exi_job_keep(job, store, &record);
 }

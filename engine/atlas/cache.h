@@ -9,14 +9,14 @@
 #include "engine/atlas/atlas.h"
 #include "engine/factors/factors.h"
 
-exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t key,
+exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t hash,
                                   uint32_t triangles, exi_atlas *atlas, bool *found);
-void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t key, uint32_t triangles,
+void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t hash, uint32_t triangles,
                           const exi_atlas *atlas);
 
-exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64_t key,
+exi_status exi_cache_recall_factors(exi_job *job, const exi_store *store, uint64_t hash,
                                     exi_factors *factors, bool *found);
-void exi_cache_keep_factors(exi_job *job, const exi_store *store, uint64_t key,
+void exi_cache_keep_factors(exi_job *job, const exi_store *store, uint64_t hash,
                             const exi_factors *factors);
 
 #endif

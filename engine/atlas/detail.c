@@ -85,11 +85,12 @@ static uint64_t cell_of(const exi_graph *graph, const exi_chart_settings *settin
     for (int axis = 1; axis < 3; axis++)
         if (fabsf(exi_axis(normal, axis)) > fabsf(exi_axis(normal, facing)))
             facing = axis;
-    uint64_t key = exi_key((uint64_t)octave, 2 * (uint64_t)facing + (exi_axis(normal, facing) < 0));
+    uint64_t key =
+        exi_subseed((uint64_t)octave, 2 * (uint64_t)facing + (exi_axis(normal, facing) < 0));
     const exi_vec3 p = exi_scale(exi_graph_corner(graph, triangles[0], 0),
                                  ldexpf(1, octave) / (CRUMB_CELL * settings->texel));
     for (int axis = 0; axis < 3; axis++)
-        key = exi_key(key, exi_float_key(floorf(exi_axis(p, axis))));
+        key = exi_subseed(key, exi_float_key(floorf(exi_axis(p, axis))));
     return key;
 }
 

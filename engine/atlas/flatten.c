@@ -88,7 +88,7 @@ static bool number_unknowns(const exi_piece *piece, equations *system)
     for (uint32_t m = 0; m < piece->count; m++)
         for (int corner = 0; corner < 3; corner++) {
             const uint32_t vertex = piece->graph->vertices[piece->triangles[m]][corner];
-            size_t s = exi_key(0, vertex) & (size - 1);
+            size_t s = exi_subseed(0, vertex) & (size - 1);
             while (table[s].vertex != vertex && table[s].vertex != EXI_NONE)
                 s = (s + 1) & (size - 1);
             if (table[s].vertex == EXI_NONE) {

@@ -156,7 +156,7 @@ static exi_status count_overlaps(const exi_scene *scene, exi_job *job, exi_atlas
         exi_job_warn(job,
                      "the lightmap coordinates overlap on %.0f texels, in %s; each of those "
                      "holds the light of only one face",
-                     (double)o.count, exi_blame_objects(scene, o.shares).names);
+                     (double)o.count, exi_list_objects(scene, o.shares).names);
     free(o.owners);
     free(o.shares);
     return ok ? EXI_OK : exi_fail_memory(job->error);

@@ -87,13 +87,13 @@ static uint32_t list_border(const exi_piece *piece, bool *marks, size_t mask, ui
         const unsigned border = exi_piece_border(piece, m);
         for (int edge = 0; edge < 3; edge++)
             if (border >> edge & 1)
-                marks[exi_key(0, vertices[piece->triangles[m]][edge]) & mask] = true;
+                marks[exi_subseed(0, vertices[piece->triangles[m]][edge]) & mask] = true;
     }
     uint32_t count = 0;
     for (uint32_t m = 0; m < piece->count; m++) {
         const uint32_t *v = vertices[piece->triangles[m]];
-        if (marks[exi_key(0, v[0]) & mask] || marks[exi_key(0, v[1]) & mask] ||
-            marks[exi_key(0, v[2]) & mask])
+        if (marks[exi_subseed(0, v[0]) & mask] || marks[exi_subseed(0, v[1]) & mask] ||
+            marks[exi_subseed(0, v[2]) & mask])
             order[count++] = exi_sort_word(exi_float_key(box_of(piece, m).low.x), m);
     }
     exi_sort_words(order, count);

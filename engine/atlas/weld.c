@@ -56,7 +56,7 @@ static int64_t cell_of(const grid *g, double coordinate)
 
 static size_t slot_of(const grid *g, int64_t x, int64_t y, int64_t z)
 {
-    return exi_key(exi_key((uint64_t)x, (uint64_t)y), (uint64_t)z) & g->mask;
+    return exi_subseed(exi_subseed((uint64_t)x, (uint64_t)y), (uint64_t)z) & g->mask;
 }
 
 static size_t home_of(const grid *g, exi_vec3 p)

@@ -18,7 +18,7 @@ enum {
     MANY_LIGHTS = 256,
     RAYS_FOR_MANY = 3,
     MOST_ROUNDS = 5, /* of refining toward a target error */
-    KEY_PROBES = 200
+    SEED_PROBES = 200
 };
 
 /* Refining aims this far under the target, and cuts the noise by at most this factor a round. */
@@ -76,9 +76,10 @@ static exi_status check_options(const exi_scene *scene, const exi_bake_options *
 
 static double texels_expected(const exi_bake *bake)
 {
-    const double side = bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+    const double resolution =
+        bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
     const double size = bake->options.texel_size;
-    return size > 0 ? bake->scene->area / (size * size) : side * side;
+    return size > 0 ? bake->scene->area / (size * size) : resolution * resolution;
 }
 
 static exi_effort choose_effort(const exi_bake *bake)
@@ -112,9 +113,11 @@ static exi_status prepare(exi_baking *b)
     status = exi_groups_find(b);
     if (status == EXI_OK && bake->options.probe_spacing > 0)
         status = exi_probes_place(scene, bake->options.probe_spacing, b->job.error, &bake->probes);
-    const uint32_t side = bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+    const uint32_t resolution =
+        bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
     if (status == EXI_OK)
-        status = exi_check_memory(b, side, ceil(texels_expected(bake) / side / side));
+        status =
+            exi_check_memory(b, resolution, ceil(texels_expected(bake) / resolution / resolution));
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "ray tree");
     return status == EXI_OK ? exi_tracer_create(scene, &b->job, &bake->tracer) : status;
@@ -144,9 +147,9 @@ static exi_status find_atlas(exi_baking *b)
     const uint32_t triangles = bake->scene->triangle_count;
     const double choices[] = {options->resolution, options->texel_size, options->padding,
                               options->keep_uv};
-    const uint64_t key =
-        options->cache ? exi_key_geometry(exi_hash(0, choices, sizeof choices), bake->scene) : 0;
-    exi_status status = exi_cache_recall_atlas(&b->job, options->cache, key, triangles,
+    const uint64_t hash =
+        options->cache ? exi_hash_geometry(exi_hash(0, choices, sizeof choices), bake->scene) : 0;
+    exi_status status = exi_cache_recall_atlas(&b->job, options->cache, hash, triangles,
                                                &bake->atlas, &bake->info.reused_atlas);
     if (status != EXI_OK || bake->info.reused_atlas)
         return status;
@@ -166,7 +169,7 @@ static exi_status find_atlas(exi_baking *b)
         status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
     free(density);
     if (status == EXI_OK)
-        exi_cache_keep_atlas(&b->job, options->cache, key, triangles, &bake->atlas);
+        exi_cache_keep_atlas(&b->job, options->cache, hash, triangles, &bake->atlas);
     return status;
 }
 
@@ -178,8 +181,8 @@ static exi_status build_atlas(exi_baking *b)
         status = find_atlas(b);
     if (status != EXI_OK)
         return status;
-    b->job.key = exi_hash(b->job.key, bake->atlas.uvs,
-                          bake->scene->triangle_count * sizeof *bake->atlas.uvs);
+    b->job.hash = exi_hash(b->job.hash, bake->atlas.uvs,
+                           bake->scene->triangle_count * sizeof *bake->atlas.uvs);
     bake->info.pages = bake->atlas.page_count;
     bake->info.resolution = bake->atlas.resolution;
     bake->info.overlapping_texels = bake->atlas.overlapping_texels;
@@ -233,8 +236,9 @@ static exi_status light_probes(exi_baking *b)
                                                &b->groups[i].radiosity, bake->options.light};
         status = exi_job_begin(&b->job, "probes");
         if (status == EXI_OK)
-            status = exi_probes_light(&surroundings, &b->effort.direct, b->effort.occlusion_side,
-                                      exi_key(b->job.seed, KEY_PROBES + i), &b->job, &bake->probes);
+            status =
+                exi_probes_light(&surroundings, &b->effort.direct, b->effort.occlusion_strata,
+                                 exi_subseed(b->job.seed, SEED_PROBES + i), &b->job, &bake->probes);
     }
     return status;
 }
@@ -295,7 +299,7 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     b.job.checkpoints = ours.checkpoints;
     b.job.checkpoint_seconds = ours.checkpoint_seconds;
     if (ours.checkpoints || ours.farm.ranks > 1)
-        b.job.key = exi_key_bake(for_render, scene, &ours);
+        b.job.hash = exi_hash_bake(for_render, scene, &ours);
     status = run(&b);
     exi_groups_free(&b);
     exi_radiosity_free(&b.survey);

@@ -37,7 +37,7 @@ static double estimate(const exi_baking *b, double texels, double pages)
         kept += 3 * (double)exi_image_bytes(&scene->sky_image->image);
 
     const double solving =
-        patches * EXI_LANES * radiosity->side * radiosity->side *
+        patches * EXI_LANES * radiosity->strata * radiosity->strata *
         (exi_solver_needs_weights(radiosity->solver) ? A_RECIPROCAL_FACTOR : A_FORM_FACTOR);
     uint32_t parts[EXI_LAYER_KINDS];
     const double lighting =

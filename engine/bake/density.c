@@ -102,7 +102,7 @@ static void trace_pairs(const judging *j, pairs *p)
 }
 
 /* A line of length l crosses edges of length e to the unit of area about 2 l e / pi times. */
-static void add_pairs(const judging *j, const exi_beam *sun, uint32_t triangle, pairs *p)
+static void add_pairs(const judging *j, const exi_punctual *sun, uint32_t triangle, pairs *p)
 {
     const exi_facet *facet = &j->scene->facets[triangle];
     const float sunlight = -exi_dot(sun->direction, facet->normal) * exi_sum(sun->intensity);
@@ -110,11 +110,11 @@ static void add_pairs(const judging *j, const exi_beam *sun, uint32_t triangle, 
     if (!(sunlight > 0) || texels < 1)
         return;
     const uint32_t count = (uint32_t)ceilf(texels / PAIR_AREA);
-    const uint64_t key = exi_key(0, triangle);
+    const uint64_t seed = exi_subseed(0, triangle);
     for (uint32_t i = 0; i < count; i++) {
-        const exi_vec2 at = exi_sample_triangle(exi_sample_2d(key, i));
+        const exi_vec2 at = exi_sample_triangle(exi_sample_2d(seed, i));
         const exi_vec3 from = exi_scene_point(j->scene, triangle, at);
-        const exi_vec2 toward = exi_sample_triangle(exi_sample_2d(exi_key(key, i), 0));
+        const exi_vec2 toward = exi_sample_triangle(exi_sample_2d(exi_subseed(seed, i), 0));
         const exi_vec3 way = exi_sub(exi_scene_point(j->scene, triangle, toward), from);
         const float length = exi_min(exi_length(way), PAIR_LENGTH * j->texel);
         const exi_vec3 start = exi_add_scaled(from, facet->normal, facet->offset);
@@ -138,7 +138,7 @@ static bool judge_triangles(void *context, exi_range range)
 {
     const judging *j = context;
     for (uint32_t s = 0; s < j->lights->sun_count; s++) {
-        const exi_beam *sun = &j->lights->suns[s];
+        const exi_punctual *sun = &j->lights->suns[s];
         pairs p = {0};
         for (int lane = 0; lane < EXI_LANES; lane++)
             exi_set_lane(&p.rays.direction, lane, exi_scale(sun->direction, -1));

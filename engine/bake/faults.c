@@ -13,13 +13,13 @@ static const double FROM_BEHIND = 10, FROM_BEHIND_BY_DAY = 1e4;
  * they catch more than this share of all the light. */
 static const double ROOM_SHARE = 0.5;
 
-static exi_blame count_faces(const exi_scene *scene, bool doubled, double *shares)
+static exi_object_list count_faces(const exi_scene *scene, bool doubled, double *shares)
 {
     memset(shares, 0, scene->object_count * sizeof *shares);
     for (uint32_t t = 0; t < scene->triangle_count; t++)
         shares[scene->triangles[t].object] +=
             doubled ? scene->facets[t].doubled : scene->facets[t].area == 0;
-    return exi_blame_objects(scene, shares);
+    return exi_list_objects(scene, shares);
 }
 
 /* Whether light on the triangle's back alone would be a surprise. */
@@ -32,8 +32,8 @@ static bool has_one_face(const exi_scene *scene, uint32_t triangle)
 
 /* Goes by the light of lamps and emitters alone, if there is any: a sky lights the fronts of a room
  * that is inside out. `shares` has room for two numbers an object. */
-static exi_blame find_inside_out(const exi_scene *scene, const exi_radiosity *radiosity,
-                                 double *shares)
+static exi_object_list find_inside_out(const exi_scene *scene, const exi_radiosity *radiosity,
+                                       double *shares)
 {
     const exi_patches *patches = &radiosity->patches;
     double *backs = shares, *fronts = shares + scene->object_count, all = 0;
@@ -57,7 +57,7 @@ static exi_blame find_inside_out(const exi_scene *scene, const exi_radiosity *ra
     }
     for (uint32_t i = 0; i < scene->object_count; i++)
         backs[i] = backs[i] > factor * fronts[i] ? backs[i] / all : 0;
-    return exi_blame_objects(scene, backs);
+    return exi_list_objects(scene, backs);
 }
 
 exi_status exi_warn_of_faults(const exi_scene *scene, const exi_radiosity *radiosity, exi_job *job)
@@ -65,20 +65,20 @@ exi_status exi_warn_of_faults(const exi_scene *scene, const exi_radiosity *radio
     double *shares = exi_alloc(scene->object_count, 2 * sizeof *shares);
     if (!shares)
         return exi_fail_memory(job->error);
-    exi_blame blame = count_faces(scene, false, shares);
-    if (blame.total > 0)
-        exi_job_warn(job, "%.0f %s no area and no light, in %s", blame.total,
-                     blame.total > 1 ? "triangles have" : "triangle has", blame.names);
-    blame = count_faces(scene, true, shares);
-    if (blame.total > 0)
+    exi_object_list list = count_faces(scene, false, shares);
+    if (list.total > 0)
+        exi_job_warn(job, "%.0f %s no area and no light, in %s", list.total,
+                     list.total > 1 ? "triangles have" : "triangle has", list.names);
+    list = count_faces(scene, true, shares);
+    if (list.total > 0)
         exi_job_warn(job, "%.0f %s doubled, in %s; light from doubled faces is counted once",
-                     blame.total, blame.total > 1 ? "triangles are" : "triangle is", blame.names);
-    blame = find_inside_out(scene, radiosity, shares);
-    if (blame.total > ROOM_SHARE)
+                     list.total, list.total > 1 ? "triangles are" : "triangle is", list.names);
+    list = find_inside_out(scene, radiosity, shares);
+    if (list.total > ROOM_SHARE)
         exi_job_warn(job,
                      "most of the light falls on the backs of %s, and lightmaps hold only fronts; "
                      "if the faces are wound inside out, flip them (--flip NAME)",
-                     blame.names);
+                     list.names);
     free(shares);
     return EXI_OK;
 }

@@ -1,4 +1,4 @@
-/* Exact keys for what stored work was made from. Each adds to `key`. */
+/* Exact hashes for what stored work was made from. Each adds to `hash`. */
 #ifndef EXI_ENGINE_BAKE_HASH_H
 #define EXI_ENGINE_BAKE_HASH_H
 
@@ -7,12 +7,12 @@
 #include <exitance/bake.h>
 
 /* The library's version, and the shape of the scene. */
-uint64_t exi_key_geometry(uint64_t key, const exi_scene *scene);
+uint64_t exi_hash_geometry(uint64_t hash, const exi_scene *scene);
 
 /* What decides where rays go on to: the sky image, and the materials that are not plain diffuse. */
-uint64_t exi_key_optics(uint64_t key, const exi_scene *scene);
+uint64_t exi_hash_optics(uint64_t hash, const exi_scene *scene);
 
 /* All of the scene, and every option that changes the result. */
-uint64_t exi_key_bake(uint64_t key, const exi_scene *scene, const exi_bake_options *options);
+uint64_t exi_hash_bake(uint64_t hash, const exi_scene *scene, const exi_bake_options *options);
 
 #endif

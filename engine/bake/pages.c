@@ -8,12 +8,12 @@
 
 #include <string.h>
 
-/* Keys that set the random numbers of each pass apart. */
+/* Subseeds that set the random numbers of each pass apart. */
 enum {
-    KEY_GATHER = 100,
-    KEY_GLOW,
-    KEY_DIRECT,
-    KEY_OCCLUSION
+    SEED_GATHER = 100,
+    SEED_SECONDARY,
+    SEED_DIRECT,
+    SEED_OCCLUSION
 };
 
 enum {
@@ -71,7 +71,7 @@ static exi_status add_to_layer(const exi_page *page, exi_vec3 *layer)
 }
 
 static exi_status light_group(exi_baking *b, const exi_group *group, const exi_page *page,
-                              uint32_t number, uint64_t key)
+                              uint32_t number, uint64_t seed)
 {
     const exi_bake *bake = b->bake;
     const exi_light_paths paths = bake->options.light;
@@ -79,10 +79,10 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     const exi_surroundings surroundings = {bake->tracer, &group->lights, radiosity, paths};
     exi_status status = exi_job_begin(&b->job, "indirect light");
     if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights.sky) > 0))
-        status = exi_gather(page, &surroundings, &b->effort.gather, exi_key(key, KEY_GATHER));
-    if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->glows.count > 0)
-        status = exi_add_direct(page, &radiosity->glows, &b->effort.direct, true,
-                                exi_key(key, KEY_GLOW));
+        status = exi_gather(page, &surroundings, &b->effort.gather, exi_subseed(seed, SEED_GATHER));
+    if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->secondary_emitters.count > 0)
+        status = exi_add_direct(page, &radiosity->secondary_emitters, &b->effort.direct, true,
+                                exi_subseed(seed, SEED_SECONDARY));
     if (status == EXI_OK)
         status = add_to_layer(page, pixels_of(bake, EXI_LAYER_AMBIENT, 0, number));
 
@@ -94,8 +94,8 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     const exi_direct_settings rough = {.tolerance = 1, .most_rays = 4, .edge_rays = 1};
     if (status == EXI_OK && paths != EXI_LIGHT_INDIRECT && (!b->for_render || caustics))
         status = exi_add_direct(page, &group->lights, b->for_render ? &rough : &b->effort.direct,
-                                b->for_render || exi_lights_only_sites(&b->effort.gather),
-                                exi_key(key, KEY_DIRECT));
+                                b->for_render || exi_lights_only_coarse_grid(&b->effort.gather),
+                                exi_subseed(seed, SEED_DIRECT));
     if (status != EXI_OK || !caustics)
         return status;
     status = exi_job_begin(&b->job, "caustics");
@@ -105,7 +105,7 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
                             caustics);
 }
 
-static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number, uint64_t key)
+static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number, uint64_t seed)
 {
     const exi_bake *bake = b->bake;
     exi_status status = EXI_OK;
@@ -114,9 +114,9 @@ static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number
         const float asked = bake->options.occlusion_distance;
         status = exi_job_begin(&b->job, "occlusion");
         if (status == EXI_OK)
-            status =
-                exi_find_occlusion(page, asked > 0 ? asked : OCCLUSION_REACH * bake->scene->extent,
-                                   b->effort.occlusion_side, exi_key(key, KEY_OCCLUSION), layer);
+            status = exi_find_occlusion(
+                page, asked > 0 ? asked : OCCLUSION_REACH * bake->scene->extent,
+                b->effort.occlusion_strata, exi_subseed(seed, SEED_OCCLUSION), layer);
     }
     for (uint32_t part = 0;
          status == EXI_OK && (layer = pixels_of(bake, EXI_LAYER_SHADOW_MASK, part, number));
@@ -128,19 +128,20 @@ static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number
     return status;
 }
 
-static exi_status light_texels(exi_baking *b, const exi_texels *texels, const exi_sites *sites,
-                               uint32_t number, exi_error_tally *tally)
+static exi_status light_texels(exi_baking *b, const exi_texels *texels,
+                               const exi_coarse_grid *coarse, uint32_t number,
+                               exi_error_tally *tally)
 {
     const exi_bake *bake = b->bake;
-    const uint64_t key = exi_key(b->job.seed, number);
+    const uint64_t seed = exi_subseed(b->job.seed, number);
     exi_vec3 *total = bake->pages[number].pixels;
-    exi_page page = {bake->tracer,
-                     texels,
-                     sites,
-                     &b->job,
-                     (float)bake->atlas.texel_size,
-                     .variance =
-                         exi_alloc_zero((size_t)texels->side * texels->side, sizeof(float))};
+    exi_page page = {
+        bake->tracer,
+        texels,
+        coarse,
+        &b->job,
+        (float)bake->atlas.texel_size,
+        .variance = exi_alloc_zero((size_t)texels->resolution * texels->resolution, sizeof(float))};
     if (!page.variance)
         return exi_fail_memory(b->job.error);
     for (uint32_t axis = 0; axis < 3; axis++)
@@ -149,7 +150,7 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels, const ex
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
         exi_vec3 *own = pixels_of(bake, EXI_LAYER_GROUP, i, number);
         page.irradiance = own ? own : total;
-        status = light_group(b, &b->groups[i], &page, number, exi_key(key, i));
+        status = light_group(b, &b->groups[i], &page, number, exi_subseed(seed, i));
         if (status == EXI_OK && own)
             status = add_to_layer(&page, total);
     }
@@ -159,33 +160,33 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels, const ex
     if (status == EXI_OK)
         status = exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
     if (status == EXI_OK)
-        status = add_masks(b, &page, number, key);
+        status = add_masks(b, &page, number, seed);
     free(page.variance);
     return status;
 }
 
 static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *tally,
-                             exi_mending *mending)
+                             exi_repair_plan *repairs)
 {
     exi_bake *bake = b->bake;
     exi_job *job = &b->job;
     exi_texels texels = {0};
-    exi_sites sites = {0};
+    exi_coarse_grid coarse = {0};
     exi_status status = exi_job_begin(job, "texels");
     if (status == EXI_OK)
         status = exi_texels_place(bake->tracer, &bake->atlas, number, job, &texels);
     if (status == EXI_OK)
-        status = exi_texels_link(bake->tracer, &bake->atlas, job, &texels);
+        status = exi_texels_find_adjacency(bake->tracer, &bake->atlas, job, &texels);
     if (status == EXI_OK)
-        status = exi_sites_choose(&texels, &bake->atlas, job, &sites);
+        status = exi_coarse_grid_choose(&texels, &bake->atlas, job, &coarse);
     if (status == EXI_OK)
-        status = light_texels(b, &texels, &sites, number, tally);
-    exi_sites_free(&sites);
+        status = light_texels(b, &texels, &coarse, number, tally);
+    exi_coarse_grid_free(&coarse);
     if (status == EXI_OK)
         status = exi_job_begin(job, "finish");
     if (status == EXI_OK)
-        status = exi_mend_plan_walls(bake->tracer, &bake->atlas, &texels, number,
-                                     bake->pages[number].pixels, job, mending);
+        status = exi_plan_leak_repairs(bake->tracer, &bake->atlas, &texels, number,
+                                       bake->pages[number].pixels, job, repairs);
     exi_vec3 *layers[MOST_LAYERS];
     for (uint32_t i = 0; i < bake->info.layers; i++)
         layers[i] = bake->layers[i].pages[number].pixels;
@@ -201,13 +202,13 @@ exi_status exi_pages_light(exi_baking *b)
     exi_bake *bake = b->bake;
     exi_error_tally *tally = exi_alloc_zero(1, sizeof *tally);
     exi_status status = tally && add_layers(b) ? EXI_OK : exi_fail_memory(b->job.error);
-    exi_mending mending = {0};
+    exi_repair_plan repairs = {0};
     bake->info.texels = 0;
     for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
-        status = light_page(b, page, tally, &mending);
+        status = light_page(b, page, tally, &repairs);
     if (status == EXI_OK)
-        status = exi_mend_bake(&mending, &b->job, bake);
-    exi_mending_free(&mending);
+        status = exi_repair_layers(&repairs, &b->job, bake);
+    exi_repair_plan_free(&repairs);
     if (status == EXI_OK)
         bake->info.error = exi_error_mean(tally);
     free(tally);

@@ -14,7 +14,7 @@ static const double SMALL_PAGE_BOOST = 2;
 
 static const double DRAFT_HASTE = 2.5, MOST_BOOST = 32, MOST_PATCHES = 1 << 22,
                     MOST_PHOTONS = 1 << 25;
-static const double LEAST_GATHER_RAYS = 2, MOST_GATHER_RAYS = 2304, MOST_SIDE = 12;
+static const double LEAST_GATHER_RAYS = 2, MOST_GATHER_RAYS = 2304, MOST_STRATA = 12;
 
 static const struct level {
     const char *name;
@@ -23,34 +23,34 @@ static const struct level {
     [EXI_QUALITY_DRAFT] =
         {"draft",
          {.radiosity = {.patches = 8000,
-                        .side = 2,
+                        .strata = 2,
                         .direct = {0.3f, 8, 1, true},
                         .tolerance = 2e-3,
                         .photons = 300000},
-          .gather = {.tolerance = 0.03f, .mean_rays = 0, .pilot_side = 2},
+          .gather = {.tolerance = 0.03f, .mean_rays = 0, .pilot_strata = 2},
           .direct = {.tolerance = 0.08f, .most_rays = 8, .edge_rays = 3, .no_pilot = true},
           .caustic_tolerance = 0.012f,
-          .occlusion_side = 4}},
+          .occlusion_strata = 4}},
     [EXI_QUALITY_STANDARD] = {"standard",
                               {.radiosity = {.patches = 60000,
-                                             .side = 2,
+                                             .strata = 2,
                                              .direct = {0.15f, 16, 1, true},
                                              .tolerance = 1e-4,
                                              .photons = 3000000},
-                               .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_side = 4},
+                               .gather = {.tolerance = 0.006f, .mean_rays = 32, .pilot_strata = 4},
                                .direct = {.tolerance = 0.004f, .most_rays = 40, .edge_rays = 8},
                                .caustic_tolerance = 0.004f,
-                               .occlusion_side = 7}},
+                               .occlusion_strata = 7}},
     [EXI_QUALITY_HIGH] = {"high",
                           {.radiosity = {.patches = 160000,
-                                         .side = 4,
+                                         .strata = 4,
                                          .direct = {0.05f, 32, 1, false},
                                          .tolerance = 3e-5,
                                          .photons = 10000000},
-                           .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_side = 4},
+                           .gather = {.tolerance = 0.002f, .mean_rays = 200, .pilot_strata = 4},
                            .direct = {.tolerance = 0.002f, .most_rays = 160, .edge_rays = 21},
                            .caustic_tolerance = 0.002f,
-                           .occlusion_side = 14}},
+                           .occlusion_strata = 14}},
 };
 
 const char *exi_quality_name(exi_quality quality)
@@ -60,7 +60,7 @@ const char *exi_quality_name(exi_quality quality)
 
 static float patch_noise(const exi_radiosity_settings *settings)
 {
-    return powf(EXI_LANES * (float)settings->side * (float)settings->side, -0.7f);
+    return powf(EXI_LANES * (float)settings->strata * (float)settings->strata, -0.7f);
 }
 
 /* A small page is done in a moment, much of which goes on starting and writing, and it has few
@@ -68,10 +68,10 @@ static float patch_noise(const exi_radiosity_settings *settings)
 static void refine_small_page(exi_quality quality, exi_effort *effort)
 {
     const float finer = 0.65f;
-    effort->gather.pilot_side = EXI_MOST_PILOT_SIDE;
+    effort->gather.pilot_strata = EXI_MOST_PILOT_STRATA;
     if (quality == EXI_QUALITY_DRAFT)
         return;
-    effort->radiosity.side++;
+    effort->radiosity.strata++;
     effort->gather.tolerance *= finer;
     effort->gather.mean_rays /= finer;
     effort->direct.tolerance *= finer;
@@ -106,7 +106,7 @@ static void raise_direct(exi_direct_settings *direct, double factor, double rays
 bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
 {
     exi_radiosity_settings *radiosity = &effort->radiosity;
-    if (effort->gather.mean_rays >= MOST_GATHER_RAYS && radiosity->side >= MOST_SIDE)
+    if (effort->gather.mean_rays >= MOST_GATHER_RAYS && radiosity->strata >= MOST_STRATA)
         return false;
     /* Stratified noise falls with about the 0.7th power of the rays. */
     const double rays = pow(factor, 1 / 0.7);
@@ -118,8 +118,8 @@ bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
     raise_direct(&radiosity->direct, sqrt(factor), sqrt(rays));
     if (more_patches)
         radiosity->patches = (uint32_t)fmin(radiosity->patches * sqrt(rays), MOST_PATCHES);
-    radiosity->side =
-        (uint8_t)fmin(ceil(radiosity->side * pow(rays, more_patches ? 0.25 : 0.5)), MOST_SIDE);
+    radiosity->strata =
+        (uint8_t)fmin(ceil(radiosity->strata * pow(rays, more_patches ? 0.25 : 0.5)), MOST_STRATA);
     radiosity->photons = (uint32_t)fmin(radiosity->photons * factor * factor, MOST_PHOTONS);
     radiosity->tolerance /= factor;
     effort->gather.patch_noise = patch_noise(radiosity);

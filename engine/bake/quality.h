@@ -9,7 +9,8 @@ typedef struct exi_effort {
     exi_gather_settings gather;
     exi_direct_settings direct;
     float caustic_tolerance; /* see exi_add_caustics */
-    uint32_t occlusion_side; /* rays for occlusion, and for each normal of a probe: this, squared */
+    uint32_t
+        occlusion_strata; /* rays for occlusion, and for each normal of a probe: this, squared */
 } exi_effort;
 
 /* The settings for a valid `quality`, where about `texels` points are to be lit. */

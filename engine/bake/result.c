@@ -64,14 +64,14 @@ exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *n
     uint32_t part = 0;
     while (exi_bake_find_layer(bake, kind, part))
         part++;
-    const uint32_t side = bake->atlas.resolution;
+    const uint32_t resolution = bake->atlas.resolution;
     exi_layer *layer = &bake->layers[bake->info.layers++];
     *layer = (exi_layer){kind, part, exi_duplicate_text(name),
                          exi_alloc_zero(bake->atlas.page_count, sizeof *layer->pages)};
     if (!layer->name || !layer->pages)
         return NULL;
     for (uint32_t page = 0; page < bake->atlas.page_count; page++)
-        if (!exi_image_create(&layer->pages[page], side, side, EXI_IMAGE_RGB32F))
+        if (!exi_image_create(&layer->pages[page], resolution, resolution, EXI_IMAGE_RGB32F))
             return NULL;
     bake->pages = bake->layers[0].pages;
     return layer->pages;

@@ -7,13 +7,13 @@
 #include "engine/light/photon.h"
 
 typedef struct exi_caustics {
-    exi_landing *landings; /* each has flux */
+    exi_photon_hit *hits; /* each has flux */
     size_t count;
 } exi_caustics;
 
 /* Shoots about `photons`, and adds those that land to `caustics`. */
 exi_status exi_caustics_trace(const exi_tracer *tracer, const exi_lights *lights, uint32_t photons,
-                              uint64_t key, exi_job *job, exi_caustics *caustics);
+                              uint64_t seed, exi_job *job, exi_caustics *caustics);
 
 enum {
     EXI_MAX_TARGETS = 32

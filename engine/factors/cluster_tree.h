@@ -4,14 +4,14 @@
 
 #include "engine/factors/pieces.h"
 
-typedef struct exi_patch_run {
+typedef struct exi_cluster_node {
     exi_vec3 low, high;
     uint32_t begin, end;
-    uint32_t child; /* the first of two, unless the run is one patch */
-} exi_patch_run;
+    uint32_t child; /* the first of two, unless the cluster is one patch */
+} exi_cluster_node;
 
 /* The tree over the first `count` patches, at least one, with its root first. The caller frees it;
  * NULL if memory ran out. */
-exi_patch_run *exi_patch_runs(const exi_pieces *pieces, uint32_t count);
+exi_cluster_node *exi_cluster_tree_build(const exi_pieces *pieces, uint32_t count);
 
 #endif

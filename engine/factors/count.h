@@ -9,7 +9,7 @@
 /* Row i takes about rays[i] rays, each of which stops at the first triangle. On failure `factors`
  * is left empty, and safe to free. */
 exi_status exi_factors_by_counting(const exi_tracer *tracer, const exi_pieces *pieces,
-                                   const uint32_t *rays, uint64_t key, exi_job *job,
+                                   const uint32_t *rays, uint64_t seed, exi_job *job,
                                    exi_factors *factors);
 
 #endif

@@ -35,7 +35,7 @@ typedef struct clustering {
     const double *areas;
     const bool *bright;
     exi_sparse *f; /* a factor that has been moved is 0 */
-    const exi_patch_run *runs;
+    const exi_cluster_node *tree;
     member *members; /* for each row */
     entry_list block, links, shares;
     uint32_t cluster_count;
@@ -64,7 +64,7 @@ static float *factor_at(const exi_sparse *f, uint32_t row, uint32_t column)
 }
 
 /* Lists the exchanges between two runs, and sums them by patch and by set. */
-static bool read_block(clustering *c, const exi_patch_run *const pair[2])
+static bool read_block(clustering *c, const exi_cluster_node *const pair[2])
 {
     const exi_sparse *f = c->f;
     for (int side = 0; side < 2; side++)
@@ -97,7 +97,7 @@ static bool read_block(clustering *c, const exi_patch_run *const pair[2])
 }
 
 /* Makes two clusters of each set whose factors outnumber its patches. */
-static bool link_runs(clustering *c, const exi_patch_run *const pair[2])
+static bool link_runs(clustering *c, const exi_cluster_node *const pair[2])
 {
     if (!read_block(c, pair))
         return false;
@@ -125,7 +125,8 @@ static bool link_runs(clustering *c, const exi_patch_run *const pair[2])
 }
 
 /* Whether enough factors join two runs for any link between them to save room. */
-static bool is_worth_a_look(const exi_sparse *f, const exi_patch_run *a, const exi_patch_run *b)
+static bool is_worth_a_look(const exi_sparse *f, const exi_cluster_node *a,
+                            const exi_cluster_node *b)
 {
     const size_t fewest = 6; /* between two patches and three */
     if (a->end - a->begin < 2 || b->end - b->begin < 2)
@@ -137,17 +138,17 @@ static bool is_worth_a_look(const exi_sparse *f, const exi_patch_run *a, const e
 }
 
 /* `a` is `b`, or comes before it. */
-static bool visit(clustering *c, const exi_patch_run *a, const exi_patch_run *b)
+static bool visit(clustering *c, const exi_cluster_node *a, const exi_cluster_node *b)
 {
     if (!is_worth_a_look(c->f, a, b))
         return true;
-    const exi_patch_run *of_a = &c->runs[a->child], *of_b = &c->runs[b->child];
+    const exi_cluster_node *of_a = &c->tree[a->child], *of_b = &c->tree[b->child];
     if (a == b)
         return visit(c, of_a, of_a) && visit(c, of_a, of_a + 1) && visit(c, of_a + 1, of_a + 1);
     const float width_a = exi_distance(a->low, a->high), width_b = exi_distance(b->low, b->high);
     const float apart = exi_distance(exi_add(a->low, a->high), exi_add(b->low, b->high)) / 2;
     if (exi_max(width_a, width_b) < OPENING * apart)
-        return link_runs(c, (const exi_patch_run *const[]){a, b});
+        return link_runs(c, (const exi_cluster_node *const[]){a, b});
     return width_a > width_b ? visit(c, of_a, b) && visit(c, of_a + 1, b)
                              : visit(c, a, of_b) && visit(c, a, of_b + 1);
 }
@@ -190,10 +191,10 @@ exi_status exi_factors_cluster(const exi_pieces *pieces, const bool *bright, exi
                                exi_sparse *f, exi_clusters *clusters)
 {
     *clusters = (exi_clusters){0};
-    exi_patch_run *runs = exi_patch_runs(pieces, f->rows);
-    clustering c = {pieces->patches->area, bright, f, runs,
+    exi_cluster_node *tree = exi_cluster_tree_build(pieces, f->rows);
+    clustering c = {pieces->patches->area, bright, f, tree,
                     .members = exi_alloc(f->rows, sizeof *c.members)};
-    const bool linked = runs && c.members && visit(&c, runs, runs);
+    const bool linked = tree && c.members && visit(&c, tree, tree);
     exi_status status = linked ? EXI_OK : exi_fail_memory(job->error);
     if (linked && c.cluster_count > 0)
         status = number_by_last_member(&c) ? assemble(&c, clusters, job->error)
@@ -202,7 +203,7 @@ exi_status exi_factors_cluster(const exi_pieces *pieces, const bool *bright, exi
         exi_sparse_drop(f, f->rows);
     else
         exi_clusters_free(clusters);
-    free(runs);
+    free(tree);
     free(c.members);
     free(c.block.items);
     free(c.links.items);

@@ -61,12 +61,13 @@ static double open_factors(const pair *p, const exi_bundle *bundle)
     return sum / EXI_PI;
 }
 
-static void look_across(pair *p, const exi_bundle *bundle, uint32_t first, uint64_t key, view *sums)
+static void look_across(pair *p, const exi_bundle *bundle, uint32_t first, uint64_t seed,
+                        view *sums)
 {
     exi_packet packet = {.origin = bundle->position};
     double kernel[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_vec2 square = exi_sample_2d(key, first + (uint32_t)i);
+        const exi_vec2 square = exi_sample_2d(seed, first + (uint32_t)i);
         const exi_patch_point target = exi_pieces_at(p->pieces, p->to, square.x, square.y);
         const exi_vec3 way = exi_sub(target.position, exi_lane(&bundle->position, i));
         const double leaving = exi_dot(way, exi_lane(&bundle->normal, i));
@@ -82,29 +83,29 @@ static void look_across(pair *p, const exi_bundle *bundle, uint32_t first, uint6
     p->rays += EXI_LANES;
 }
 
-static view look(pair *p, double points, uint64_t key)
+static view look(pair *p, double points, uint64_t seed)
 {
     const uint32_t count = EXI_LANES * (uint32_t)ceil(fmin(points, MOST_POINTS) / EXI_LANES);
     view sums = {0};
     for (uint32_t first = 0; first < count; first += EXI_LANES) {
         exi_bundle bundle;
-        exi_pieces_bundle(p->pieces, p->from, first, count, key, &bundle);
+        exi_pieces_bundle(p->pieces, p->from, first, count, seed, &bundle);
         const double open = open_factors(p, &bundle);
         sums.open += open;
         if (open > 0)
-            look_across(p, &bundle, first, exi_key(key, 0), &sums);
+            look_across(p, &bundle, first, exi_subseed(seed, 0), &sums);
     }
     const double each = p->pieces->patches->area[p->to] / count;
     return (view){sums.open / count, sums.seen * each, sums.blocked * each};
 }
 
 double exi_factor_exact(const exi_tracer *tracer, const exi_pieces *pieces, uint32_t from,
-                        uint32_t to, uint32_t points, uint64_t key, exi_job *job)
+                        uint32_t to, uint32_t points, uint64_t seed, exi_job *job)
 {
     pair p = {tracer, pieces, from, to, 0};
-    view v = look(&p, points, key);
+    view v = look(&p, points, seed);
     if (v.seen > 0 && v.blocked > 0 && points < MOST_POINTS)
-        v = look(&p, (double)points * PENUMBRA_BOOST, exi_key(key, 1));
+        v = look(&p, (double)points * PENUMBRA_BOOST, exi_subseed(seed, 1));
     exi_job_count_rays(job, p.rays);
     /* If no ray faced both ways, the patches only graze each other, as neighbours in a plane do. */
     return v.blocked < v.seen ? fmax(v.open - v.blocked, 0) : fmin(v.seen, v.open);

@@ -7,6 +7,6 @@
 /* F from one patch to another, both with area. It is averaged over about `points` points of the
  * first, or more if the view is partly blocked, and costs that times the pieces of the second. */
 double exi_factor_exact(const exi_tracer *tracer, const exi_pieces *pieces, uint32_t from,
-                        uint32_t to, uint32_t points, uint64_t key, exi_job *job);
+                        uint32_t to, uint32_t points, uint64_t seed, exi_job *job);
 
 #endif

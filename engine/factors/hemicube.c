@@ -15,7 +15,7 @@ typedef struct hemicubes {
     exi_cull_tree tree;
     const uint32_t *counts;
     int32_t resolution;
-    uint64_t key;
+    uint64_t seed;
     /* Running sums of the delta form factors along each row, which has resolution + 1 of them. */
     double *top, *side;
     float *nearness; /* a face's worth for each thread */
@@ -139,17 +139,19 @@ static uint32_t make_row(void *context, uint32_t patch, uint32_t thread, exi_tal
     const uint32_t count = !(h->pieces.patches->area[patch] > 0) ? 0
                            : h->counts                           ? h->counts[patch]
                                                                  : 1;
-    const uint64_t key = exi_key(h->key, patch);
+    const uint64_t seed = exi_subseed(h->seed, patch);
     for (uint32_t i = 0; i < count; i++) {
-        const exi_patch_point spot = count == 1 ? exi_pieces_middle(&h->pieces, patch)
-                                                : exi_pieces_spot(&h->pieces, patch, i, count, key);
-        add_hemicube(h, &spot, exi_fraction((uint32_t)exi_key(key, i)), 1.0 / count, thread, tally);
+        const exi_patch_point spot = count == 1
+                                         ? exi_pieces_middle(&h->pieces, patch)
+                                         : exi_pieces_spot(&h->pieces, patch, i, count, seed);
+        add_hemicube(h, &spot, exi_fraction((uint32_t)exi_subseed(seed, i)), 1.0 / count, thread,
+                     tally);
     }
     return (uint32_t)fmin(3.0 * h->resolution * h->resolution * count, UINT32_MAX);
 }
 
 exi_status exi_factors_by_hemicube(const exi_tracer *tracer, const exi_patches *patches,
-                                   const uint32_t *counts, uint32_t resolution, uint64_t key,
+                                   const uint32_t *counts, uint32_t resolution, uint64_t seed,
                                    exi_job *job, exi_factors *factors)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
@@ -157,7 +159,7 @@ exi_status exi_factors_by_hemicube(const exi_tracer *tracer, const exi_patches *
     *factors = (exi_factors){0};
     hemicubes h = {.counts = counts,
                    .resolution = (int32_t)width,
-                   .key = key,
+                   .seed = seed,
                    .top = exi_alloc(width * (width + 1), sizeof(double)),
                    .side = exi_alloc(width / 2 * (width + 1), sizeof(double)),
                    .nearness = exi_alloc(width * width, job->threads * sizeof(float)),

@@ -12,7 +12,7 @@
  * `counts` may be NULL for one each. Every triangle is drawn as solid, glass and cut-outs too.
  * On failure `factors` is left empty, and safe to free. */
 exi_status exi_factors_by_hemicube(const exi_tracer *tracer, const exi_patches *patches,
-                                   const uint32_t *counts, uint32_t resolution, uint64_t key,
+                                   const uint32_t *counts, uint32_t resolution, uint64_t seed,
                                    exi_job *job, exi_factors *factors);
 
 #endif

@@ -103,7 +103,7 @@ static bool work_out(void *context, exi_range range)
         const uint32_t from = from_i ? i : j, to = from_i ? j : i;
         p->pairs[k].value =
             p->areas[from] * exi_factor_exact(p->tracer, p->pieces, from, to, p->points,
-                                              exi_key(p->settings->key, k), p->job);
+                                              exi_subseed(p->settings->seed, k), p->job);
     }
     return true;
 }

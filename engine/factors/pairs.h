@@ -10,7 +10,7 @@ typedef struct exi_pair_settings {
     const bool *bright; /* for each row */
     double points;      /* to share among all the pairs */
     uint32_t least_points;
-    uint64_t key;
+    uint64_t seed;
 } exi_pair_settings;
 
 /* Takes those pairs out of `counted`, whose rows are the first patches, and gives their factors in

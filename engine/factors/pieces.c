@@ -69,11 +69,11 @@ exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double a
 }
 
 exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index,
-                                uint32_t count, uint64_t key)
+                                uint32_t count, uint64_t seed)
 {
     const uint32_t golden = 0x9e3779b9u;
-    return exi_pieces_at(pieces, patch, (index + (double)exi_fraction((uint32_t)key)) / count,
-                         exi_fraction((uint32_t)(key >> 32) + index * golden));
+    return exi_pieces_at(pieces, patch, (index + (double)exi_fraction((uint32_t)seed)) / count,
+                         exi_fraction((uint32_t)(seed >> 32) + index * golden));
 }
 
 static exi_vec2 middle_of(const exi_patch_triangle *piece)
@@ -119,12 +119,12 @@ exi_patch_point exi_pieces_middle(const exi_pieces *pieces, uint32_t patch)
 }
 
 void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t count,
-                       uint64_t key, exi_bundle *bundle)
+                       uint64_t seed, exi_bundle *bundle)
 {
     const uint32_t step = 1u << 28; /* the phases form a rank-1 lattice */
     for (int i = 0; i < EXI_LANES; i++) {
         const exi_patch_point spot =
-            exi_pieces_spot(pieces, patch, first + (uint32_t)i, count, key);
+            exi_pieces_spot(pieces, patch, first + (uint32_t)i, count, seed);
         exi_set_lane(&bundle->position, i, spot.position);
         exi_set_lane(&bundle->normal, i, spot.normal);
         exi_set_lane(&bundle->plane, i, spot.normal);

@@ -35,7 +35,7 @@ exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double a
 
 /* Point `index` of `count` that are evenly spread over a patch; each alone is uniformly random. */
 exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32_t index,
-                                uint32_t count, uint64_t key);
+                                uint32_t count, uint64_t seed);
 
 /* The centre of area, which a bent or hollow patch does not contain. */
 exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch);
@@ -45,6 +45,6 @@ exi_patch_point exi_pieces_middle(const exi_pieces *pieces, uint32_t patch);
 
 /* Fills a bundle with the points from `first` on, of `count`. */
 void exi_pieces_bundle(const exi_pieces *pieces, uint32_t patch, uint32_t first, uint32_t count,
-                       uint64_t key, exi_bundle *bundle);
+                       uint64_t seed, exi_bundle *bundle);
 
 #endif

@@ -20,8 +20,8 @@ typedef struct histogram {
 typedef struct casting {
     const exi_tracer *tracer;
     const exi_patches *patches;
-    const uint8_t *sides;
-    uint64_t key;
+    const uint8_t *strata;
+    uint64_t seed;
     exi_job *job;
     histogram *histograms; /* one a thread */
     /* Each task writes its rows from the place that they would have if no two rays met one patch.
@@ -50,20 +50,20 @@ static float carry_on(const casting *c, uint32_t row, exi_walk walk, uint32_t *s
     return coverage * exi_sum(walk.weight) / 3;
 }
 
-/* Counts one packet of a row. `key` is its own. */
+/* Counts one packet of a row. `seed` is its own. */
 static void count_hits(const casting *c, uint32_t row, const exi_packet *packet,
-                       const exi_packet_hits *hits, uint64_t key, uint32_t *found, histogram *h)
+                       const exi_packet_hits *hits, uint64_t seed, uint32_t *found, histogram *h)
 {
     const uint8_t *lobes = exi_tracer_lobes(c->tracer);
     for (int i = 0; i < EXI_LANES; i++) {
         float weight = 1;
         if (c->factors->sky && (hits->side[i] == EXI_NONE || (lobes && lobes[hits->side[i] / 2]))) {
             const exi_hit hit = {hits->side[i], {hits->u[i], hits->v[i]}, hits->t[i]};
-            weight =
-                carry_on(c, row,
-                         exi_walk_start(exi_tracer_scene(c->tracer), hit,
-                                        exi_lane(&packet->direction, i), exi_key(key, (uint32_t)i)),
-                         &found[i]);
+            weight = carry_on(c, row,
+                              exi_walk_start(exi_tracer_scene(c->tracer), hit,
+                                             exi_lane(&packet->direction, i),
+                                             exi_subseed(seed, (uint32_t)i)),
+                              &found[i]);
         }
         if (weight == 0)
             continue;
@@ -75,23 +75,23 @@ static void count_hits(const casting *c, uint32_t row, const exi_packet *packet,
 
 static void cast_row(const casting *c, uint32_t patch, histogram *h)
 {
-    const uint32_t side = c->sides[patch], cells = side * side;
-    const uint64_t key = exi_key(c->key, patch);
+    const uint32_t strata = c->strata[patch], cells = strata * strata;
+    const uint64_t seed = exi_subseed(c->seed, patch);
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
-    exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, patch, key, &bundle, points);
+    exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, patch, seed, &bundle, points);
     for (uint32_t first = 0; first < cells; first += EXI_BATCH) {
         const uint32_t count = cells - first < EXI_BATCH ? cells - first : EXI_BATCH;
         exi_packet packets[EXI_BATCH];
         exi_packet_hits hits[EXI_BATCH];
         uint32_t found[EXI_BATCH][EXI_LANES];
         for (uint32_t p = 0; p < count; p++) {
-            exi_bundle_aim(&bundle, side, first + p, key, &packets[p]);
+            exi_bundle_aim(&bundle, strata, first + p, seed, &packets[p]);
             exi_trace_to_patches(c->tracer, c->patches, &packets[p], &hits[p]);
         }
         exi_patches_at_hits(c->patches, hits, count, found);
         for (uint32_t p = 0; p < count; p++)
-            count_hits(c, patch, &packets[p], &hits[p], exi_key(~key, first + p), found[p], h);
+            count_hits(c, patch, &packets[p], &hits[p], exi_subseed(~seed, first + p), found[p], h);
     }
 }
 
@@ -181,8 +181,8 @@ static bool allocate(casting *c)
     for (uint32_t row = 0; row < rows; row++) {
         if (row % ROWS_A_TASK == 0)
             c->room_before[row / ROWS_A_TASK] = room;
-        uint32_t side = c->patches->area[row] > 0 ? c->sides[row] : 0;
-        factors->rays[row] = EXI_LANES * side * side;
+        uint32_t strata = c->patches->area[row] > 0 ? c->strata[row] : 0;
+        factors->rays[row] = EXI_LANES * strata * strata;
         room += factors->rays[row] < rows ? factors->rays[row] : rows;
     }
     c->room = room;
@@ -207,10 +207,10 @@ static exi_status cast(casting *c)
 }
 
 exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patches,
-                               const uint8_t *sides, uint64_t key, exi_job *job,
+                               const uint8_t *strata, uint64_t seed, exi_job *job,
                                exi_factors *factors)
 {
-    casting c = {tracer, patches, sides, key, job, .factors = factors};
+    casting c = {tracer, patches, strata, seed, job, .factors = factors};
     exi_status status = allocate(&c) ? cast(&c) : exi_fail_memory(job->error);
     if (status == EXI_OK)
         compact(c.room_before, &factors->f);

@@ -9,7 +9,7 @@
  * stratified rays, so F has at most that many entries a row. On failure `factors` is left empty,
  * and safe to free. */
 exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patches,
-                               const uint8_t *sides, uint64_t key, exi_job *job,
+                               const uint8_t *strata, uint64_t seed, exi_job *job,
                                exi_factors *factors);
 
 #endif

@@ -16,8 +16,8 @@ enum {
     MOST_ROW_RAYS = 1 << 22,
     RAYS_A_POINT = 8, /* exact pairs get a point for this many rays in the budget */
     LEAST_PAIR_POINTS = 32,
-    KEY_SAMPLES = 103,
-    KEY_PAIRS
+    SEED_SAMPLES = 103,
+    SEED_PAIRS
 };
 
 /* A patch is bright if its e is this many times the mean. */
@@ -80,13 +80,13 @@ static exi_status sample(exi_problem *problem, const bool *bright, exi_job *job)
             power > 0 && !(by_rays && bright[i]) ? power_of(problem, i) / power : 0;
         counts[i] = (uint32_t)fmin(round(each * (1 + power_bonus * share * rows)), MOST_ROW_RAYS);
     }
-    const uint64_t key = exi_key(job->seed, KEY_SAMPLES);
+    const uint64_t seed = exi_subseed(job->seed, SEED_SAMPLES);
     const uint32_t asked = problem->options.hemicube_resolution;
     const exi_status status =
-        by_rays ? exi_factors_by_counting(problem->tracer, &problem->pieces, counts, key, job,
+        by_rays ? exi_factors_by_counting(problem->tracer, &problem->pieces, counts, seed, job,
                                           &problem->factors)
                 : exi_factors_by_hemicube(problem->tracer, &problem->mesh.patches, counts,
-                                          asked ? asked : effort->hemicube_resolution, key, job,
+                                          asked ? asked : effort->hemicube_resolution, seed, job,
                                           &problem->factors);
     free(counts);
     return status;
@@ -183,7 +183,7 @@ static exi_status find_exact(exi_problem *problem, const bool *bright, exi_job *
     if (problem->options.form_factors != EXI_FACTORS_RAYS)
         return exi_sparse_assemble(problem->info.rows, NULL, 0, exact, job->error);
     const exi_pair_settings settings = {bright, problem->effort.rays / RAYS_A_POINT,
-                                        LEAST_PAIR_POINTS, exi_key(job->seed, KEY_PAIRS)};
+                                        LEAST_PAIR_POINTS, exi_subseed(job->seed, SEED_PAIRS)};
     return exi_factors_take_pairs(problem->tracer, &problem->pieces, &settings, job,
                                   &problem->factors.f, exact);
 }

@@ -12,7 +12,7 @@ enum {
     SURVEY_RAYS = 1 << 18,
     LEAST_SURVEY_RAYS = 144,
     MOST_SURVEY_RAYS = 1 << 14,
-    KEY_SURVEY = 101
+    SEED_SURVEY = 101
 };
 
 /* Rounding lets a rare ray through the edge of a closed surface, so a back needs several. */
@@ -107,8 +107,8 @@ static exi_status shed_hidden_backs(const exi_tracer *tracer, exi_job *job, exi_
         numbers[i] = i < mesh->rows && mesh->rows > mesh->fronts ? rays : 0;
     }
     if (status == EXI_OK)
-        status = exi_factors_by_counting(tracer, &pieces, numbers, exi_key(job->seed, KEY_SURVEY),
-                                         job, &survey);
+        status = exi_factors_by_counting(tracer, &pieces, numbers,
+                                         exi_subseed(job->seed, SEED_SURVEY), job, &survey);
     if (status == EXI_OK) {
         spread(&survey, roles, hits);
         mesh->rows = 0;

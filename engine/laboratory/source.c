@@ -12,13 +12,13 @@ enum {
     RAYS_A_POINT = 16, /* a patch takes a point for this many of its form-factor rays */
     LEAST_POINTS = 64,
     MOST_POINTS = 1 << 18,
-    KEY_LIGHT = 102
+    SEED_LIGHT = 102
 };
 
 typedef struct lighting {
     exi_problem *problem;
     exi_lights lights;
-    exi_beam *lamps; /* the points and spots among them */
+    exi_punctual *lamps; /* the points and spots among them */
     uint32_t lamp_count, points;
     bool sample_sky;
     exi_job *job;
@@ -41,15 +41,16 @@ static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, uint6
     /* A lamp may lie in a surface, so its rays stop this share short of it. */
     const float shortfall = 1e-4f;
     exi_vec3 sum = {0, 0, 0};
-    for (const exi_beam *sun = l->lights.suns; sun < l->lights.suns + l->lights.sun_count; sun++)
+    for (const exi_punctual *sun = l->lights.suns; sun < l->lights.suns + l->lights.sun_count;
+         sun++)
         sum = exi_add(
             sum, arriving(l, spot, exi_scale(sun->direction, -1), FLT_MAX, sun->intensity, rays));
-    for (const exi_beam *lamp = l->lamps; lamp < l->lamps + l->lamp_count; lamp++) {
+    for (const exi_punctual *lamp = l->lamps; lamp < l->lamps + l->lamp_count; lamp++) {
         const exi_vec3 way = exi_sub(lamp->position, spot->position), toward = exi_normalize(way);
         const float distance = exi_length(way);
         const float falloff =
-            exi_beam_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
-                             -exi_dot(toward, lamp->direction), distance);
+            exi_punctual_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
+                                 -exi_dot(toward, lamp->direction), distance);
         sum = exi_add(sum,
                       arriving(l, spot, toward, distance * (1 - shortfall),
                                exi_scale(lamp->intensity, falloff / (distance * distance)), rays));
@@ -85,16 +86,16 @@ static bool light_patches(void *context, exi_range range)
     const exi_problem *problem = l->problem;
     uint64_t rays = 0;
     for (size_t i = range.begin; i < range.end; i++) {
-        const uint64_t key = exi_key(exi_key(l->job->seed, KEY_LIGHT), i);
+        const uint64_t seed = exi_subseed(exi_subseed(l->job->seed, SEED_LIGHT), i);
         double albedo[EXI_CHANNELS] = {0}, radiance[EXI_CHANNELS] = {0}, direct[EXI_CHANNELS] = {0};
         for (uint32_t k = 0; k < l->points && problem->weights[i] > 0; k++) {
             const exi_patch_point spot =
-                exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, key);
+                exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, seed);
             add_to(albedo, exi_scene_albedo(problem->scene, spot.place.side / 2, spot.place.at));
             add_to(radiance, exi_scene_emission(problem->scene, spot.place.side, spot.place.at));
             add_to(direct, from_lamps(l, &spot, &rays));
             if (l->sample_sky)
-                add_to(direct, from_sky(l, &spot, exi_sample_2d(exi_key(key, 0), k), &rays));
+                add_to(direct, from_sky(l, &spot, exi_sample_2d(exi_subseed(seed, 0), k), &rays));
         }
         for (size_t c = 0; c < EXI_CHANNELS; c++) {
             problem->p[EXI_CHANNELS * i + c] = albedo[c] / l->points;
@@ -115,8 +116,8 @@ static exi_status find_lamps(lighting *l)
     if (!l->lamps)
         return exi_fail_memory(l->job->error);
     for (uint32_t i = 0; i < l->lights.count; i++)
-        if (l->lights.lights[i].is_beam)
-            l->lamps[l->lamp_count++] = l->lights.lights[i].beam;
+        if (l->lights.lights[i].is_punctual)
+            l->lamps[l->lamp_count++] = l->lights.lights[i].punctual;
     return EXI_OK;
 }
 

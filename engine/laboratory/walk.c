@@ -17,7 +17,7 @@ enum {
     PILOT_WALKS = 1024, /* to learn how long a walk is, and the fewest in a batch */
     RAYS_A_TASK = 1024,
     WATCH_INTERVAL = 256, /* generations */
-    KEY_WALKS = 105
+    SEED_WALKS = 105
 };
 
 /* The walks take this share of the rays that form factors would. */
@@ -39,7 +39,7 @@ typedef struct walker {
     double *estimate, *squares; /* one batch's x, and the sum of squared deviations from the mean */
     ray *rays;
     size_t ray_count, ray_room;
-    uint64_t key;
+    uint64_t seed;
 } walker;
 
 static bool trace_rays(void *context, exi_range range)
@@ -48,13 +48,13 @@ static bool trace_rays(void *context, exi_range range)
     const walker *w = context;
     const exi_problem *problem = w->problem;
     for (ray *r = w->rays + range.begin; r < w->rays + range.end; r++) {
-        const uint64_t key = exi_key(w->key, r->from);
-        const exi_vec2 place = exi_sample_2d(exi_key(key, 0), r->index);
+        const uint64_t seed = exi_subseed(w->seed, r->from);
+        const exi_vec2 place = exi_sample_2d(exi_subseed(seed, 0), r->index);
         const exi_patch_point spot = exi_pieces_at(&problem->pieces, r->from, place.x, place.y);
-        const double height = (r->index + 1.0 - exi_fraction((uint32_t)key)) / r->count;
+        const double height = (r->index + 1.0 - exi_fraction((uint32_t)seed)) / r->count;
         const exi_vec3 direction =
             exi_around(spot.normal, (float)sqrt(height),
-                       exi_fraction((uint32_t)(key >> 32) + r->index * golden));
+                       exi_fraction((uint32_t)(seed >> 32) + r->index * golden));
         const exi_hit hit = exi_trace(problem->tracer, spot.position, direction, FLT_MAX);
         r->to = hit.side == EXI_NONE ? EXI_NONE
                                      : exi_patch_at(&problem->mesh.patches, hit.side, hit.at);
@@ -65,7 +65,7 @@ static bool trace_rays(void *context, exi_range range)
 /* Gives each patch a ray for each `quantum` of worth, and carries the remainders on at random. */
 static bool deal_rays(walker *w, double quantum)
 {
-    double owed = exi_fraction((uint32_t)w->key);
+    double owed = exi_fraction((uint32_t)w->seed);
     w->ray_count = 0;
     for (uint32_t i = 0; i < w->problem->info.rows; i++) {
         double *power = &w->unshot[(size_t)EXI_CHANNELS * i];
@@ -114,7 +114,8 @@ static exi_status run_batch(walker *w, uint32_t batch, double walks, double *ray
     double watched = walks;
     *rays = 0;
     for (uint32_t generation = 1; lit > 0; generation++) {
-        w->key = exi_key(exi_key(exi_key(w->job->seed, KEY_WALKS), batch), generation);
+        w->seed =
+            exi_subseed(exi_subseed(exi_subseed(w->job->seed, SEED_WALKS), batch), generation);
         if (!deal_rays(w, lit / walks))
             return exi_fail_memory(w->job->error);
         if (w->ray_count == 0)

@@ -20,9 +20,9 @@ EXI_INLINE exi_vec2 square_to_disc(float x, float y)
 }
 
 EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top, float width,
-                         float height, uint64_t key, exi_packet *packet)
+                         float height, uint64_t seed, exi_packet *packet)
 {
-    exi_vec2 jitter = exi_bundle_sample(bundle, i, key);
+    exi_vec2 jitter = exi_bundle_sample(bundle, i, seed);
     exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * height);
     float rise = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
     exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
@@ -37,22 +37,22 @@ EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top,
     packet->reach[i] = bundle->live[i] * FLT_MAX;
 }
 
-EXI_WIDE static void aim(const exi_bundle *restrict bundle, exi_cell cell, uint64_t key,
+EXI_WIDE static void aim(const exi_bundle *restrict bundle, exi_cell cell, uint64_t seed,
                          exi_packet *restrict packet)
 {
     const float left = 2 * cell.left - 1, top = 2 * cell.top - 1;
     const float width = 2 * cell.width, height = 2 * cell.height;
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        aim_lane(bundle, i, left, top, width, height, key, packet);
+        aim_lane(bundle, i, left, top, width, height, seed, packet);
 }
 
-void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t key,
+void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t seed,
                             exi_packet *packet)
 {
     /* Even a quarter of the hemisphere goes faster as a beam. */
     packet->narrow = cell.width * cell.height < 1;
-    aim(bundle, cell, key, packet);
+    aim(bundle, cell, seed, packet);
 }
 
 void exi_add_vector(const exi_bundle *bundle, const exi_packet *rays, const exi_lanes3 *irradiance,

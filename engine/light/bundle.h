@@ -22,10 +22,10 @@ typedef struct exi_footprint {
     bool is_block; /* the lanes are 4 x 4 neighbours, row by row */
 } exi_footprint;
 
-EXI_INLINE exi_vec2 exi_bundle_sample(const exi_bundle *bundle, int lane, uint64_t key)
+EXI_INLINE exi_vec2 exi_bundle_sample(const exi_bundle *bundle, int lane, uint64_t seed)
 {
-    return (exi_vec2){exi_fraction((uint32_t)key + bundle->phase_x[lane]),
-                      exi_fraction((uint32_t)(key >> 32) + bundle->phase_y[lane])};
+    return (exi_vec2){exi_fraction((uint32_t)seed + bundle->phase_x[lane]),
+                      exi_fraction((uint32_t)(seed >> 32) + bundle->phase_y[lane])};
 }
 
 /* Sets the phase of a point at (x, y) on a grid. The lattice came from a search for the one whose
@@ -56,16 +56,16 @@ EXI_INLINE exi_cell exi_cell_of(exi_cell whole, uint32_t columns, uint32_t rows,
 }
 
 /* All lanes use the same cell, which keeps the packet coherent, and a different direction in it. */
-void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t key,
+void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t seed,
                             exi_packet *packet);
 
-/* Aims through one of side x side equal cells, so that the mean radiance over all of them, times
- * pi, estimates irradiance. */
-EXI_INLINE void exi_bundle_aim(const exi_bundle *bundle, uint32_t side, uint32_t cell, uint64_t key,
-                               exi_packet *packet)
+/* Aims through one of strata x strata equal cells, so that the mean radiance over all of them,
+ * times pi, estimates irradiance. */
+EXI_INLINE void exi_bundle_aim(const exi_bundle *bundle, uint32_t strata, uint32_t cell,
+                               uint64_t seed, exi_packet *packet)
 {
-    exi_bundle_aim_through(bundle, exi_cell_of(EXI_HEMISPHERE, side, side, cell),
-                           exi_key(key, cell), packet);
+    exi_bundle_aim_through(bundle, exi_cell_of(EXI_HEMISPHERE, strata, strata, cell),
+                           exi_subseed(seed, cell), packet);
 }
 
 /* Adds to the vector irradiance: the integral of radiance times direction, whose component along

@@ -91,13 +91,13 @@ static exi_source node_source(const exi_cut *cut, uint32_t index, float doubt)
                         .piece = {{0, 0}, {1, 0}, {0, 1}},
                         .share = 1,
                         .doubt = doubt,
-                        .key = exi_key(0, index)};
+                        .seed = exi_subseed(0, index)};
 }
 
 static void weigh(const exi_cut *cut, exi_source *source)
 {
     const exi_light *light = &cut->lights->lights[source->node->first];
-    if (source->node->count > 1 || light->is_beam)
+    if (source->node->count > 1 || light->is_punctual)
         source->strength = node_strength(source->node, cut->bundle);
     else
         weigh_piece(&light->emitter, cut->bundle, source);
@@ -125,7 +125,7 @@ static void split(const exi_cut *cut, const exi_source *source, exi_source halve
         halves[i].piece[(longest + i) % 3] = (exi_vec2){(from.x + to.x) / 2, (from.y + to.y) / 2};
         halves[i].share /= 2;
         halves[i].doubt *= DOUBT_AFTER_HALVING;
-        halves[i].key = exi_key(source->key, (uint64_t)i);
+        halves[i].seed = exi_subseed(source->seed, (uint64_t)i);
     }
 }
 

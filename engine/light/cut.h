@@ -20,7 +20,7 @@ typedef struct exi_source {
     float strength;    /* a guess at the unshadowed irradiance; 0 only if there is none */
     float doubt;       /* the expected error of one sample, over the strength */
     float least_error; /* whatever the doubt */
-    uint64_t key;      /* the same in every cut that holds this source */
+    uint64_t seed;     /* the same in every cut that holds this source */
 } exi_source;
 
 typedef struct exi_cut {
@@ -32,7 +32,7 @@ typedef struct exi_cut {
 
 EXI_INLINE bool exi_source_is_lamp(const exi_lights *lights, const exi_source *source)
 {
-    return source->node->count == 1 && lights->lights[source->node->first].is_beam;
+    return source->node->count == 1 && lights->lights[source->node->first].is_punctual;
 }
 
 /* Starts from the roots, with a doubt of 1. */

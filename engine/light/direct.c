@@ -163,7 +163,7 @@ static bool run_pilot(const exi_direct_query *query, float live, exi_cut *cut, f
         exi_source *source = &cut->sources[s];
         exi_light_sample sample;
         tally found;
-        exi_sample_source(scene, query->lights, source, query->bundle, exi_key(query->key, 0),
+        exi_sample_source(scene, query->lights, source, query->bundle, exi_subseed(query->seed, 0),
                           &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
@@ -210,7 +210,7 @@ EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, 
         exi_light_sample sample;
         tally found;
         exi_sample_source(scene, query->lights, &cut->sources[s], query->bundle,
-                          exi_key(query->key, pass), &sample);
+                          exi_subseed(query->seed, pass), &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
         clear &= found.blocked == 0;
@@ -245,7 +245,8 @@ static void add_glare(const exi_direct_query *query, float live, float level, ex
     tally found;
     float mean = 0, squared = 0;
     for (uint32_t k = 0; k < fewest; k++) {
-        exi_sample_glare(query->lights, query->bundle, k, fewest, exi_key(query->key, 3), &sample);
+        exi_sample_glare(query->lights, query->bundle, k, fewest, exi_subseed(query->seed, 3),
+                         &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
         mean += found.mean_seen / (float)fewest;
@@ -256,7 +257,8 @@ static void add_glare(const exi_direct_query *query, float live, float level, ex
     const uint32_t count = (uint32_t)exi_max(exi_min(wanted, (float)most), (float)fewest);
     float lane_squared[EXI_LANES] = {0};
     for (uint32_t k = 0; k < count; k++) {
-        exi_sample_glare(query->lights, query->bundle, k, count, exi_key(query->key, 4), &sample);
+        exi_sample_glare(query->lights, query->bundle, k, count, exi_subseed(query->seed, 4),
+                         &sample);
         shadow(query->tracer, live, &sample, &found);
         direct->rays += found.rays;
         accumulate(query, &sample, 1 / (float)count, &direct->glare, direct);
@@ -339,13 +341,13 @@ uint64_t exi_lamp_visibility(const exi_direct_query *query, const exi_lamp *lamp
                              float visible[EXI_LANES])
 {
     const bool sun = lamp->kind == EXI_LAMP_SUN;
-    const exi_beam beam = {.position =
-                               exi_scene_local(exi_tracer_scene(query->tracer), lamp->position),
-                           .direction = exi_direction(lamp->direction),
-                           .intensity = {1, 1, 1},
-                           .cone_offset = 1};
+    const exi_punctual punctual = {
+        .position = exi_scene_local(exi_tracer_scene(query->tracer), lamp->position),
+        .direction = exi_direction(lamp->direction),
+        .intensity = {1, 1, 1},
+        .cone_offset = 1};
     exi_light_sample sample;
-    (sun ? exi_sample_sun : exi_sample_lamp)(&beam, query->bundle, &sample);
+    (sun ? exi_sample_sun : exi_sample_lamp)(&punctual, query->bundle, &sample);
     exi_direct direct = {0};
     add_hard_light(query, (float)exi_bundle_live_count(query->bundle), &sample, sun, &direct);
     for (int i = 0; i < EXI_LANES; i++) {

@@ -21,7 +21,7 @@ typedef struct exi_direct_query {
     const exi_bundle *bundle;
     const exi_footprint *footprint; /* or NULL, to light the points alone */
     float ambient; /* irradiance from elsewhere, channels added, which hides some noise */
-    uint64_t key;
+    uint64_t seed;
     bool directional;              /* also find `vector` */
     const float *harmonic_weights; /* for each lane, to find `harmonics`; or NULL */
 } exi_direct_query;

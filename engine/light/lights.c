@@ -28,7 +28,7 @@ static exi_vec3 mean_emission(const exi_scene *scene, uint32_t side)
 {
     exi_vec3 sum = exi_v3(0, 0, 0);
     for (uint32_t i = 0; i < TEXTURE_SAMPLES; i++) {
-        exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_key(0, side), i));
+        exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_subseed(0, side), i));
         sum = exi_add(sum, exi_emitted_at(scene, side, at));
     }
     return exi_add_scaled(exi_scale(sum, 1.0f / TEXTURE_SAMPLES),
@@ -52,34 +52,35 @@ static exi_light make_emitter(const exi_scene *scene, uint32_t side)
     return (exi_light){.emitter = emitter};
 }
 
-static exi_beam make_beam(const exi_scene *scene, const exi_lamp *lamp)
+static exi_punctual make_punctual(const exi_scene *scene, const exi_lamp *lamp)
 {
-    exi_beam beam = {.position = exi_scene_local(scene, lamp->position),
-                     .direction = exi_direction(lamp->direction),
-                     .intensity = exi_load3(lamp->intensity),
-                     .cone_offset = 1,
-                     .cos_outer = -1,
-                     .inverse_range = lamp->range > 0 ? 1 / lamp->range : 0};
+    exi_punctual punctual = {.position = exi_scene_local(scene, lamp->position),
+                             .direction = exi_direction(lamp->direction),
+                             .intensity = exi_load3(lamp->intensity),
+                             .cone_offset = 1,
+                             .cos_outer = -1,
+                             .inverse_range = lamp->range > 0 ? 1 / lamp->range : 0};
     if (lamp->kind == EXI_LAMP_POINT)
-        beam.direction = exi_v3(0, -1, 0);
+        punctual.direction = exi_v3(0, -1, 0);
     if (lamp->kind == EXI_LAMP_SPOT) {
-        beam.cos_outer = exi_min(cosf(lamp->outer_angle), 1 - SHARPEST_CONE);
-        beam.cone_scale = 1 / exi_max(cosf(lamp->inner_angle) - beam.cos_outer, SHARPEST_CONE);
-        beam.cone_offset = -beam.cos_outer * beam.cone_scale;
+        punctual.cos_outer = exi_min(cosf(lamp->outer_angle), 1 - SHARPEST_CONE);
+        punctual.cone_scale =
+            1 / exi_max(cosf(lamp->inner_angle) - punctual.cos_outer, SHARPEST_CONE);
+        punctual.cone_offset = -punctual.cos_outer * punctual.cone_scale;
     }
-    return beam;
+    return punctual;
 }
 
 float exi_light_intensity(const exi_light *light)
 {
-    return light->is_beam ? exi_sum(light->beam.intensity)
-                          : exi_sum(light->emitter.radiance) * light->emitter.area;
+    return light->is_punctual ? exi_sum(light->punctual.intensity)
+                              : exi_sum(light->emitter.radiance) * light->emitter.area;
 }
 
 /* For a spot this is an upper bound: it ignores the fade. */
 static double light_flux(const exi_light *light)
 {
-    double solid_angle = light->is_beam ? 2 * EXI_PI * (1 - light->beam.cos_outer) : EXI_PI;
+    double solid_angle = light->is_punctual ? 2 * EXI_PI * (1 - light->punctual.cos_outer) : EXI_PI;
     return exi_light_intensity(light) * solid_angle;
 }
 
@@ -105,13 +106,14 @@ static uint32_t collect(const exi_scene *scene, const char *group, exi_lights *l
             lights->lights[lights->count++] = make_emitter(scene, exi_side(t, back));
     uint32_t emitters = lights->count;
     for (uint32_t i = 0; i < scene->lamp_count; i++) {
-        exi_beam beam = make_beam(scene, &scene->lamps[i]);
-        if (exi_sum(beam.intensity) == 0 || !is_in(scene->lamps[i].group, group))
+        exi_punctual punctual = make_punctual(scene, &scene->lamps[i]);
+        if (exi_sum(punctual.intensity) == 0 || !is_in(scene->lamps[i].group, group))
             continue;
         if (scene->lamps[i].kind == EXI_LAMP_SUN)
-            lights->suns[lights->sun_count++] = beam;
+            lights->suns[lights->sun_count++] = punctual;
         else
-            lights->lights[lights->count++] = (exi_light){.is_beam = true, .beam = beam};
+            lights->lights[lights->count++] =
+                (exi_light){.is_punctual = true, .punctual = punctual};
     }
     return emitters;
 }

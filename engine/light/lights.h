@@ -20,18 +20,18 @@ typedef struct exi_emitter {
 } exi_emitter;
 
 /* A point, spot or sun. */
-typedef struct exi_beam {
+typedef struct exi_punctual {
     exi_vec3 position, direction, intensity;
-    float cone_scale, cone_offset; /* see exi_beam_falloff */
+    float cone_scale, cone_offset; /* see exi_punctual_falloff */
     float cos_outer;               /* -1 for a point */
     float inverse_range;           /* 0 for no limit */
-} exi_beam;
+} exi_punctual;
 
 typedef struct exi_light {
-    bool is_beam;
+    bool is_punctual;
     union {
         exi_emitter emitter;
-        exi_beam beam;
+        exi_punctual punctual;
     };
 } exi_light;
 
@@ -59,7 +59,7 @@ typedef struct exi_lights {
     double *intensity_before, *flux_before;
     exi_light_node *nodes;
     uint32_t count, roots[2], root_count;
-    exi_beam *suns;
+    exi_punctual *suns;
     uint32_t sun_count;
     exi_vec3 sky;             /* its radiance; or white, to multiply `sky_image` */
     const exi_sky *sky_image; /* or NULL */
@@ -104,8 +104,8 @@ EXI_INLINE exi_vec3 exi_emitter_point(const exi_emitter *emitter, exi_vec2 at)
 
 /* The share of a local lamp's intensity that arrives, by the cone and range formulas of glTF's
  * KHR_lights_punctual. `cosine` is measured from the lamp's direction. */
-EXI_INLINE float exi_beam_falloff(float cone_scale, float cone_offset, float inverse_range,
-                                  float cosine, float distance)
+EXI_INLINE float exi_punctual_falloff(float cone_scale, float cone_offset, float inverse_range,
+                                      float cosine, float distance)
 {
     float cone = exi_clamp(cosine * cone_scale + cone_offset, 0, 1);
     float reach = distance * inverse_range * distance * inverse_range;

@@ -30,17 +30,18 @@ static exi_vec3 direction_in(cone c, exi_vec2 aim)
 }
 
 static exi_photon shoot(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
-                        exi_vec3 flux, uint64_t key)
+                        exi_vec3 flux, uint64_t seed)
 {
     const exi_hit hit = exi_sum(flux) > 0 ? exi_trace(tracer, origin, direction, FLT_MAX)
                                           : (exi_hit){.side = EXI_NONE};
-    exi_photon photon = {exi_walk_start(exi_tracer_scene(tracer), hit, direction, key), flux, 0};
+    exi_photon photon = {exi_walk_start(exi_tracer_scene(tracer), hit, direction, seed), flux, 0};
     photon.walk.from_light = true;
     return photon;
 }
 
 static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emitter,
-                               const exi_sphere *target, exi_vec2 aim, exi_vec2 place, uint64_t key)
+                               const exi_sphere *target, exi_vec2 aim, exi_vec2 place,
+                               uint64_t seed)
 {
     const exi_vec2 at = exi_sample_triangle(place);
     const exi_vec3 origin =
@@ -55,66 +56,66 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
         direction = direction_in(toward, aim);
         spread = 2 * EXI_PI_F * toward.depth * exi_max(exi_dot(direction, emitter->normal), 0);
     }
-    return shoot(tracer, origin, direction, exi_scale(radiance, spread * emitter->area), key);
+    return shoot(tracer, origin, direction, exi_scale(radiance, spread * emitter->area), seed);
 }
 
-static exi_photon from_beam(const exi_tracer *tracer, const exi_beam *beam,
-                            const exi_sphere *target, exi_vec2 aim, uint64_t key)
+static exi_photon from_punctual(const exi_tracer *tracer, const exi_punctual *punctual,
+                                const exi_sphere *target, exi_vec2 aim, uint64_t seed)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
-    cone out = {beam->direction, 1 - beam->cos_outer};
-    if (target && cone_toward(target, beam->position).depth < out.depth)
-        out = cone_toward(target, beam->position);
+    cone out = {punctual->direction, 1 - punctual->cos_outer};
+    if (target && cone_toward(target, punctual->position).depth < out.depth)
+        out = cone_toward(target, punctual->position);
     const exi_vec3 direction = direction_in(out, aim);
-    const float falloff = exi_beam_falloff(beam->cone_scale, beam->cone_offset, 0,
-                                           exi_dot(direction, beam->direction), 0);
-    const exi_vec3 flux = exi_scale(beam->intensity, falloff * 2 * EXI_PI_F * out.depth);
-    exi_photon photon = shoot(tracer, beam->position, direction, flux, key);
+    const float falloff = exi_punctual_falloff(punctual->cone_scale, punctual->cone_offset, 0,
+                                               exi_dot(direction, punctual->direction), 0);
+    const exi_vec3 flux = exi_scale(punctual->intensity, falloff * 2 * EXI_PI_F * out.depth);
+    exi_photon photon = shoot(tracer, punctual->position, direction, flux, seed);
     const uint32_t side = photon.walk.hit.side;
     if (side != EXI_NONE) {
         /* A lamp that lies in a surface shines out of both its sides, and not onto it. */
         const exi_facet *facet = &scene->facets[side / 2];
         if (photon.walk.hit.t * fabsf(exi_dot(direction, facet->normal)) < facet->offset)
-            photon = shoot(
-                tracer,
-                exi_add_scaled(beam->position, exi_side_normal(scene, side), -2 * facet->offset),
-                direction, flux, key);
+            photon = shoot(tracer,
+                           exi_add_scaled(punctual->position, exi_side_normal(scene, side),
+                                          -2 * facet->offset),
+                           direction, flux, seed);
     }
-    photon.inverse_range = beam->inverse_range;
+    photon.inverse_range = punctual->inverse_range;
     return photon;
 }
 
 exi_photon exi_photon_from_lights(const exi_tracer *tracer, const exi_lights *lights,
                                   uint32_t first, uint32_t light_count, const exi_sphere *target,
-                                  uint32_t index, uint32_t count, uint64_t key)
+                                  uint32_t index, uint32_t count, uint64_t seed)
 {
-    const uint64_t own = exi_key(key, index);
+    const uint64_t own = exi_subseed(seed, index);
     double u = (index + (double)exi_fraction((uint32_t)own)) / count;
     float probability;
     const exi_light *light =
         &lights->lights[exi_pick(lights->flux_before, first, light_count, &u, &probability)];
-    const exi_vec2 aim = {(float)u, exi_fraction((uint32_t)key + index * GOLDEN)};
-    exi_photon photon = light->is_beam
-                            ? from_beam(tracer, &light->beam, target, aim, own)
+    const exi_vec2 aim = {(float)u, exi_fraction((uint32_t)seed + index * GOLDEN)};
+    exi_photon photon = light->is_punctual
+                            ? from_punctual(tracer, &light->punctual, target, aim, own)
                             : from_emitter(tracer, &light->emitter, target, aim,
-                                           exi_sample_2d(exi_key(key, count), index), own);
+                                           exi_sample_2d(exi_subseed(seed, count), index), own);
     photon.flux = exi_scale(photon.flux, 1 / (probability * (float)count));
     return photon;
 }
 
 exi_photon exi_photon_from_afar(const exi_tracer *tracer, const exi_lights *lights, uint32_t sun,
                                 const exi_sphere *target, uint32_t index, uint32_t count,
-                                uint64_t key)
+                                uint64_t seed)
 {
-    const uint64_t own = exi_key(key, index);
+    const uint64_t own = exi_subseed(seed, index);
     const exi_glare_sample light =
         sun < lights->sun_count
             ? (exi_glare_sample){exi_scale(lights->suns[sun].direction, -1),
                                  lights->suns[sun].intensity}
-            : exi_sky_sample(lights->sky_image, exi_sample_2d(exi_key(key, count), index));
+            : exi_sky_sample(lights->sky_image, exi_sample_2d(exi_subseed(seed, count), index));
     const float out = sqrtf(((float)index + exi_fraction((uint32_t)own)) / (float)count);
     const exi_vec3 across =
-        exi_around(light.direction, 0, exi_fraction((uint32_t)key + index * GOLDEN));
+        exi_around(light.direction, 0, exi_fraction((uint32_t)seed + index * GOLDEN));
     const exi_vec3 origin =
         exi_add_scaled(exi_add_scaled(target->centre, across, out * target->radius),
                        light.direction, 1.01f * exi_tracer_scene(tracer)->extent);
@@ -123,12 +124,12 @@ exi_photon exi_photon_from_afar(const exi_tracer *tracer, const exi_lights *ligh
                  exi_scale(light.value, area / (float)count), own);
 }
 
-exi_landing exi_photon_landing(const exi_photon *photon, float coverage)
+exi_photon_hit exi_photon_hit_of(const exi_photon *photon, float coverage)
 {
     const exi_walk *walk = &photon->walk;
     if (walk->hit.side == EXI_NONE)
-        return (exi_landing){0};
-    const float fade = exi_beam_falloff(0, 1, photon->inverse_range, 1, walk->distance);
-    return (exi_landing){walk->hit.side, walk->hit.at,
-                         exi_scale(exi_mul(photon->flux, walk->weight), fade * coverage)};
+        return (exi_photon_hit){0};
+    const float fade = exi_punctual_falloff(0, 1, photon->inverse_range, 1, walk->distance);
+    return (exi_photon_hit){walk->hit.side, walk->hit.at,
+                            exi_scale(exi_mul(photon->flux, walk->weight), fade * coverage)};
 }

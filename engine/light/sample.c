@@ -16,10 +16,10 @@ typedef struct emitter_lanes {
     float t[EXI_LANES];               /* out: where the shadow ray would meet the emitter */
 } emitter_lanes;
 
-typedef struct beam_lanes {
+typedef struct punctual_lanes {
     exi_lanes3 position, direction, intensity;
     float cone_scale[EXI_LANES], cone_offset[EXI_LANES], inverse_range[EXI_LANES];
-} beam_lanes;
+} punctual_lanes;
 
 /* Turns a direction that is under the horizon toward the highest corner, until it is as far above.
  */
@@ -94,29 +94,29 @@ EXI_WIDE static void shade_emitters(emitter_lanes *restrict emitters,
         shade_emitter(emitters, bundle, i, true, sample);
 }
 
-EXI_INLINE void shade_beam(const beam_lanes *beams, const exi_bundle *bundle, int i,
-                           exi_light_sample *sample)
+EXI_INLINE void shade_punctual(const punctual_lanes *punctuals, const exi_bundle *bundle, int i,
+                               exi_light_sample *sample)
 {
-    exi_vec3 to = exi_sub(exi_lane(&beams->position, i), exi_lane(&bundle->position, i));
+    exi_vec3 to = exi_sub(exi_lane(&punctuals->position, i), exi_lane(&bundle->position, i));
     float distance = exi_max(exi_length(to), 1e-9f), inverse = 1 / distance;
-    float falloff =
-        exi_beam_falloff(beams->cone_scale[i], beams->cone_offset[i], beams->inverse_range[i],
-                         -exi_dot(to, exi_lane(&beams->direction, i)) * inverse, distance);
+    float falloff = exi_punctual_falloff(
+        punctuals->cone_scale[i], punctuals->cone_offset[i], punctuals->inverse_range[i],
+        -exi_dot(to, exi_lane(&punctuals->direction, i)) * inverse, distance);
     float cosine = exi_dot(to, exi_lane(&bundle->normal, i)) * inverse;
-    finish_lane(bundle, i, exi_lane(&beams->intensity, i), falloff * cosine * inverse * inverse, to,
-                1 - LAMP_CLEARANCE, sample);
+    finish_lane(bundle, i, exi_lane(&punctuals->intensity, i), falloff * cosine * inverse * inverse,
+                to, 1 - LAMP_CLEARANCE, sample);
 }
 
-EXI_WIDE static void shade_beams(const beam_lanes *restrict beams,
-                                 const exi_bundle *restrict bundle,
-                                 exi_light_sample *restrict sample)
+EXI_WIDE static void shade_punctuals(const punctual_lanes *restrict punctuals,
+                                     const exi_bundle *restrict bundle,
+                                     exi_light_sample *restrict sample)
 {
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        shade_beam(beams, bundle, i, sample);
+        shade_punctual(punctuals, bundle, i, sample);
 }
 
-void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sample *sample)
+void exi_sample_sun(const exi_punctual *sun, const exi_bundle *bundle, exi_light_sample *sample)
 {
     exi_vec3 toward = exi_scale(sun->direction, -1);
     for (int i = 0; i < EXI_LANES; i++)
@@ -125,11 +125,11 @@ void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sam
 }
 
 void exi_sample_glare(const exi_lights *lights, const exi_bundle *bundle, uint32_t index,
-                      uint32_t count, uint64_t key, exi_light_sample *sample)
+                      uint32_t count, uint64_t seed, exi_light_sample *sample)
 {
     const uint32_t golden = 0x9e3779b9u;
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_vec2 jitter = exi_bundle_sample(bundle, i, key + (uint32_t)(index * golden));
+        const exi_vec2 jitter = exi_bundle_sample(bundle, i, seed + (uint32_t)(index * golden));
         const uint32_t row = (uint32_t)(((float)index + jitter.y) / (float)count * EXI_GLARE_SIDE);
         const exi_glare_sample *glare = &lights->glare[row % EXI_GLARE_SIDE * EXI_GLARE_SIDE +
                                                        (uint32_t)(jitter.x * EXI_GLARE_SIDE)];
@@ -151,35 +151,36 @@ static float pick(const exi_lights *lights, const exi_light_node *node, float *r
     return 1 / probability;
 }
 
-EXI_INLINE void set_beam(beam_lanes *lanes, int i, const exi_beam *beam, float weight)
+EXI_INLINE void set_punctual(punctual_lanes *lanes, int i, const exi_punctual *punctual,
+                             float weight)
 {
-    exi_set_lane(&lanes->position, i, beam->position);
-    exi_set_lane(&lanes->direction, i, beam->direction);
-    exi_set_lane(&lanes->intensity, i, exi_scale(beam->intensity, weight));
-    lanes->cone_scale[i] = beam->cone_scale;
-    lanes->cone_offset[i] = beam->cone_offset;
-    lanes->inverse_range[i] = beam->inverse_range;
+    exi_set_lane(&lanes->position, i, punctual->position);
+    exi_set_lane(&lanes->direction, i, punctual->direction);
+    exi_set_lane(&lanes->intensity, i, exi_scale(punctual->intensity, weight));
+    lanes->cone_scale[i] = punctual->cone_scale;
+    lanes->cone_offset[i] = punctual->cone_offset;
+    lanes->inverse_range[i] = punctual->inverse_range;
 }
 
-void exi_sample_lamp(const exi_beam *lamp, const exi_bundle *bundle, exi_light_sample *sample)
+void exi_sample_lamp(const exi_punctual *lamp, const exi_bundle *bundle, exi_light_sample *sample)
 {
-    beam_lanes lanes;
+    punctual_lanes lanes;
     for (int i = 0; i < EXI_LANES; i++)
-        set_beam(&lanes, i, lamp, 1);
-    shade_beams(&lanes, bundle, sample);
+        set_punctual(&lanes, i, lamp, 1);
+    shade_punctuals(&lanes, bundle, sample);
 }
 
 static void sample_lamp_group(const exi_lights *lights, const exi_light_node *node,
-                              const exi_bundle *bundle, uint64_t key, exi_light_sample *sample)
+                              const exi_bundle *bundle, uint64_t seed, exi_light_sample *sample)
 {
-    beam_lanes lanes;
+    punctual_lanes lanes;
     for (int i = 0; i < EXI_LANES; i++) {
         const exi_light *light;
-        float random = exi_bundle_sample(bundle, i, key).x;
+        float random = exi_bundle_sample(bundle, i, seed).x;
         const float weight = pick(lights, node, &random, &light);
-        set_beam(&lanes, i, &light->beam, weight);
+        set_punctual(&lanes, i, &light->punctual, weight);
     }
-    shade_beams(&lanes, bundle, sample);
+    shade_punctuals(&lanes, bundle, sample);
 }
 
 /* A textured emitter is shaded as white, and coloured once the sample's place is known. */
@@ -213,13 +214,13 @@ static void apply_texture(const exi_scene *scene, const exi_emitter *emitter,
 }
 
 static void sample_emitter_group(const exi_scene *scene, const exi_lights *lights,
-                                 const exi_source *source, const exi_bundle *bundle, uint64_t key,
+                                 const exi_source *source, const exi_bundle *bundle, uint64_t seed,
                                  exi_light_sample *sample)
 {
     emitter_lanes lanes;
     const exi_light *picked[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {
-        exi_vec2 random = exi_bundle_sample(bundle, i, key);
+        exi_vec2 random = exi_bundle_sample(bundle, i, seed);
         float weight = pick(lights, source->node, &random.x, &picked[i]);
         set_emitter(&lanes, i, &picked[i]->emitter, weight, random);
     }
@@ -229,7 +230,7 @@ static void sample_emitter_group(const exi_scene *scene, const exi_lights *light
 }
 
 EXI_WIDE static void sample_piece(const exi_scene *scene, const exi_emitter *emitter,
-                                  const exi_source *source, const exi_bundle *bundle, uint64_t key,
+                                  const exi_source *source, const exi_bundle *bundle, uint64_t seed,
                                   exi_light_sample *sample)
 {
     exi_emitter piece = *emitter;
@@ -239,23 +240,23 @@ EXI_WIDE static void sample_piece(const exi_scene *scene, const exi_emitter *emi
     emitter_lanes lanes;
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        set_emitter(&lanes, i, &piece, 1, exi_bundle_sample(bundle, i, key));
+        set_emitter(&lanes, i, &piece, 1, exi_bundle_sample(bundle, i, seed));
     shade_emitters(&lanes, bundle, sample);
     for (int i = 0; emitter->textured && i < EXI_LANES; i++)
         apply_texture(scene, emitter, &lanes, i, sample);
 }
 
 void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const exi_source *source,
-                       const exi_bundle *bundle, uint64_t key, exi_light_sample *sample)
+                       const exi_bundle *bundle, uint64_t seed, exi_light_sample *sample)
 {
     const exi_light *first = &lights->lights[source->node->first];
-    key = exi_key(key, source->key);
+    seed = exi_subseed(seed, source->seed);
     if (exi_source_is_lamp(lights, source))
-        exi_sample_lamp(&first->beam, bundle, sample);
-    else if (first->is_beam)
-        sample_lamp_group(lights, source->node, bundle, key, sample);
+        exi_sample_lamp(&first->punctual, bundle, sample);
+    else if (first->is_punctual)
+        sample_lamp_group(lights, source->node, bundle, seed, sample);
     else if (source->node->count > 1)
-        sample_emitter_group(scene, lights, source, bundle, key, sample);
+        sample_emitter_group(scene, lights, source, bundle, seed, sample);
     else
-        sample_piece(scene, &first->emitter, source, bundle, key, sample);
+        sample_piece(scene, &first->emitter, source, bundle, seed, sample);
 }

@@ -11,12 +11,12 @@ typedef struct exi_light_sample {
 } exi_light_sample;
 
 void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const exi_source *source,
-                       const exi_bundle *bundle, uint64_t key, exi_light_sample *sample);
-void exi_sample_lamp(const exi_beam *lamp, const exi_bundle *bundle, exi_light_sample *sample);
-void exi_sample_sun(const exi_beam *sun, const exi_bundle *bundle, exi_light_sample *sample);
+                       const exi_bundle *bundle, uint64_t seed, exi_light_sample *sample);
+void exi_sample_lamp(const exi_punctual *lamp, const exi_bundle *bundle, exi_light_sample *sample);
+void exi_sample_sun(const exi_punctual *sun, const exi_bundle *bundle, exi_light_sample *sample);
 
 /* A sample of the sky's glare from one of `count` strata. */
 void exi_sample_glare(const exi_lights *lights, const exi_bundle *bundle, uint32_t index,
-                      uint32_t count, uint64_t key, exi_light_sample *sample);
+                      uint32_t count, uint64_t seed, exi_light_sample *sample);
 
 #endif

@@ -10,8 +10,8 @@ enum {
 
 static exi_vec3 light_centre(const exi_light *light)
 {
-    if (light->is_beam)
-        return light->beam.position;
+    if (light->is_punctual)
+        return light->punctual.position;
     const exi_vec3 *corner = light->emitter.corner;
     return exi_barycentric(corner[0], corner[1], corner[2], 1.0f / 3, 1.0f / 3);
 }
@@ -26,10 +26,10 @@ static void describe_leaf(exi_light_node *node, const exi_light *light)
 {
     node->intensity = exi_light_intensity(light);
     node->cos_spread = 1;
-    if (light->is_beam) {
-        node->centre = light->beam.position;
-        node->axis = light->beam.direction;
-        node->cos_cone = light->beam.cos_outer;
+    if (light->is_punctual) {
+        node->centre = light->punctual.position;
+        node->axis = light->punctual.direction;
+        node->cos_cone = light->punctual.cos_outer;
         return;
     }
     const exi_vec3 *corner = light->emitter.corner;

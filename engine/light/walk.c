@@ -22,17 +22,17 @@ static void arrive(const exi_scene *scene, exi_walk *walk)
     walk->weight = exi_mul(walk->weight, exi_absorption(scene, walk->hit.side, walk->hit.t));
 }
 
-exi_walk exi_walk_start(const exi_scene *scene, exi_hit hit, exi_vec3 direction, uint64_t key)
+exi_walk exi_walk_start(const exi_scene *scene, exi_hit hit, exi_vec3 direction, uint64_t seed)
 {
-    exi_walk walk = {.hit = hit, .direction = direction, .weight = {1, 1, 1}, .key = key};
+    exi_walk walk = {.hit = hit, .direction = direction, .weight = {1, 1, 1}, .seed = seed};
     arrive(scene, &walk);
     return walk;
 }
 
 static float next_random(exi_walk *walk)
 {
-    walk->key = exi_key(walk->key, 0);
-    return exi_fraction((uint32_t)walk->key);
+    walk->seed = exi_subseed(walk->seed, 0);
+    return exi_fraction((uint32_t)walk->seed);
 }
 
 bool exi_walk_on(const exi_tracer *tracer, const exi_bsdf *bsdf, unsigned lobes, exi_walk *walk)

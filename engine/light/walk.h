@@ -9,7 +9,7 @@ typedef struct exi_walk {
     exi_hit hit; /* where it is now */
     exi_vec3 direction, weight;
     float distance; /* from where it began */
-    uint64_t key;
+    uint64_t seed;
     uint32_t steps;
     bool from_light;
     bool turned; /* it has done more than go straight on */
@@ -21,7 +21,7 @@ enum {
 };
 
 /* Starts at a ray's first hit. `direction` is unit. */
-exi_walk exi_walk_start(const exi_scene *scene, exi_hit hit, exi_vec3 direction, uint64_t key);
+exi_walk exi_walk_start(const exi_scene *scene, exi_hit hit, exi_vec3 direction, uint64_t seed);
 
 /* Whether the walk is at a surface that has any of `lobes`. */
 EXI_INLINE bool exi_walk_can_go(const exi_tracer *tracer, const exi_walk *walk, unsigned lobes)

@@ -27,23 +27,24 @@ static const float SHORT_OF_CORNER = 0.01f;
 /* Covers are looked for this share of the way in from the corners. */
 static const float INSIDE_CORNER = 0.1f;
 
-/* Shards below this share of the set join the nearest group without a ray. */
+/* Fragments below this share of the set join the nearest group without a ray. */
 static const float NEGLIGIBLE_AREA = 1e-5f;
 
-/* The path between two shards bends this far up from its middle, as a share of its length, to
+/* The path between two fragments bends this far up from its middle, as a share of its length, to
  * clear a curved surface between them. */
 static const float ARCH = 0.25f;
 
-static exi_vec3 above(const exi_scene *scene, const exi_shard *shard, exi_vec3 point, float height)
+static exi_vec3 above(const exi_scene *scene, const exi_fragment *fragment, exi_vec3 point,
+                      float height)
 {
-    const uint32_t side = shard->element.side;
+    const uint32_t side = fragment->element.side;
     return exi_add_scaled(point, exi_side_normal(scene, side),
                           scene->facets[side / 2].offset + height);
 }
 
-/* A shard's corners, and what the rays that feel round it have met. */
+/* A fragment's corners, and what the rays that feel round it have met. */
 typedef struct probe {
-    exi_shard shard;
+    exi_fragment fragment;
     uint32_t corners;
     float size; /* of the patch */
     exi_vec3 corner[EXI_MAX_ELEMENT_CORNERS];
@@ -51,18 +52,18 @@ typedef struct probe {
     uint64_t blocked;
 } probe;
 
-/* Rays skim from the shard's middle toward each corner. The corner of a room can reach in between
- * those, so more go round the rim. Then the first set is repeated a little higher. Last come those
- * that look up for a cover, from the middle and then from near each corner. */
+/* Rays skim from the fragment's middle toward each corner. The corner of a room can reach in
+ * between those, so more go round the rim. Then the first set is repeated a little higher. Last
+ * come those that look up for a cover, from the middle and then from near each corner. */
 static void aim_probe(const exi_scene *scene, probe *p)
 {
     const size_t n = p->corners;
-    const exi_vec3 up = exi_side_normal(scene, p->shard.element.side);
-    const exi_vec3 middle = above(scene, &p->shard, p->shard.centre, 0);
+    const exi_vec3 up = exi_side_normal(scene, p->fragment.element.side);
+    const exi_vec3 middle = above(scene, &p->fragment, p->fragment.centre, 0);
     p->from[3 * n] = middle;
     p->way[3 * n] = exi_scale(up, COVER_HEIGHT * p->size);
     for (size_t i = 0; i < n; i++) {
-        const exi_vec3 out = exi_sub(p->corner[i], p->shard.centre);
+        const exi_vec3 out = exi_sub(p->corner[i], p->fragment.centre);
         const exi_vec3 next = exi_sub(p->corner[(i + 1) % n], p->corner[i]);
         p->from[i] = middle;
         p->way[i] = p->way[2 * n + i] = exi_scale(out, 1 - SHORT_OF_CORNER);
@@ -75,15 +76,15 @@ static void aim_probe(const exi_scene *scene, probe *p)
 }
 
 /* Most of the rays meet nothing, which packets find out sooner. */
-static void run_probe(exi_workpiece *work, size_t index, float size, probe *p)
+static void run_probe(exi_splitter *work, size_t index, float size, probe *p)
 {
-    p->shard = work->shards[index];
-    p->corners = p->shard.element.corner_count;
+    p->fragment = work->fragments[index];
+    p->corners = p->fragment.element.corner_count;
     p->size = size;
     p->blocked = 0;
     for (uint32_t i = 0; i < p->corners; i++)
-        p->corner[i] = exi_scene_point(work->scene, p->shard.element.side / 2,
-                                       work->corners[p->shard.element.first_corner + i]);
+        p->corner[i] = exi_scene_point(work->scene, p->fragment.element.side / 2,
+                                       work->corners[p->fragment.element.first_corner + i]);
     aim_probe(work->scene, p);
     const uint32_t rays = 4 * p->corners + 1;
     for (uint32_t first = 0; first < rays; first += EXI_LANES) {
@@ -99,83 +100,83 @@ static void run_probe(exi_workpiece *work, size_t index, float size, probe *p)
     work->rays += rays;
 }
 
-static exi_hit trace_again(exi_workpiece *work, const probe *p, uint32_t ray)
+static exi_hit trace_again(exi_splitter *work, const probe *p, uint32_t ray)
 {
     work->rays++;
     return exi_trace(work->tracer, p->from[ray], p->way[ray], 1);
 }
 
-/* Splits the shard by the first wall in the way of a skimming ray. */
-static bool cut_at_wall(exi_workpiece *work, size_t index, const probe *p)
+/* Splits the fragment by the first wall in the way of a skimming ray. */
+static bool cut_at_wall(exi_splitter *work, size_t index, const probe *p)
 {
-    const size_t count = work->shard_count;
-    for (uint32_t i = 0; i < 3 * p->corners && work->shard_count == count; i++) {
+    const size_t count = work->fragment_count;
+    for (uint32_t i = 0; i < 3 * p->corners && work->fragment_count == count; i++) {
         const exi_hit hit =
             p->blocked >> i & 1 ? trace_again(work, p, i) : (exi_hit){.side = EXI_NONE};
         if (hit.side != EXI_NONE &&
-            !exi_workpiece_split(work, index, exi_add_scaled(p->from[i], p->way[i], hit.t),
-                                 exi_side_normal(work->scene, hit.side), THINNEST_HALF * p->size))
+            !exi_splitter_split(work, index, exi_add_scaled(p->from[i], p->way[i], hit.t),
+                                exi_side_normal(work->scene, hit.side), THINNEST_HALF * p->size))
             return false;
     }
     return true;
 }
 
-/* If a shard's middle is covered and a corner is not, or the reverse, splits it under the edge of
- * the covering triangle that lies between them. */
-static bool cut_under_cover(exi_workpiece *work, size_t index, const probe *p)
+/* If a fragment's middle is covered and a corner is not, or the reverse, splits it under the edge
+ * of the covering triangle that lies between them. */
+static bool cut_under_cover(exi_splitter *work, size_t index, const probe *p)
 {
     const exi_scene *scene = work->scene;
-    const size_t count = work->shard_count;
+    const size_t count = work->fragment_count;
     const uint32_t middle = 3 * p->corners;
     const bool middle_covered = p->blocked >> middle & 1;
     const float smallest = SMALLEST_TO_CUT * p->size;
-    for (uint32_t ray = middle + 1; ray <= middle + p->corners && work->shard_count == count;
+    for (uint32_t ray = middle + 1; ray <= middle + p->corners && work->fragment_count == count;
          ray++) {
         if ((p->blocked >> ray & 1) == middle_covered)
             continue;
         const uint32_t cover = trace_again(work, p, middle_covered ? middle : ray).side;
         if (cover == EXI_NONE || scene->facets[cover / 2].area < smallest * smallest)
             continue;
-        for (int edge = 0; edge < 3 && work->shard_count == count; edge++) {
+        for (int edge = 0; edge < 3 && work->fragment_count == count; edge++) {
             const exi_vec3 a = exi_scene_corner(scene, cover / 2, edge);
             const exi_vec3 across = exi_normalize(exi_cross(
                 exi_sub(exi_scene_corner(scene, cover / 2, (edge + 1) % 3), a), p->way[middle]));
             if (exi_dot(exi_sub(p->from[ray], a), across) *
                         exi_dot(exi_sub(p->from[middle], a), across) <
                     0 &&
-                !exi_workpiece_split(work, index, a, across, THINNEST_HALF * p->size))
+                !exi_splitter_split(work, index, a, across, THINNEST_HALF * p->size))
                 return false;
         }
     }
     return true;
 }
 
-bool exi_workpiece_cut_contacts(exi_workpiece *work, size_t first, float size)
+bool exi_splitter_cut_contacts(exi_splitter *work, size_t first, float size)
 {
-    const size_t most = work->shard_count + MOST_CUTS;
+    const size_t most = work->fragment_count + MOST_CUTS;
     const float smallest = SMALLEST_TO_CUT * size;
-    for (size_t i = first; i < work->shard_count && work->shard_count < most;) {
-        const size_t count = work->shard_count;
-        if (work->shards[i].element.area > smallest * smallest) {
+    for (size_t i = first; i < work->fragment_count && work->fragment_count < most;) {
+        const size_t count = work->fragment_count;
+        if (work->fragments[i].element.area > smallest * smallest) {
             probe p;
             run_probe(work, i, size, &p);
             if (!cut_at_wall(work, i, &p) ||
-                (work->shard_count == count && !cut_under_cover(work, i, &p)))
+                (work->fragment_count == count && !cut_under_cover(work, i, &p)))
                 return false;
         }
-        i += work->shard_count == count; /* a shard that was cut is tried again */
+        i += work->fragment_count == count; /* a fragment that was cut is tried again */
     }
     return true;
 }
 
-static bool is_covered(exi_workpiece *work, const exi_shard *shard, float size)
+static bool is_covered(exi_splitter *work, const exi_fragment *fragment, float size)
 {
     work->rays++;
-    return exi_occluded(work->tracer, above(work->scene, shard, shard->centre, 0),
-                        exi_side_normal(work->scene, shard->element.side), COVER_HEIGHT * size);
+    return exi_occluded(work->tracer, above(work->scene, fragment, fragment->centre, 0),
+                        exi_side_normal(work->scene, fragment->element.side), COVER_HEIGHT * size);
 }
 
-static bool lie_open(exi_workpiece *work, const exi_shard *a, const exi_shard *b)
+static bool lie_open(exi_splitter *work, const exi_fragment *a, const exi_fragment *b)
 {
     if (a->covered != b->covered)
         return false;
@@ -195,67 +196,70 @@ static bool lie_open(exi_workpiece *work, const exi_shard *a, const exi_shard *b
 
 static int larger_first(const void *a, const void *b)
 {
-    const exi_element *first = &((const exi_shard *)a)->element;
-    const exi_element *second = &((const exi_shard *)b)->element;
+    const exi_element *first = &((const exi_fragment *)a)->element;
+    const exi_element *second = &((const exi_fragment *)b)->element;
     if (first->area != second->area)
         return first->area > second->area ? -1 : 1;
     return (first->node > second->node) - (first->node < second->node);
 }
 
-static uint32_t nearest_group(const exi_shard *shard, const exi_shard *const *seeds, uint32_t count)
+static uint32_t nearest_group(const exi_fragment *fragment, const exi_fragment *const *seeds,
+                              uint32_t count)
 {
     uint32_t nearest = 0;
     for (uint32_t g = 1; g < count; g++)
-        if (exi_distance(shard->centre, seeds[g]->centre) <
-            exi_distance(shard->centre, seeds[nearest]->centre))
+        if (exi_distance(fragment->centre, seeds[g]->centre) <
+            exi_distance(fragment->centre, seeds[nearest]->centre))
             nearest = g;
     return nearest;
 }
 
-/* The largest shard that fits no group starts one. When no more may start, the last takes what is
- * left, which is mostly hidden. Returns the number of groups. */
-static uint32_t assign_groups(exi_workpiece *work, exi_shard *shards, size_t count, uint32_t most)
+/* The largest fragment that fits no group starts one. When no more may start, the last takes what
+ * is left, which is mostly hidden. Returns the number of groups. */
+static uint32_t assign_groups(exi_splitter *work, exi_fragment *fragments, size_t count,
+                              uint32_t most)
 {
-    const exi_shard *seeds[MOST_GROUPS];
+    const exi_fragment *seeds[MOST_GROUPS];
     uint32_t groups = 0;
     float area = 0;
     for (size_t i = 0; i < count; i++)
-        area += shards[i].element.area;
+        area += fragments[i].element.area;
     for (size_t i = 0; i < count; i++) {
-        exi_shard *shard = &shards[i];
-        if (groups > 0 && shard->element.area < NEGLIGIBLE_AREA * area) {
-            shard->group = nearest_group(shard, seeds, groups);
+        exi_fragment *fragment = &fragments[i];
+        if (groups > 0 && fragment->element.area < NEGLIGIBLE_AREA * area) {
+            fragment->group = nearest_group(fragment, seeds, groups);
             continue;
         }
-        shard->covered = count > 1 && most > 1 && is_covered(work, shard, sqrtf(area));
+        fragment->covered = count > 1 && most > 1 && is_covered(work, fragment, sqrtf(area));
         uint32_t group = 0;
-        while (group < groups && group + 1 < most && !lie_open(work, shard, seeds[group]))
+        while (group < groups && group + 1 < most && !lie_open(work, fragment, seeds[group]))
             group++;
         if (group == groups)
-            seeds[groups++] = shard;
-        shard->group = group;
+            seeds[groups++] = fragment;
+        fragment->group = group;
     }
     return groups;
 }
 
-bool exi_workpiece_group(exi_workpiece *work, size_t first, uint32_t most)
+bool exi_splitter_group(exi_splitter *work, size_t first, uint32_t most)
 {
-    exi_shard *shards = &work->shards[first];
-    const size_t count = work->shard_count - first;
+    exi_fragment *fragments = &work->fragments[first];
+    const size_t count = work->fragment_count - first;
     if (!exi_reserve(&work->elements, &work->element_room, work->element_count + count,
                      sizeof *work->elements))
         return false;
-    qsort(shards, count, sizeof *shards, larger_first);
-    uint32_t groups = assign_groups(work, shards, count, most < MOST_GROUPS ? most : MOST_GROUPS);
+    qsort(fragments, count, sizeof *fragments, larger_first);
+    uint32_t groups =
+        assign_groups(work, fragments, count, most < MOST_GROUPS ? most : MOST_GROUPS);
     for (uint32_t group = 0; group < groups; group++, work->patch_count++) {
         for (size_t i = 0; i < count; i++) {
-            if (shards[i].group != group)
+            if (fragments[i].group != group)
                 continue;
-            work->nodes[shards[i].element.node] =
+            work->nodes[fragments[i].element.node] =
                 (exi_patch_node){.link = EXI_PATCH_LEAF + work->patch_count};
-            work->elements[work->element_count++] = shards[i].element;
+            work->elements[work->element_count++] = fragments[i].element;
         }
     }
-    work->shard_count = first;
+    work->fragment_count = first;
     return true;
 }

@@ -94,6 +94,6 @@ typedef struct exi_surface_point {
 
 /* Spreads a bundle evenly over a patch that has area, and says where its points lie. */
 void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32_t patch,
-                      uint64_t key, exi_bundle *bundle, exi_surface_point points[EXI_LANES]);
+                      uint64_t seed, exi_bundle *bundle, exi_surface_point points[EXI_LANES]);
 
 #endif

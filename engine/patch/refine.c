@@ -16,38 +16,38 @@ typedef struct refinement {
     const exi_patches *coarse;
     const uint32_t *parts;
     uint32_t most_groups;
-    exi_workpiece *works; /* one for each coarse patch */
+    exi_splitter *works; /* one for each coarse patch */
     exi_job *job;
 } refinement;
 
-/* Moves the shards whose middle lies beyond `position` to the top. Returns the first of them. */
-static size_t partition(exi_workpiece *work, size_t first, int axis, float position, double *area)
+/* Moves the fragments whose middle lies beyond `position` to the top. Returns the first of them. */
+static size_t partition(exi_splitter *work, size_t first, int axis, float position, double *area)
 {
-    size_t beyond = work->shard_count;
+    size_t beyond = work->fragment_count;
     *area = 0;
     for (size_t i = first; i < beyond;) {
-        exi_shard shard = work->shards[i];
-        if (exi_axis(shard.centre, axis) <= position) {
+        exi_fragment fragment = work->fragments[i];
+        if (exi_axis(fragment.centre, axis) <= position) {
             i++;
             continue;
         }
-        *area += shard.element.area;
-        work->shards[i] = work->shards[--beyond];
-        work->shards[beyond] = shard;
+        *area += fragment.element.area;
+        work->fragments[i] = work->fragments[--beyond];
+        work->fragments[beyond] = fragment;
     }
     return beyond;
 }
 
-/* Turns the shards from `first` up into patches, and pops them. */
-static bool divide(exi_workpiece *work, size_t first, uint32_t parts, uint32_t most_groups)
+/* Turns the fragments from `first` up into patches, and pops them. */
+static bool divide(exi_splitter *work, size_t first, uint32_t parts, uint32_t most_groups)
 {
     while (true) {
-        exi_vec3 low = work->shards[first].low, high = work->shards[first].high;
+        exi_vec3 low = work->fragments[first].low, high = work->fragments[first].high;
         double area = 0, area_beyond;
-        for (size_t i = first; i < work->shard_count; i++) {
-            low = exi_min3(low, work->shards[i].low);
-            high = exi_max3(high, work->shards[i].high);
-            area += work->shards[i].element.area;
+        for (size_t i = first; i < work->fragment_count; i++) {
+            low = exi_min3(low, work->fragments[i].low);
+            high = exi_max3(high, work->fragments[i].high);
+            area += work->fragments[i].element.area;
         }
         const float size = (float)sqrt(area / (parts ? parts : 1)), margin = OVERHANG * size;
         size_t beyond = first;
@@ -58,16 +58,16 @@ static bool divide(exi_workpiece *work, size_t first, uint32_t parts, uint32_t m
             const exi_vec3 normal =
                 exi_v3(axis == 0 ? 1.0f : 0, axis == 1 ? 1.0f : 0, axis == 2 ? 1.0f : 0);
             const float position = exi_axis(point, axis);
-            for (size_t i = first, count = work->shard_count; i < count; i++)
-                if (exi_axis(work->shards[i].low, axis) < position - margin &&
-                    exi_axis(work->shards[i].high, axis) > position + margin &&
-                    !exi_workpiece_split(work, i, point, normal, margin))
+            for (size_t i = first, count = work->fragment_count; i < count; i++)
+                if (exi_axis(work->fragments[i].low, axis) < position - margin &&
+                    exi_axis(work->fragments[i].high, axis) > position + margin &&
+                    !exi_splitter_split(work, i, point, normal, margin))
                     return false;
             beyond = partition(work, first, axis, position, &area_beyond);
         }
-        if (beyond == first || beyond == work->shard_count)
-            return (most_groups == 1 || exi_workpiece_cut_contacts(work, first, size)) &&
-                   exi_workpiece_group(work, first, most_groups);
+        if (beyond == first || beyond == work->fragment_count)
+            return (most_groups == 1 || exi_splitter_cut_contacts(work, first, size)) &&
+                   exi_splitter_group(work, first, most_groups);
 
         uint32_t share = (uint32_t)lround(parts * area_beyond / area);
         share = share < 1 ? 1 : share > parts - 1 ? parts - 1 : share;
@@ -77,7 +77,7 @@ static bool divide(exi_workpiece *work, size_t first, uint32_t parts, uint32_t m
     }
 }
 
-static bool refine_patch(const refinement *r, uint32_t patch, exi_workpiece *work)
+static bool refine_patch(const refinement *r, uint32_t patch, exi_splitter *work)
 {
     const exi_patches *coarse = r->coarse;
     const uint32_t first = coarse->first_element[patch];
@@ -86,12 +86,12 @@ static bool refine_patch(const refinement *r, uint32_t patch, exi_workpiece *wor
     work->scene = exi_tracer_scene(r->tracer);
     work->node_count = count;
     if (!exi_reserve(&work->nodes, &work->node_room, count, sizeof *work->nodes) ||
-        !exi_reserve(&work->shards, &work->shard_room, count, sizeof *work->shards))
+        !exi_reserve(&work->fragments, &work->fragment_room, count, sizeof *work->fragments))
         return false;
     for (uint32_t i = 0; i < count; i++) {
         const exi_element *element = &coarse->elements[first + i];
-        if (!exi_workpiece_push(work, element->side, i, &coarse->corners[element->first_corner],
-                                element->corner_count))
+        if (!exi_splitter_push(work, element->side, i, &coarse->corners[element->first_corner],
+                               element->corner_count))
             return false;
     }
     /* A patch that stays whole was already cut and grouped at this size. */
@@ -103,11 +103,11 @@ static bool refine_range(void *context, exi_range range)
 {
     const refinement *r = context;
     for (size_t patch = range.begin; patch < range.end; patch++) {
-        exi_workpiece *work = &r->works[patch];
+        exi_splitter *work = &r->works[patch];
         bool done = refine_patch(r, (uint32_t)patch, work);
         exi_job_count_rays(r->job, work->rays);
-        free(work->shards);
-        work->shards = NULL;
+        free(work->fragments);
+        work->fragments = NULL;
         if (!done)
             return false;
     }
@@ -115,7 +115,7 @@ static bool refine_range(void *context, exi_range range)
 }
 
 /* Appends one coarse patch's results, turning local indices into global ones. */
-static void append(const exi_patches *coarse, uint32_t parent, const exi_workpiece *work,
+static void append(const exi_patches *coarse, uint32_t parent, const exi_splitter *work,
                    exi_patches *patches)
 {
     const exi_element *originals = &coarse->elements[coarse->first_element[parent]];
@@ -149,7 +149,7 @@ static exi_status assemble(const refinement *r, exi_patches *patches)
     const exi_patches *coarse = r->coarse;
     size_t count = 0, elements = 0, corners = 0, nodes = coarse->node_count - coarse->element_count;
     for (uint32_t i = 0; i < coarse->count; i++) {
-        const exi_workpiece *work = &r->works[i];
+        const exi_splitter *work = &r->works[i];
         count += work->patch_count;
         elements += work->element_count;
         nodes += work->node_count;

@@ -60,13 +60,13 @@ static exi_vec2 point_in_fan(const fan *f, exi_vec2 square)
 }
 
 void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32_t patch,
-                      uint64_t key, exi_bundle *bundle, exi_surface_point points[EXI_LANES])
+                      uint64_t seed, exi_bundle *bundle, exi_surface_point points[EXI_LANES])
 {
     /* Places and phases are two projections of one rank-1 lattice. */
     const uint32_t step = 1u << 28, place_y = 7 * step, phase_x = 5 * step, phase_y = 3 * step;
     const exi_element *element = &patches->elements[patches->first_element[patch]];
     const exi_element *last = &patches->elements[patches->first_element[patch + 1] - 1];
-    const double shift = exi_fraction((uint32_t)key);
+    const double shift = exi_fraction((uint32_t)seed);
     double before = 0;
     fan f = {0};
     open_fan(scene, patches, element, &f);
@@ -78,7 +78,7 @@ void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32
             open_fan(scene, patches, element, &f);
         const exi_vec2 at = point_in_fan(
             &f, (exi_vec2){(float)(target - before) / element->area,
-                           exi_fraction((uint32_t)(key >> 32) + (uint32_t)i * place_y)});
+                           exi_fraction((uint32_t)(seed >> 32) + (uint32_t)i * place_y)});
         exi_set_lane(
             &bundle->position, i,
             exi_add(f.origin, exi_add_scaled(exi_scale(f.along_u, at.x), f.along_v, at.y)));

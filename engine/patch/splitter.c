@@ -6,28 +6,29 @@
 #include <float.h>
 #include <string.h>
 
-bool exi_workpiece_push(exi_workpiece *work, uint32_t side, uint32_t node, const exi_vec2 *corners,
-                        uint32_t corner_count)
+bool exi_splitter_push(exi_splitter *work, uint32_t side, uint32_t node, const exi_vec2 *corners,
+                       uint32_t corner_count)
 {
-    if (!exi_reserve(&work->shards, &work->shard_room, work->shard_count + 1, sizeof(exi_shard)) ||
+    if (!exi_reserve(&work->fragments, &work->fragment_room, work->fragment_count + 1,
+                     sizeof(exi_fragment)) ||
         !exi_reserve(&work->corners, &work->corner_room, work->corner_count + corner_count,
                      sizeof *corners))
         return false;
-    exi_shard shard = {.element = {side, node, (uint32_t)work->corner_count, corner_count, 0},
-                       .low = {FLT_MAX, FLT_MAX, FLT_MAX},
-                       .high = {-FLT_MAX, -FLT_MAX, -FLT_MAX}};
+    exi_fragment fragment = {.element = {side, node, (uint32_t)work->corner_count, corner_count, 0},
+                             .low = {FLT_MAX, FLT_MAX, FLT_MAX},
+                             .high = {-FLT_MAX, -FLT_MAX, -FLT_MAX}};
     double share = 0;
     for (uint32_t i = 0; i < corner_count; i++) {
         exi_vec2 a = corners[i], b = corners[(i + 1) % corner_count];
         exi_vec3 point = exi_scene_point(work->scene, side / 2, a);
-        shard.centre = exi_add_scaled(shard.centre, point, 1 / (float)corner_count);
-        shard.low = exi_min3(shard.low, point);
-        shard.high = exi_max3(shard.high, point);
+        fragment.centre = exi_add_scaled(fragment.centre, point, 1 / (float)corner_count);
+        fragment.low = exi_min3(fragment.low, point);
+        fragment.high = exi_max3(fragment.high, point);
         share += (double)a.x * b.y - (double)a.y * b.x;
         work->corners[work->corner_count++] = a;
     }
-    shard.element.area = exi_max((float)share * work->scene->facets[side / 2].area, FLT_MIN);
-    work->shards[work->shard_count++] = shard;
+    fragment.element.area = exi_max((float)share * work->scene->facets[side / 2].area, FLT_MIN);
+    work->fragments[work->fragment_count++] = fragment;
     return true;
 }
 
@@ -49,10 +50,10 @@ static uint32_t clip(const exi_vec2 *corners, const float *heights, uint32_t cou
     return kept;
 }
 
-bool exi_workpiece_split(exi_workpiece *work, size_t shard, exi_vec3 point, exi_vec3 normal,
-                         float margin)
+bool exi_splitter_split(exi_splitter *work, size_t fragment, exi_vec3 point, exi_vec3 normal,
+                        float margin)
 {
-    const exi_element element = work->shards[shard].element;
+    const exi_element element = work->fragments[fragment].element;
     const uint32_t triangle = element.side / 2;
     const exi_vec3 origin = exi_scene_corner(work->scene, triangle, 0);
     const exi_patch_node line = {
@@ -83,8 +84,8 @@ bool exi_workpiece_split(exi_workpiece *work, size_t shard, exi_vec3 point, exi_
     work->nodes[element.node] = line;
     work->node_count += 2;
     for (uint32_t i = 0; i < 2; i++)
-        if (!exi_workpiece_push(work, element.side, line.link + i, halves[i], counts[i]))
+        if (!exi_splitter_push(work, element.side, line.link + i, halves[i], counts[i]))
             return false;
-    work->shards[shard] = work->shards[--work->shard_count];
+    work->fragments[fragment] = work->fragments[--work->fragment_count];
     return true;
 }

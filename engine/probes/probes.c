@@ -24,8 +24,8 @@ static const float BURIED = 0.6f;
 typedef struct probing {
     const exi_surroundings *surroundings;
     const exi_direct_settings *direct;
-    uint32_t side;
-    uint64_t key;
+    uint32_t strata;
+    uint64_t seed;
     exi_job *job;
     const exi_probe_grid *grid;
     exi_vec3 *coefficients;
@@ -76,11 +76,11 @@ static float weight_at(int index)
 }
 
 static void add_lights(const probing *p, const exi_lights *lights, const exi_bundle *bundle,
-                       const float *weights, uint64_t key, exi_vec3 *coefficients)
+                       const float *weights, uint64_t seed, exi_vec3 *coefficients)
 {
     exi_direct direct;
     exi_direct_light(&(exi_direct_query){p->surroundings->tracer, lights, p->direct, bundle,
-                                         .key = key, .harmonic_weights = weights},
+                                         .seed = seed, .harmonic_weights = weights},
                      &direct);
     exi_job_count_rays(p->job, direct.rays);
     for (int k = 0; k < EXI_HARMONICS; k++)
@@ -88,7 +88,7 @@ static void add_lights(const probing *p, const exi_lights *lights, const exi_bun
 }
 
 /* Lights the normals from `first`. Returns the number of rays that hit a back. */
-static uint32_t light_normals(const probing *p, exi_vec3 position, int first, uint64_t key,
+static uint32_t light_normals(const probing *p, exi_vec3 position, int first, uint64_t seed,
                               exi_vec3 *coefficients)
 {
     const exi_surroundings *s = p->surroundings;
@@ -103,15 +103,15 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
         bundle.live[i] = 1;
         exi_bundle_set_grid_phase(&bundle, i, (uint32_t)i % 4, (uint32_t)i / 4);
     }
-    const uint32_t cells = p->side * p->side;
+    const uint32_t cells = p->strata * p->strata;
     uint32_t backs = 0;
     for (uint32_t cell = 0; cell < cells; cell++) {
         exi_packet packet;
         exi_packet_hits hits;
         exi_lanes3 radiance;
-        exi_bundle_aim(&bundle, p->side, cell, key, &packet);
+        exi_bundle_aim(&bundle, p->strata, cell, seed, &packet);
         packet.narrow = false;
-        exi_look(s, &packet, 1, &bundle, exi_key(key, cell), &hits, &radiance);
+        exi_patch_radiance(s, &packet, 1, &bundle, exi_subseed(seed, cell), &hits, &radiance);
         for (int i = 0; i < EXI_LANES; i++) {
             irradiance[i] =
                 exi_add_scaled(irradiance[i], exi_lane(&radiance, i), EXI_PI_F / (float)cells);
@@ -120,9 +120,9 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
     }
     exi_job_count_rays(p->job, (uint64_t)cells * EXI_LANES);
     if (s->paths != EXI_LIGHT_INDIRECT)
-        add_lights(p, s->lights, &bundle, weights, key, coefficients);
+        add_lights(p, s->lights, &bundle, weights, seed, coefficients);
     if (s->paths != EXI_LIGHT_DIRECT)
-        add_lights(p, &s->radiosity->glows, &bundle, weights, key, coefficients);
+        add_lights(p, &s->radiosity->secondary_emitters, &bundle, weights, seed, coefficients);
     /* The cosine scales the bands by pi, 2 pi / 3 and pi / 4. */
     const float unblur[] = {1, 1.5f, 4};
     for (int i = 0; i < EXI_LANES; i++)
@@ -142,16 +142,17 @@ static bool light_probes(void *context, exi_range range)
         const exi_vec3 position = exi_scene_local(exi_tracer_scene(p->surroundings->tracer), world);
         uint32_t backs = 0;
         for (int first = 0; first < NORMALS; first += EXI_LANES)
-            backs +=
-                light_normals(p, position, first, exi_key(p->key, probe * NORMALS + (size_t)first),
-                              &p->coefficients[probe * EXI_PROBE_COEFFICIENTS]);
-        p->buried[probe] = (float)backs > BURIED * (float)(NORMALS * p->side * p->side);
+            backs += light_normals(p, position, first,
+                                   exi_subseed(p->seed, probe * NORMALS + (size_t)first),
+                                   &p->coefficients[probe * EXI_PROBE_COEFFICIENTS]);
+        p->buried[probe] = (float)backs > BURIED * (float)(NORMALS * p->strata * p->strata);
     }
     return true;
 }
 
 exi_status exi_probes_light(const exi_surroundings *surroundings, const exi_direct_settings *direct,
-                            uint32_t side, uint64_t key, exi_job *job, const exi_probe_grid *grid)
+                            uint32_t strata, uint64_t seed, exi_job *job,
+                            const exi_probe_grid *grid)
 {
     const size_t count = exi_probes_count(grid), values = count * EXI_PROBE_COEFFICIENTS;
     const exi_output output = {exi_alloc_zero(count, EXI_PROBE_COEFFICIENTS * sizeof(exi_vec3) + 1),
@@ -159,7 +160,7 @@ exi_status exi_probes_light(const exi_surroundings *surroundings, const exi_dire
     if (!output.data)
         return exi_fail_memory(job->error);
     probing p = {
-        surroundings, direct, side,        key,
+        surroundings, direct, strata,      seed,
         job,          grid,   output.data, (uint8_t *)output.data + values * sizeof(exi_vec3)};
     exi_status status =
         exi_parallel_shared(job, count, PROBES_A_TASK, light_probes, &p, &output, 1);

@@ -18,9 +18,10 @@ static inline size_t exi_probes_count(const exi_probe_grid *grid)
 exi_status exi_probes_place(const exi_scene *scene, double spacing, exi_error *error,
                             exi_probe_grid *grid);
 
-/* Adds one solution's light, from 2 x EXI_LANES x side x side rays a probe, and marks the probes
- * that are buried. */
+/* Adds one solution's light, from 2 x EXI_LANES x strata x strata rays a probe, and marks the
+ * probes that are buried. */
 exi_status exi_probes_light(const exi_surroundings *surroundings, const exi_direct_settings *direct,
-                            uint32_t side, uint64_t key, exi_job *job, const exi_probe_grid *grid);
+                            uint32_t strata, uint64_t seed, exi_job *job,
+                            const exi_probe_grid *grid);
 
 #endif

@@ -24,9 +24,9 @@ static exi_vec3 walk_and_sum(const exi_surroundings *s, exi_walk walk)
 }
 
 /* Carries on the rays that met more than a plain diffuse surface or an even sky. */
-static void look_further(const exi_surroundings *s, const exi_packet *packet,
-                         const exi_bundle *bundle, uint64_t key, const exi_packet_hits *hits,
-                         exi_lanes3 *radiance)
+static void follow_further(const exi_surroundings *s, const exi_packet *packet,
+                           const exi_bundle *bundle, uint64_t seed, const exi_packet_hits *hits,
+                           exi_lanes3 *radiance)
 {
     const uint8_t *lobes = exi_tracer_lobes(s->tracer);
     if (!lobes && !s->lights->sky_image && s->paths == EXI_LIGHT_ALL)
@@ -37,15 +37,17 @@ static void look_further(const exi_surroundings *s, const exi_packet *packet,
         if (bundle->live[i] == 0 || (plain && s->paths == EXI_LIGHT_ALL))
             continue;
         const exi_hit hit = {side, {hits->u[i], hits->v[i]}, hits->t[i]};
-        const uint64_t own = exi_key(key, (uint64_t)bundle->phase_x[i] << 32 | bundle->phase_y[i]);
+        const uint64_t own =
+            exi_subseed(seed, (uint64_t)bundle->phase_x[i] << 32 | bundle->phase_y[i]);
         exi_set_lane(radiance, i,
                      walk_and_sum(s, exi_walk_start(exi_tracer_scene(s->tracer), hit,
                                                     exi_lane(&packet->direction, i), own)));
     }
 }
 
-void exi_look(const exi_surroundings *s, const exi_packet *packets, size_t count,
-              const exi_bundle *bundle, uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance)
+void exi_patch_radiance(const exi_surroundings *s, const exi_packet *packets, size_t count,
+                        const exi_bundle *bundle, uint64_t seed, exi_packet_hits *hits,
+                        exi_lanes3 *radiance)
 {
     uint32_t found[EXI_BATCH][EXI_LANES];
     for (size_t p = 0; p < count; p++)
@@ -56,5 +58,5 @@ void exi_look(const exi_surroundings *s, const exi_packet *packets, size_t count
         for (int i = 0; i < EXI_LANES; i++)
             exi_set_lane(&radiance[p], i, of_patch[found[p][i]]);
     for (size_t p = 0; p < count; p++)
-        look_further(s, &packets[p], bundle, key + p, &hits[p], &radiance[p]);
+        follow_further(s, &packets[p], bundle, seed + p, &hits[p], &radiance[p]);
 }

@@ -14,9 +14,10 @@ typedef struct exi_surroundings {
 } exi_surroundings;
 
 /* Traces up to a batch of packets of unit directions, and gives the radiance that comes back from
- * diffuse surfaces and the sky's dome, by way of any mirrors and glass. Emitters and glows count as
- * black. */
-void exi_look(const exi_surroundings *surroundings, const exi_packet *packets, size_t count,
-              const exi_bundle *bundle, uint64_t key, exi_packet_hits *hits, exi_lanes3 *radiance);
+ * diffuse surfaces and the sky's dome, by way of any mirrors and glass. Emitters and secondary
+ * emitters count as black. */
+void exi_patch_radiance(const exi_surroundings *surroundings, const exi_packet *packets,
+                        size_t count, const exi_bundle *bundle, uint64_t seed,
+                        exi_packet_hits *hits, exi_lanes3 *radiance);
 
 #endif

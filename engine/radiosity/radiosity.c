@@ -10,11 +10,12 @@
 #include <exitance/bake.h>
 
 enum {
-    SURVEY_SIDE = 2,
+    SURVEY_STRATA = 2,
     SURVEY_PHOTONS = 30000,
     FINE_GROUPS = 8,
-    HEMICUBE_PIXELS_A_SIDE = 6, /* its resolution, for each step of settings.side */
-    GLOW_PHOTON_SHARE = 6       /* the glows get one photon for this many that the lights get */
+    HEMICUBE_PIXELS_A_STRATUM = 6, /* its resolution, for each step of settings.strata */
+    SECONDARY_PHOTON_SHARE =
+        6 /* the secondary emitters get one photon for this many that the lights get */
 };
 
 /* Walls and gaps add patches to those planned; the plan leaves them this share of the budget. */
@@ -25,18 +26,18 @@ static const double SURVEY_TOLERANCE = 1e-2;
 static const exi_direct_settings SURVEY_DIRECT = {
     .tolerance = 0.2f, .most_rays = 10, .no_pilot = true};
 
-/* Keys that set the random numbers of each step apart. */
+/* Subseeds that set the random numbers of each step apart. */
 enum {
-    KEY_SURVEY = 1,
-    KEY_LIGHT,
-    KEY_GLOW,
-    KEY_FACTORS
+    SEED_SURVEY = 1,
+    SEED_LIGHT,
+    SEED_SECONDARY,
+    SEED_FACTORS
 };
 
 void exi_radiosity_darken(exi_radiosity *radiosity)
 {
-    exi_lights_free(&radiosity->glows);
-    free(radiosity->caustics.landings);
+    exi_lights_free(&radiosity->secondary_emitters);
+    free(radiosity->caustics.hits);
     free(radiosity->light);
     free(radiosity->radiance);
     *radiosity = (exi_radiosity){
@@ -51,35 +52,36 @@ void exi_radiosity_free(exi_radiosity *radiosity)
 }
 
 /* Patches that matter little get fewer rays. `guides` is by parent, or NULL for all alike. */
-static exi_status find_factors(const exi_tracer *tracer, uint8_t side,
-                               const exi_patch_guide *guides, uint64_t key, exi_job *job,
+static exi_status find_factors(const exi_tracer *tracer, uint8_t strata,
+                               const exi_patch_guide *guides, uint64_t seed, exi_job *job,
                                exi_radiosity *r)
 {
-    uint8_t *sides = exi_alloc(r->patches.count, sizeof *sides);
-    if (!sides)
+    uint8_t *of_patch = exi_alloc(r->patches.count, sizeof *of_patch);
+    if (!of_patch)
         return exi_fail_memory(job->error);
     for (uint32_t i = 0; i < r->patches.count; i++) {
         float share = guides ? exi_min(sqrtf(sqrtf(guides[r->patches.parent[i]].weight)), 1.5f) : 1;
-        sides[i] = (uint8_t)exi_max(roundf((float)side * share), 1);
+        of_patch[i] = (uint8_t)exi_max(roundf((float)strata * share), 1);
     }
-    exi_status status = exi_factors_by_rays(tracer, &r->patches, sides, key, job, &r->factors);
-    free(sides);
+    exi_status status = exi_factors_by_rays(tracer, &r->patches, of_patch, seed, job, &r->factors);
+    free(of_patch);
     return status;
 }
 
 /* The direct light and the caustics of one set of lights. The caller frees `*light`. */
 static exi_status shine(const exi_tracer *tracer, const exi_lights *lights,
                         const exi_patch_guide *guides, const exi_direct_settings *settings,
-                        uint32_t photons, uint64_t key, exi_job *job, exi_radiosity *r,
+                        uint32_t photons, uint64_t seed, exi_job *job, exi_radiosity *r,
                         exi_patch_light **light)
 {
     const size_t before = r->caustics.count;
     exi_status status =
-        exi_radiosity_light(tracer, lights, &r->patches, guides, settings, key, job, light);
+        exi_radiosity_light(tracer, lights, &r->patches, guides, settings, seed, job, light);
     if (status == EXI_OK)
-        status = exi_caustics_trace(tracer, lights, photons, exi_key(key, 0), job, &r->caustics);
+        status =
+            exi_caustics_trace(tracer, lights, photons, exi_subseed(seed, 0), job, &r->caustics);
     if (status == EXI_OK && r->caustics.count > before)
-        exi_radiosity_land(tracer, &r->patches, r->caustics.landings + before,
+        exi_radiosity_land(tracer, &r->patches, r->caustics.hits + before,
                            r->caustics.count - before, *light);
     return status;
 }
@@ -88,8 +90,8 @@ exi_status exi_radiosity_resurvey(const exi_tracer *tracer, const exi_lights *li
                                   exi_radiosity *survey)
 {
     exi_radiosity_darken(survey);
-    exi_status status = shine(tracer, lights, NULL, &SURVEY_DIRECT, SURVEY_PHOTONS, KEY_SURVEY, job,
-                              survey, &survey->light);
+    exi_status status = shine(tracer, lights, NULL, &SURVEY_DIRECT, SURVEY_PHOTONS, SEED_SURVEY,
+                              job, survey, &survey->light);
     if (status != EXI_OK)
         return status;
     return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky,
@@ -104,7 +106,7 @@ exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *ligh
     exi_status status = exi_patches_uniform(tracer, patches, job, &survey->patches);
     exi_job_span(job, 0.5, 0.75);
     if (status == EXI_OK)
-        status = find_factors(tracer, SURVEY_SIDE, NULL, KEY_SURVEY, job, survey);
+        status = find_factors(tracer, SURVEY_STRATA, NULL, SEED_SURVEY, job, survey);
     exi_job_span(job, 0.75, 1);
     return status == EXI_OK ? exi_radiosity_resurvey(tracer, lights, job, survey) : status;
 }
@@ -160,27 +162,28 @@ static exi_status recall_or_find_factors(const exi_tracer *tracer,
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     const bool hemicube = can_use_hemicube(tracer, settings, job);
-    const uint64_t random = exi_key(job->seed, KEY_FACTORS),
-                   choices[] = {hemicube, settings->side, random};
-    uint64_t key = exi_hash(0, r->patches.nodes, r->patches.node_count * sizeof *r->patches.nodes);
-    job->key = exi_key(job->key, key);
+    const uint64_t random = exi_subseed(job->seed, SEED_FACTORS),
+                   choices[] = {hemicube, settings->strata, random};
+    uint64_t hash = exi_hash(0, r->patches.nodes, r->patches.node_count * sizeof *r->patches.nodes);
+    job->hash = exi_subseed(job->hash, hash);
     if (settings->cache)
-        key =
-            exi_key_optics(exi_key_geometry(exi_hash(key, choices, sizeof choices), scene), scene);
+        hash = exi_hash_optics(exi_hash_geometry(exi_hash(hash, choices, sizeof choices), scene),
+                               scene);
     exi_status status =
-        exi_cache_recall_factors(job, settings->cache, key, &r->factors, &r->reused);
+        exi_cache_recall_factors(job, settings->cache, hash, &r->factors, &r->reused);
     if (status != EXI_OK)
         return status;
     /* The loops are numbered alike whether or not the cache saved this one. */
     const uint32_t loops = job->loops;
     if (!r->reused) {
-        status = hemicube
-                     ? exi_factors_by_hemicube(tracer, &r->patches, NULL,
-                                               HEMICUBE_PIXELS_A_SIDE * (uint32_t)settings->side,
-                                               random, job, &r->factors)
-                     : find_factors(tracer, settings->side, guides, random, job, r);
+        status =
+            hemicube
+                ? exi_factors_by_hemicube(tracer, &r->patches, NULL,
+                                          HEMICUBE_PIXELS_A_STRATUM * (uint32_t)settings->strata,
+                                          random, job, &r->factors)
+                : find_factors(tracer, settings->strata, guides, random, job, r);
         if (status == EXI_OK)
-            exi_cache_keep_factors(job, settings->cache, key, &r->factors);
+            exi_cache_keep_factors(job, settings->cache, hash, &r->factors);
     }
     job->loops = loops + 1;
     return status;
@@ -216,16 +219,16 @@ static exi_status light_patches(const exi_tracer *tracer, const exi_lights *ligh
 {
     exi_job_span(job, 0, 0.7);
     exi_status status = shine(tracer, lights, guides, &settings->direct, settings->photons,
-                              exi_key(job->seed, KEY_LIGHT), job, r, &r->light);
+                              exi_subseed(job->seed, SEED_LIGHT), job, r, &r->light);
     if (status == EXI_OK && guides)
-        status = exi_radiosity_find_glows(exi_tracer_scene(tracer), guides, job, r);
-    if (status != EXI_OK || r->glows.count == 0)
+        status = exi_radiosity_find_secondary_emitters(exi_tracer_scene(tracer), guides, job, r);
+    if (status != EXI_OK || r->secondary_emitters.count == 0)
         return status;
     exi_patch_light *relayed;
     exi_job_span(job, 0.7, 1);
-    status =
-        shine(tracer, &r->glows, guides, &settings->direct, settings->photons / GLOW_PHOTON_SHARE,
-              exi_key(job->seed, KEY_GLOW), job, r, &relayed);
+    status = shine(tracer, &r->secondary_emitters, guides, &settings->direct,
+                   settings->photons / SECONDARY_PHOTON_SHARE,
+                   exi_subseed(job->seed, SEED_SECONDARY), job, r, &relayed);
     for (uint32_t i = 0; status == EXI_OK && i < r->patches.count; i++) {
         r->light[i].relayed = relayed[i].direct;
         r->light[i].passed = exi_add(r->light[i].passed, relayed[i].passed);

@@ -14,11 +14,11 @@
 
 /* What is known of one patch. Each value is a mean over its area. */
 typedef struct exi_patch_light {
-    exi_vec3 albedo;  /* of the part that is not cut out */
-    exi_vec3 direct;  /* irradiance from emitters, lamps and suns, caustics included */
-    exi_vec3 relayed; /* irradiance from the glows */
-    exi_vec3 passed;  /* radiosity from the same kinds of light on its far side, if translucent */
-    exi_vec3 glow;    /* the radiance that the glows took out of the system */
+    exi_vec3 albedo;    /* of the part that is not cut out */
+    exi_vec3 direct;    /* irradiance from emitters, lamps and suns, caustics included */
+    exi_vec3 relayed;   /* irradiance from the secondary emitters */
+    exi_vec3 passed;    /* radiosity from the same kinds of light on its far side, if translucent */
+    exi_vec3 secondary; /* the radiance that the secondary emitters took out of the system */
     exi_vec3 irradiance; /* from everything; set by the solve */
     float reflected; /* the share of what it gathers that is from patches and not the sky; set by
                         the solve */
@@ -51,15 +51,15 @@ typedef struct exi_radiosity {
     /* The rest depends on the lights. */
     exi_patch_light *light;
     exi_caustics caustics;
-    exi_lights glows; /* hot spots, which whoever gathers must sample as lights */
-    /* Reflected radiance of each patch less its glow, then a uniform sky's. */
+    exi_lights secondary_emitters; /* hot spots, which whoever gathers must sample as lights */
+    /* Reflected radiance of each patch less its secondary emission, then a uniform sky's. */
     exi_vec3 *radiance;
     exi_solve_outcome outcome;
 } exi_radiosity;
 
 typedef struct exi_radiosity_settings {
     uint32_t patches; /* the budget, or EXI_PATCHES_FACES */
-    uint8_t side;     /* a patch that matters takes EXI_LANES x side x side form-factor rays */
+    uint8_t strata;   /* a patch that matters takes EXI_LANES x strata x strata form-factor rays */
     exi_direct_settings direct;
     const exi_solver *solver;
     double tolerance;
@@ -105,16 +105,17 @@ void exi_radiosity_darken(exi_radiosity *radiosity);
 /* Lights the patches directly. `guides` is by parent, or NULL. The caller frees `*light`. */
 exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
                                const exi_patches *patches, const exi_patch_guide *guides,
-                               const exi_direct_settings *settings, uint64_t key, exi_job *job,
+                               const exi_direct_settings *settings, uint64_t seed, exi_job *job,
                                exi_patch_light **light);
 
 /* Adds photons to the patches' direct light. */
 void exi_radiosity_land(const exi_tracer *tracer, const exi_patches *patches,
-                        const exi_landing *landings, size_t count, exi_patch_light *light);
+                        const exi_photon_hit *hits, size_t count, exi_patch_light *light);
 
-/* From `light`, sets `glows` and each patch's glow. */
-exi_status exi_radiosity_find_glows(const exi_scene *scene, const exi_patch_guide *guides,
-                                    exi_job *job, exi_radiosity *radiosity);
+/* From `light`, sets `secondary_emitters` and each patch's secondary emission. */
+exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
+                                                 const exi_patch_guide *guides, exi_job *job,
+                                                 exi_radiosity *radiosity);
 
 /* From `light` and `factors`, sets the rest. Makes the factors reciprocal if the solver needs it.
  * `sky` is that of exi_lights. */

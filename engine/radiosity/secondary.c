@@ -31,8 +31,9 @@ static bool add_emitters(const exi_scene *scene, const exi_patches *patches, uin
     return true;
 }
 
-exi_status exi_radiosity_find_glows(const exi_scene *scene, const exi_patch_guide *guides,
-                                    exi_job *job, exi_radiosity *radiosity)
+exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
+                                                 const exi_patch_guide *guides, exi_job *job,
+                                                 exi_radiosity *radiosity)
 {
     const exi_patches *patches = &radiosity->patches;
     exi_emitter *emitters = NULL;
@@ -45,12 +46,12 @@ exi_status exi_radiosity_find_glows(const exi_scene *scene, const exi_patch_guid
         /* An emitter has no holes, so a patch that has is left to be found by chance. */
         if (!(exi_sum(reflected) > ceiling) || light->coverage < 1)
             continue;
-        light->glow = exi_scale(reflected, (1 - ceiling / exi_sum(reflected)) / EXI_PI_F);
-        enough = add_emitters(scene, patches, i, light->glow, &emitters, &count, &room);
+        light->secondary = exi_scale(reflected, (1 - ceiling / exi_sum(reflected)) / EXI_PI_F);
+        enough = add_emitters(scene, patches, i, light->secondary, &emitters, &count, &room);
     }
-    exi_status status =
-        enough ? exi_lights_from_emitters(emitters, (uint32_t)count, job, &radiosity->glows)
-               : exi_fail_memory(job->error);
+    exi_status status = enough ? exi_lights_from_emitters(emitters, (uint32_t)count, job,
+                                                          &radiosity->secondary_emitters)
+                               : exi_fail_memory(job->error);
     free(emitters);
     return status;
 }

@@ -141,8 +141,8 @@ static exi_status solve(solving *s)
         const exi_vec3 first =
             exi_add_scaled(exi_add(light->direct, light->relayed), sky_seen(r, i), EXI_PI_F);
         store(s->e, i,
-              exi_add_scaled(exi_add(exi_mul(light->albedo, first), light->passed), light->glow,
-                             -EXI_PI_F));
+              exi_add_scaled(exi_add(exi_mul(light->albedo, first), light->passed),
+                             light->secondary, -EXI_PI_F));
     }
 
     status = run_solver(s, true);

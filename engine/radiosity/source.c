@@ -32,11 +32,11 @@ typedef struct lighting {
     const exi_patches *patches;
     const exi_patch_guide *guides;
     const exi_direct_settings *settings;
-    uint64_t key;
+    uint64_t seed;
     exi_job *job;
     exi_patch_light *light;
     uint32_t volley; /* photons in each */
-    exi_landing *landings;
+    exi_photon_hit *hits;
     catch_record *caught;
 } lighting;
 
@@ -46,10 +46,10 @@ static bool shoot_photons(void *context, exi_range range)
     for (size_t i = range.begin; i < range.end; i++) {
         exi_photon photon = exi_photon_from_lights(l->tracer, l->lights, 0, l->lights->count, NULL,
                                                    (uint32_t)(i % l->volley), l->volley,
-                                                   exi_key(~l->key, i / l->volley));
+                                                   exi_subseed(~l->seed, i / l->volley));
         float coverage;
         if (exi_walk_to_rest(l->tracer, EXI_LOBE_STRAIGHT, &photon.walk, &coverage))
-            l->landings[i] = exi_photon_landing(&photon, coverage);
+            l->hits[i] = exi_photon_hit_of(&photon, coverage);
     }
     exi_job_count_rays(l->job, range.end - range.begin);
     return true;
@@ -63,20 +63,19 @@ static exi_status catch_photons(lighting *l)
     l->volley = l->lights->count ? patches + extra : 0;
     const size_t count = 2 * (size_t)l->volley;
     l->caught = exi_alloc_zero(patches, sizeof *l->caught);
-    l->landings = exi_alloc_zero(count, sizeof *l->landings);
-    exi_status status = l->caught && l->landings
+    l->hits = exi_alloc_zero(count, sizeof *l->hits);
+    exi_status status = l->caught && l->hits
                             ? exi_parallel_quiet(l->job, count, PHOTONS_A_TASK, shoot_photons, l)
                             : exi_fail_memory(l->job->error);
     for (size_t i = 0; status == EXI_OK && i < count; i++) {
-        if (!(exi_sum(l->landings[i].flux) > 0))
+        if (!(exi_sum(l->hits[i].flux) > 0))
             continue;
-        catch_record *caught =
-            &l->caught[exi_patch_at(l->patches, l->landings[i].side, l->landings[i].at)];
+        catch_record *caught = &l->caught[exi_patch_at(l->patches, l->hits[i].side, l->hits[i].at)];
         const int volley = i >= l->volley;
-        caught->flux[volley] = exi_add(caught->flux[volley], l->landings[i].flux);
+        caught->flux[volley] = exi_add(caught->flux[volley], l->hits[i].flux);
         caught->count[volley]++;
     }
-    free(l->landings);
+    free(l->hits);
     return status;
 }
 
@@ -98,7 +97,7 @@ static void sample_direct(const lighting *l, uint32_t patch, const exi_bundle *b
 {
     const float ambient = l->guides ? l->guides[l->patches->parent[patch]].ambient : 0;
     exi_direct_light(&(exi_direct_query){l->tracer, l->lights, l->settings, bundle,
-                                         .ambient = ambient, .key = exi_key(l->key, patch)},
+                                         .ambient = ambient, .seed = exi_subseed(l->seed, patch)},
                      direct);
     *rays += direct->rays;
 }
@@ -154,7 +153,7 @@ static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint64_t *
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
     exi_direct direct;
-    exi_patch_sample(scene, l->patches, patch, exi_key(l->key, patch), &bundle, points);
+    exi_patch_sample(scene, l->patches, patch, exi_subseed(l->seed, patch), &bundle, points);
     sample_direct(l, patch, &bundle, &direct, rays);
 
     exi_vec3 all = {0, 0, 0}, far = all, sun = all;
@@ -196,13 +195,13 @@ static bool light_patches(void *context, exi_range range)
 
 exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
                                const exi_patches *patches, const exi_patch_guide *guides,
-                               const exi_direct_settings *settings, uint64_t key, exi_job *job,
+                               const exi_direct_settings *settings, uint64_t seed, exi_job *job,
                                exi_patch_light **light)
 {
     *light = exi_alloc_zero(patches->count, sizeof **light);
     if (!*light)
         return exi_fail_memory(job->error);
-    lighting l = {tracer, lights, patches, guides, settings, key, job, .light = *light};
+    lighting l = {tracer, lights, patches, guides, settings, seed, job, .light = *light};
     exi_status status = catch_photons(&l);
     if (status == EXI_OK)
         status = exi_parallel_shared(job, patches->count, PATCHES_A_TASK, light_patches, &l,
@@ -220,22 +219,21 @@ static float share_of_solid(const exi_patches *patches, const exi_patch_light *l
 }
 
 void exi_radiosity_land(const exi_tracer *tracer, const exi_patches *patches,
-                        const exi_landing *landings, size_t count, exi_patch_light *light)
+                        const exi_photon_hit *hits, size_t count, exi_patch_light *light)
 {
     const uint8_t *lobes = exi_tracer_lobes(tracer);
-    for (const exi_landing *landing = landings; landing < landings + count; landing++) {
-        uint32_t patch = exi_patch_at(patches, landing->side, landing->at);
-        const exi_vec3 irradiance = exi_scale(landing->flux, share_of_solid(patches, light, patch));
+    for (const exi_photon_hit *hit = hits; hit < hits + count; hit++) {
+        uint32_t patch = exi_patch_at(patches, hit->side, hit->at);
+        const exi_vec3 irradiance = exi_scale(hit->flux, share_of_solid(patches, light, patch));
         light[patch].direct = exi_add(light[patch].direct, irradiance);
         light[patch].local += exi_sum(irradiance);
         light[patch].contrast += exi_sum(irradiance) / 2;
-        if (!(lobes[landing->side / 2] & EXI_LOBE_DIFFUSE_BEYOND))
+        if (!(lobes[hit->side / 2] & EXI_LOBE_DIFFUSE_BEYOND))
             continue;
-        const exi_bsdf bsdf =
-            exi_transport_bsdf(exi_tracer_scene(tracer), landing->side, landing->at);
-        patch = exi_patch_at(patches, landing->side ^ 1, landing->at);
+        const exi_bsdf bsdf = exi_transport_bsdf(exi_tracer_scene(tracer), hit->side, hit->at);
+        patch = exi_patch_at(patches, hit->side ^ 1, hit->at);
         light[patch].passed =
-            exi_add_scaled(light[patch].passed, exi_mul(landing->flux, bsdf.diffuse_beyond),
+            exi_add_scaled(light[patch].passed, exi_mul(hit->flux, bsdf.diffuse_beyond),
                            share_of_solid(patches, light, patch));
     }
 }

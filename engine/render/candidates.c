@@ -150,13 +150,13 @@ static bool stand(const exi_tracer *tracer, exi_vec3 *point)
 }
 
 bool exi_inside_candidates(const exi_tracer *tracer, const exi_subject *subject, uint32_t triangle,
-                           uint64_t key, exi_candidate *candidates)
+                           uint64_t seed, exi_candidate *candidates)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     const exi_facet *facet = &scene->facets[triangle];
     if (facet->area == 0)
         return false;
-    const exi_vec2 random = exi_sample_2d(key, 0);
+    const exi_vec2 random = exi_sample_2d(seed, 0);
     const float root = sqrtf(random.x);
     exi_vec3 spot = exi_scene_point(scene, triangle, (exi_vec2){1 - root, root * random.y});
     spot = exi_add_scaled(spot, facet->normal, facet->offset);
@@ -169,7 +169,7 @@ bool exi_inside_candidates(const exi_tracer *tracer, const exi_subject *subject,
 
     /* Like a photographer, back up nearly to the wall; along the walls, or toward a corner. */
     const float step_back = 0.85f, toward_corner = 0.55f;
-    const float swing = exi_key(key, 0) % 2 ? toward_corner : -toward_corner;
+    const float swing = exi_subseed(seed, 0) % 2 ? toward_corner : -toward_corner;
     for (uint32_t i = 0; i < EXI_SPOT_CANDIDATES; i++) {
         const float heading = subject->heading + (float)(i % 4) * EXI_PI_F / 2;
         const exi_vec3 back = turn_by(exi_v3(0, 0, 1), i < 4 ? heading : heading + swing);

@@ -39,6 +39,6 @@ void exi_close_in(const exi_scene *scene, exi_candidate *view);
 /* Finds a spot to stand on near a triangle's front, and writes EXI_SPOT_CANDIDATES views from
  * round it. Returns false if that front is not indoors. */
 bool exi_inside_candidates(const exi_tracer *tracer, const exi_subject *subject, uint32_t triangle,
-                           uint64_t key, exi_candidate *candidates);
+                           uint64_t seed, exi_candidate *candidates);
 
 #endif

@@ -43,10 +43,10 @@ typedef struct film {
 } film;
 
 static void aim(const exi_frame_setup *frame, exi_shot *shot, int lane, uint32_t x, uint32_t y,
-                uint64_t key, uint32_t index)
+                uint64_t seed, uint32_t index)
 {
     exi_sequence *sequence = &shot->sequences[lane];
-    *sequence = (exi_sequence){exi_key(key, (uint64_t)y << 32 | x), index};
+    *sequence = (exi_sequence){exi_subseed(seed, (uint64_t)y << 32 | x), index};
     const exi_vec2 jitter = exi_draw_2d(sequence);
     const exi_vec2 point = {(float)x + jitter.x, (float)y + jitter.y};
     exi_vec3 origin = exi_view_origin(&frame->view, point);
@@ -64,14 +64,14 @@ static void aim(const exi_frame_setup *frame, exi_shot *shot, int lane, uint32_t
     shot->rays.reach[lane] = INFINITY;
 }
 
-static exi_shot blank_shot(const exi_frame_setup *frame, uint32_t samples, uint64_t key)
+static exi_shot blank_shot(const exi_frame_setup *frame, uint32_t samples, uint64_t seed)
 {
     const float spacing = 1 / sqrtf((float)samples);
     return (exi_shot){.rays.narrow = true,
                       .width = spacing * exi_length(frame->view.origin_y),
                       .spread = spacing * exi_length(frame->view.direction_y),
                       .samples = samples,
-                      .key = key};
+                      .seed = seed};
 }
 
 static void count_sample(tally *pixel, const exi_radiance *seen)
@@ -134,15 +134,16 @@ static uint64_t sample_block(film *f, uint32_t left, uint32_t top)
 {
     const uint32_t width = f->frame->options.width, height = f->frame->options.height;
     const uint32_t samples = f->sampling.least, run = 4096;
-    const uint64_t key = exi_key(f->job->seed, 0);
+    const uint64_t seed = exi_subseed(f->job->seed, 0);
     tally pixels[EXI_LANES] = {0};
     exi_radiance totals[EXI_LANES] = {0};
     uint64_t rays = 0;
     for (uint32_t s = 0; s < samples; s++) {
-        exi_shot shot = blank_shot(f->frame, samples, exi_key(key, (uint64_t)top << 32 | left));
+        exi_shot shot =
+            blank_shot(f->frame, samples, exi_subseed(seed, (uint64_t)top << 32 | left));
         for (uint32_t i = 0; i < EXI_LANES; i++)
             if (left + i % BLOCK < width && top + i / BLOCK < height)
-                aim(f->frame, &shot, (int)i, left + i % BLOCK, top + i / BLOCK, key, s);
+                aim(f->frame, &shot, (int)i, left + i % BLOCK, top + i / BLOCK, seed, s);
         exi_radiance seen[EXI_LANES] = {0};
         rays += f->integrator(f->frame, &shot, seen);
         for (int i = 0; i < EXI_LANES; i++) {
@@ -173,11 +174,11 @@ static bool sample_blocks(void *context, exi_range range)
 }
 
 static uint64_t sample_pixel(const exi_frame_setup *frame, exi_integrator *integrator, uint32_t x,
-                             uint32_t y, uint32_t expected, uint64_t key, tally *pixel)
+                             uint32_t y, uint32_t expected, uint64_t seed, tally *pixel)
 {
-    exi_shot shot = blank_shot(frame, expected, exi_key(key, (uint64_t)y << 32 | x));
+    exi_shot shot = blank_shot(frame, expected, exi_subseed(seed, (uint64_t)y << 32 | x));
     for (uint32_t i = 0; i < EXI_LANES; i++)
-        aim(frame, &shot, (int)i, x, y, key, pixel->count + i);
+        aim(frame, &shot, (int)i, x, y, seed, pixel->count + i);
     exi_radiance seen[EXI_LANES] = {0};
     const uint64_t rays = integrator(frame, &shot, seen);
     for (int i = 0; i < EXI_LANES; i++)
@@ -186,11 +187,11 @@ static uint64_t sample_pixel(const exi_frame_setup *frame, exi_integrator *integ
 }
 
 exi_vec3 exi_film_pixel(const exi_frame_setup *frame, exi_integrator *integrator, uint32_t x,
-                        uint32_t y, uint32_t samples, uint64_t key)
+                        uint32_t y, uint32_t samples, uint64_t seed)
 {
     tally pixel = {0};
     while (pixel.count < samples)
-        sample_pixel(frame, integrator, x, y, samples, key, &pixel);
+        sample_pixel(frame, integrator, x, y, samples, seed, &pixel);
     return exi_scale(whole(&pixel.sum), 1 / (float)pixel.count);
 }
 
@@ -229,7 +230,7 @@ static bool refine_pixels(void *context, exi_range range)
         tally pixel = {0};
         for (bool steady = false; !steady && pixel.count < f->sampling.most;) {
             rays += sample_pixel(f->frame, f->integrator, x, y, 4 * f->sampling.least,
-                                 exi_key(f->job->seed, 1), &pixel);
+                                 exi_subseed(f->job->seed, 1), &pixel);
             const estimate now = estimate_of(&pixel);
             steady = pixel.count >= 2 * f->sampling.least && (float)pixel.count >= owed &&
                      sqrtf(now.variance) <= f->sampling.tolerance * (now.level + f->dark);

@@ -49,7 +49,7 @@ typedef struct exi_shot {
     exi_sequence sequences[EXI_LANES];
     float width, spread; /* a sample stands for a beam this wide, and wider by this each metre */
     uint32_t samples;    /* at least this many will be averaged in each pixel */
-    uint64_t key;
+    uint64_t seed;
 } exi_shot;
 
 /* Adds what each ray sees to `seen`, and returns the number of rays that it cast. */
@@ -73,7 +73,7 @@ exi_status exi_film_expose(const exi_frame_setup *frame, exi_integrator *integra
 
 /* The mean of `samples` samples of one pixel, rounded up to whole shots. */
 exi_vec3 exi_film_pixel(const exi_frame_setup *frame, exi_integrator *integrator, uint32_t x,
-                        uint32_t y, uint32_t samples, uint64_t key);
+                        uint32_t y, uint32_t samples, uint64_t seed);
 
 void exi_film_add(exi_render *render, size_t pixel, const exi_radiance *radiance);
 

@@ -20,7 +20,7 @@ uint32_t *exi_index_emitters(const exi_scene *scene, const exi_lights *lights)
 {
     uint32_t *index = exi_alloc_zero(scene->triangle_count, 2 * sizeof *index);
     for (uint32_t i = 0; index && i < lights->count; i++)
-        if (!lights->lights[i].is_beam)
+        if (!lights->lights[i].is_punctual)
             index[lights->lights[i].emitter.side] = i;
     return index;
 }
@@ -37,7 +37,7 @@ static float promise(const exi_lights *lights, const exi_light_node *node, exi_v
         exi_angle_beyond(angle, exi_angle_of(sqrtf(1 - radius2 / squared))).x + CONE_SLACK;
     if (cosine < node->cos_cone)
         return 0;
-    return node->intensity / squared * (lights->lights[node->first].is_beam ? 1 : cosine);
+    return node->intensity / squared * (lights->lights[node->first].is_punctual ? 1 : cosine);
 }
 
 /* Walks to light `wanted`, or to one picked by `random` if that is EXI_NONE. Returns the light's
@@ -68,14 +68,15 @@ static uint32_t walk(const exi_lights *lights, exi_vec3 point, uint32_t wanted, 
     }
 }
 
-static light_sample sample_lamp(const exi_beam *beam, exi_vec3 point, float chance)
+static light_sample sample_lamp(const exi_punctual *punctual, exi_vec3 point, float chance)
 {
-    const float distance = exi_distance(beam->position, point);
-    const exi_vec3 toward = exi_normalize(exi_sub(beam->position, point));
-    const float falloff = exi_beam_falloff(beam->cone_scale, beam->cone_offset, beam->inverse_range,
-                                           -exi_dot(toward, beam->direction), distance);
+    const float distance = exi_distance(punctual->position, point);
+    const exi_vec3 toward = exi_normalize(exi_sub(punctual->position, point));
+    const float falloff =
+        exi_punctual_falloff(punctual->cone_scale, punctual->cone_offset, punctual->inverse_range,
+                             -exi_dot(toward, punctual->direction), distance);
     return (light_sample){toward,
-                          exi_scale(beam->intensity, falloff / (chance * distance * distance)),
+                          exi_scale(punctual->intensity, falloff / (chance * distance * distance)),
                           distance * (1 - LAMP_CLEARANCE), 0};
 }
 
@@ -107,7 +108,7 @@ static float glare_density(const exi_sky *sky, exi_vec3 radiance)
 }
 
 static void add_sample(const exi_frame_setup *frame, const exi_vertex *vertex, exi_vec3 point,
-                       light_sample light, exi_connection *sum)
+                       light_sample light, exi_next_event *sum)
 {
     if (!(exi_sum(light.value) > 0))
         return;
@@ -140,13 +141,13 @@ static void add_sample(const exi_frame_setup *frame, const exi_vertex *vertex, e
         exi_add_scaled(sum->gloss, exi_mul(gloss, arrived), share_of(light.density, gloss_density));
 }
 
-exi_connection exi_connect(const exi_frame_setup *frame, const exi_vertex *vertex,
-                           exi_sequence *sequence)
+exi_next_event exi_sample_next_event(const exi_frame_setup *frame, const exi_vertex *vertex,
+                                     exi_sequence *sequence)
 {
     const exi_scene *scene = frame->scene;
     const exi_lights *lights = &frame->lights;
     const exi_vec3 point = exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at);
-    exi_connection sum = {0};
+    exi_next_event sum = {0};
     const exi_bsdf *bsdf = vertex->bsdf;
     if (bsdf->alpha == 0 && exi_sum(bsdf->diffuse) + exi_sum(bsdf->diffuse_beyond) == 0)
         return sum;
@@ -155,13 +156,13 @@ exi_connection exi_connect(const exi_frame_setup *frame, const exi_vertex *verte
         float chance;
         const exi_light *light = &lights->lights[walk(lights, point, EXI_NONE, random.z, &chance)];
         add_sample(frame, vertex, point,
-                   light->is_beam ? sample_lamp(&light->beam, point, chance)
-                                  : sample_emitter(scene, &light->emitter, point, chance,
-                                                   (exi_vec2){random.x, random.y}),
+                   light->is_punctual ? sample_lamp(&light->punctual, point, chance)
+                                      : sample_emitter(scene, &light->emitter, point, chance,
+                                                       (exi_vec2){random.x, random.y}),
                    &sum);
     }
     for (uint32_t i = 0; i < lights->sun_count; i++) {
-        const exi_beam *sun = &lights->suns[i];
+        const exi_punctual *sun = &lights->suns[i];
         add_sample(frame, vertex, point,
                    (light_sample){exi_scale(sun->direction, -1), sun->intensity, INFINITY, 0},
                    &sum);

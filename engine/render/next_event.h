@@ -18,17 +18,17 @@ typedef struct exi_vertex {
 } exi_vertex;
 
 /* Radiance that leaves a vertex back along its ray. */
-typedef struct exi_connection {
+typedef struct exi_next_event {
     exi_vec3 diffuse, gloss;
     uint32_t rays;
-} exi_connection;
+} exi_next_event;
 
 /* Samples one emitter or lamp, each sun, and the sky's glare. */
-exi_connection exi_connect(const exi_frame_setup *frame, const exi_vertex *vertex,
-                           exi_sequence *sequence);
+exi_next_event exi_sample_next_event(const exi_frame_setup *frame, const exi_vertex *vertex,
+                                     exi_sequence *sequence);
 
 /* Where a path last changed direction, and the density of the direction that it took: 0 if
- * exi_connect could not have found it. */
+ * exi_sample_next_event could not have found it. */
 typedef struct exi_departure {
     exi_vec3 point;
     float density;

@@ -85,7 +85,7 @@ static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
                 exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
 
         const exi_vertex vertex = {&bsdf, hit, p.ray, EXI_LOBE_ALL};
-        const exi_connection lit = exi_connect(frame, &vertex, sequence);
+        const exi_next_event lit = exi_sample_next_event(frame, &vertex, sequence);
         exi_radiance_add(seen, after(p.component, EXI_LOBE_DIFFUSE), p.weight, lit.diffuse);
         exi_radiance_add(seen, after(p.component, EXI_LOBE_SPECULAR), p.weight, lit.gloss);
         rays += lit.rays;
@@ -117,7 +117,7 @@ exi_vec3 exi_measure_ambient(const exi_frame_setup *frame, exi_job *job)
     uint32_t count = 0;
     uint64_t rays = AMBIENT_PATHS;
     for (uint32_t i = 0; i < AMBIENT_PATHS; i++) {
-        exi_sequence sequence = {exi_key(job->seed, AMBIENT_PATHS), i};
+        exi_sequence sequence = {exi_subseed(job->seed, AMBIENT_PATHS), i};
         const exi_vec2 place = exi_draw_2d(&sequence), turn = exi_draw_2d(&sequence);
         const exi_vec2 point = {place.x * (float)frame->options.width,
                                 place.y * (float)frame->options.height};

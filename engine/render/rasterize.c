@@ -42,20 +42,20 @@ typedef struct shading_point {
 static float arriving(const exi_render_options *options, const exi_point_light *light,
                       exi_vec3 point, exi_vec3 *toward)
 {
-    const exi_beam *beam = &light->beam;
-    *toward = exi_scale(beam->direction, -1);
+    const exi_punctual *punctual = &light->punctual;
+    *toward = exi_scale(punctual->direction, -1);
     if (light->is_sun)
         return 1;
-    const float distance = exi_distance(beam->position, point), *a = options->attenuation;
-    *toward = exi_normalize(exi_sub(beam->position, point));
-    const float cosine = -exi_dot(*toward, beam->direction);
-    float share = exi_beam_falloff(beam->cone_scale, beam->cone_offset, beam->inverse_range, cosine,
-                                   distance);
-    if (beam->cos_outer > -1 && options->spot_exponent >= 0)
-        share = cosine < beam->cos_outer
+    const float distance = exi_distance(punctual->position, point), *a = options->attenuation;
+    *toward = exi_normalize(exi_sub(punctual->position, point));
+    const float cosine = -exi_dot(*toward, punctual->direction);
+    float share = exi_punctual_falloff(punctual->cone_scale, punctual->cone_offset,
+                                       punctual->inverse_range, cosine, distance);
+    if (punctual->cos_outer > -1 && options->spot_exponent >= 0)
+        share = cosine < punctual->cos_outer
                     ? 0
                     : powf(exi_max(cosine, 0), options->spot_exponent) *
-                          exi_beam_falloff(0, 1, beam->inverse_range, cosine, distance);
+                          exi_punctual_falloff(0, 1, punctual->inverse_range, cosine, distance);
     share *= exi_max(-exi_dot(*toward, light->lobe), 0) + light->glow;
     return share / exi_max(a[0] + a[1] * distance + a[2] * (distance * distance + light->softening),
                            1e-12f);
@@ -126,11 +126,11 @@ static lighting light_up(const drawing *d, exi_hit hit, const exi_bsdf *bsdf, bo
                                             &points[i], toward);
         }
         const float seen = near > 0 ? exi_point_light_seen(light, point, bsdf->plane) : 0;
-        sum.near = exi_add_scaled(sum.near, light->beam.intensity, seen * near);
-        sum.shine = exi_add_scaled(sum.shine, light->beam.intensity, seen * shine);
+        sum.near = exi_add_scaled(sum.near, light->punctual.intensity, seen * near);
+        sum.shine = exi_add_scaled(sum.shine, light->punctual.intensity, seen * shine);
         if (translucent && far > 0)
             sum.far = exi_add_scaled(
-                sum.far, light->beam.intensity,
+                sum.far, light->punctual.intensity,
                 far * exi_point_light_seen(light, point, exi_scale(bsdf->plane, -1)));
     }
     return sum;

@@ -121,7 +121,7 @@ static void land(tracing *t, wave *w, int i, exi_hit hit, exi_bsdf *bsdf)
             exi_scale(emission, (1 - bsdf->hole) * exi_emitter_share(t->frame, l->from, hit)));
     if (bsdf->alpha > 0 && exi_sum(exi_add(bsdf->gloss, bsdf->gloss_grazing)) > 0) {
         const exi_vertex vertex = {bsdf, hit, ray, EXI_LOBE_SPECULAR};
-        const exi_connection lit = exi_connect(t->frame, &vertex, &l->sequence);
+        const exi_next_event lit = exi_sample_next_event(t->frame, &vertex, &l->sequence);
         add(t, w, i, EXI_COMPONENT_SPECULAR, lit.gloss);
         t->rays += lit.rays;
     }
@@ -145,7 +145,7 @@ static float add_indirect(const tracing *t, wave *w, int i, const landing *at, b
                             beyond ? EXI_LOBE_DIFFUSE_BEYOND : EXI_LOBE_DIFFUSE,
                             exi_draw_3d(&w->lanes[i].sequence));
         l.weight = exi_mul(l.weight, next.weight);
-        l.sequence.key = exi_key(l.sequence.key, 1);
+        l.sequence.seed = exi_subseed(l.sequence.seed, 1);
         l.from.density = 0;
         l.blur = 0.5f;
         l.purpose = GATHERING;
@@ -182,7 +182,7 @@ static void add_direct(tracing *t, wave *w, const landing *at, bool beyond,
                                     .settings = &settings,
                                     .bundle = bundle,
                                     .ambient = ambient,
-                                    .key = t->shot->key};
+                                    .seed = t->shot->seed};
     exi_direct direct;
     exi_direct_light(&query, &direct);
     t->rays += direct.rays;
@@ -244,7 +244,7 @@ static void launch_specular(const tracing *t, const wave *w, int i, const landin
     lane l = w->lanes[i];
     l.weight = exi_mul(l.weight, exi_scale(next->weight, next->compression));
     l.compression *= next->compression;
-    l.sequence.key = exi_key(l.sequence.key, 2 + (uint64_t)through);
+    l.sequence.seed = exi_subseed(l.sequence.seed, 2 + (uint64_t)through);
     if (next->lobe != EXI_LOBE_STRAIGHT) {
         l.from = (exi_departure){exi_scene_point(scene, hit.side / 2, hit.at), 0};
         if (next->evaluable)

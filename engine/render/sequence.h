@@ -7,7 +7,7 @@
 
 /* The numbers of one sample of one pixel. Each draw moves on to new dimensions. */
 typedef struct exi_sequence {
-    uint64_t key;
+    uint64_t seed;
     uint32_t index;
 } exi_sequence;
 
@@ -32,8 +32,8 @@ EXI_INLINE uint32_t exi_scramble(uint32_t x, uint32_t seed)
 /* As fixed-point fractions. */
 EXI_INLINE void exi_draw_bits(exi_sequence *sequence, uint32_t *x, uint32_t *y)
 {
-    const uint64_t key = sequence->key = exi_key(sequence->key, 0);
-    const uint32_t low = (uint32_t)key, high = (uint32_t)(key >> 32);
+    const uint64_t seed = sequence->seed = exi_subseed(sequence->seed, 0);
+    const uint32_t low = (uint32_t)seed, high = (uint32_t)(seed >> 32);
     uint32_t digits = exi_scramble(exi_reverse_bits(sequence->index), low);
     *x = exi_scramble(digits, high);
     /* Sobol's second dimension multiplies the digits by Pascal's triangle. */

@@ -68,7 +68,7 @@ static float urge_to_split(const exi_frame_setup *frame, const exi_light_node *n
     const float size = exi_length(node->half_size) / frame->scene->extent;
     if (node->count == 1)
         return 0;
-    if (frame->lights.lights[node->first].is_beam)
+    if (frame->lights.lights[node->first].is_punctual)
         return node->intensity;
     return size < SMALL_GROUP / 4 || (size < SMALL_GROUP && node->cos_spread > 0.9f)
                ? 0
@@ -77,16 +77,16 @@ static float urge_to_split(const exi_frame_setup *frame, const exi_light_node *n
 
 static exi_point_light merge(const exi_lights *lights, const exi_light_node *node)
 {
-    if (node->count == 1 && lights->lights[node->first].is_beam)
-        return (exi_point_light){.beam = lights->lights[node->first].beam, .glow = 1};
-    exi_point_light group = {.beam = {.cone_offset = 1, .cos_outer = -1}};
+    if (node->count == 1 && lights->lights[node->first].is_punctual)
+        return (exi_point_light){.punctual = lights->lights[node->first].punctual, .glow = 1};
+    exi_point_light group = {.punctual = {.cone_offset = 1, .cos_outer = -1}};
     for (uint32_t i = node->first; i < node->first + node->count; i++) {
         const exi_light *light = &lights->lights[i];
         const exi_emitter *emitter = &light->emitter;
         const float share = exi_light_intensity(light) / node->intensity;
-        exi_vec3 place = light->beam.position, intensity = light->beam.intensity;
-        if (light->is_beam) {
-            group.glow += share * (1 - light->beam.cos_outer) / 2;
+        exi_vec3 place = light->punctual.position, intensity = light->punctual.intensity;
+        if (light->is_punctual) {
+            group.glow += share * (1 - light->punctual.cos_outer) / 2;
         } else {
             place = exi_add_scaled(exi_emitter_point(emitter, (exi_vec2){1.0f / 3, 1.0f / 3}),
                                    emitter->normal, emitter->offset);
@@ -94,11 +94,11 @@ static exi_point_light merge(const exi_lights *lights, const exi_light_node *nod
             group.lobe = exi_add_scaled(group.lobe, emitter->normal, share);
             group.softening += emitter->area / EXI_PI_F;
         }
-        group.beam.position = exi_add_scaled(group.beam.position, place, share);
-        group.beam.intensity = exi_add(group.beam.intensity, intensity);
+        group.punctual.position = exi_add_scaled(group.punctual.position, place, share);
+        group.punctual.intensity = exi_add(group.punctual.intensity, intensity);
     }
     /* What the normals cancel goes out evenly, which keeps the power. */
-    if (!lights->lights[node->first].is_beam)
+    if (!lights->lights[node->first].is_punctual)
         group.glow = exi_max(1 - exi_length(group.lobe), 0) / 4;
     return group;
 }
@@ -130,11 +130,11 @@ static void add_suns(const exi_frame_setup *frame, exi_point_lights *found)
 {
     for (uint32_t i = 0; i < frame->lights.sun_count; i++)
         found->lights[found->count++] =
-            (exi_point_light){.beam = frame->lights.suns[i], .is_sun = true};
+            (exi_point_light){.punctual = frame->lights.suns[i], .is_sun = true};
     const exi_sky *sky = frame->scene->sky_image;
     if (!sky || sky->glare == 0)
         return;
-    exi_beam sun = {0};
+    exi_punctual sun = {0};
     for (uint32_t i = 0; i < GLARE_SAMPLES; i++) {
         const exi_glare_sample sample = exi_sky_sample(sky, exi_draw_2d(&(exi_sequence){0, i}));
         sun.direction = exi_add_scaled(sun.direction, sample.direction, -1.0f / GLARE_SAMPLES);
@@ -143,13 +143,13 @@ static void add_suns(const exi_frame_setup *frame, exi_point_lights *found)
     sun.intensity = exi_scale(sun.intensity, exi_length(sun.direction));
     sun.direction = exi_normalize(sun.direction);
     if (exi_sum(sun.intensity) > 0)
-        found->lights[found->count++] = (exi_point_light){.beam = sun, .is_sun = true};
+        found->lights[found->count++] = (exi_point_light){.punctual = sun, .is_sun = true};
 }
 
 static exi_raster_view face_view(const exi_scene *scene, const exi_point_light *light, int face,
                                  int32_t side)
 {
-    exi_raster_view view = {.eye = light->beam.position, .orthographic = light->is_sun};
+    exi_raster_view view = {.eye = light->punctual.position, .orthographic = light->is_sun};
     const float way = face % 2 ? -1.0f : 1.0f;
     /* A cube's faces overlap by the filter's reach. */
     float half = 1 + 8 / (float)side;
@@ -159,7 +159,7 @@ static exi_raster_view face_view(const exi_scene *scene, const exi_point_light *
     if (light->is_sun) {
         half = scene->extent / 2;
         side *= 4;
-        view.forward = light->beam.direction;
+        view.forward = light->punctual.direction;
         view.eye =
             exi_add_scaled(exi_lerp(scene->low, scene->high, 0.5f), view.forward, -scene->extent);
     }
@@ -252,11 +252,11 @@ float exi_point_light_seen(const exi_point_light *light, exi_vec3 point, exi_vec
     const exi_shadow_map *map = &light->maps[0];
     if (!map->depth)
         return 1;
-    const float reach = light->is_sun ? 1 : exi_distance(point, light->beam.position);
+    const float reach = light->is_sun ? 1 : exi_distance(point, light->punctual.position);
     const float pixel = (map->view.high.x - map->view.low.x) / (float)map->view.width * reach;
     point = exi_add_scaled(point, plane, NORMAL_OFFSET * pixel);
     if (!light->is_sun) {
-        const exi_vec3 way = exi_sub(point, light->beam.position);
+        const exi_vec3 way = exi_sub(point, light->punctual.position);
         const int axis = exi_largest_axis(exi_v3(fabsf(way.x), fabsf(way.y), fabsf(way.z)));
         map += 2 * axis + (exi_axis(way, axis) < 0);
     }

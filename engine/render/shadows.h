@@ -15,7 +15,7 @@ typedef struct exi_shadow_map {
 } exi_shadow_map;
 
 typedef struct exi_point_light {
-    exi_beam beam;
+    exi_punctual punctual;
     bool is_sun;
     /* A group of lights sends max(0, lobe . direction) + glow times its intensity. */
     exi_vec3 lobe;

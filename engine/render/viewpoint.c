@@ -72,10 +72,10 @@ static void survey(search *s)
 static size_t kind_of(const exi_scene *scene, uint32_t side)
 {
     const exi_vec3 normal = exi_side_normal(scene, side);
-    uint64_t key = scene->triangles[side / 2].object;
+    uint64_t seed = scene->triangles[side / 2].object;
     for (int axis = 0; axis < 3; axis++)
-        key = exi_key(key, (uint64_t)(1.4f * exi_axis(normal, axis) + 1.5f));
-    return key % KINDS;
+        seed = exi_subseed(seed, (uint64_t)(1.4f * exi_axis(normal, axis) + 1.5f));
+    return seed % KINDS;
 }
 
 /* How many kinds of surface the view shows, if they shared it equally. */
@@ -182,12 +182,12 @@ static verdict judge_outside(const search *s, uint32_t index)
 static verdict judge_spot(const search *s, uint32_t spot)
 {
     /* Half the spots follow area, and half follow triangles, which crowd where the detail is. */
-    const uint64_t key = exi_key(0, spot);
+    const uint64_t seed = exi_subseed(0, spot);
     const uint32_t triangle =
-        spot % 2 ? (uint32_t)(key % s->scene->triangle_count) : s->picks[key % LIGHT_SAMPLES];
+        spot % 2 ? (uint32_t)(seed % s->scene->triangle_count) : s->picks[seed % LIGHT_SAMPLES];
     exi_candidate candidates[EXI_SPOT_CANDIDATES];
     verdict best = {0};
-    if (!exi_inside_candidates(s->tracer, &s->subject, triangle, exi_key(key, 1), candidates))
+    if (!exi_inside_candidates(s->tracer, &s->subject, triangle, exi_subseed(seed, 1), candidates))
         return best;
     for (uint32_t i = 0; i < EXI_SPOT_CANDIDATES; i++) {
         const float score = judge(s, &candidates[i]);

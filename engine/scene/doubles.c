@@ -40,7 +40,7 @@ static uint32_t hash_corners(const exi_scene *scene, uint32_t triangle)
         const exi_vec3 p = exi_add(exi_scene_corner(scene, triangle, corner), exi_v3(0, 0, 0));
         uint32_t bits[3];
         memcpy(bits, &p, sizeof bits);
-        sum += exi_key((uint64_t)bits[0] << 32 | bits[1], bits[2]);
+        sum += exi_subseed((uint64_t)bits[0] << 32 | bits[1], bits[2]);
     }
     return (uint32_t)(sum >> 32);
 }

@@ -9,28 +9,28 @@ enum {
 };
 
 static void append_name(const exi_scene *scene, uint32_t object, const char *before,
-                        exi_blame *blame)
+                        exi_object_list *list)
 {
     const char *name = scene->objects[object].name;
-    const size_t used = strlen(blame->names), room = sizeof blame->names - used;
+    const size_t used = strlen(list->names), room = sizeof list->names - used;
     size_t length = strlen(name) < LONGEST_NAME ? strlen(name) : LONGEST_NAME;
     while (length > 0 && ((unsigned char)name[length] & 0xc0) == 0x80)
         length--; /* to the start of a UTF-8 character */
     if (length == 0)
-        snprintf(blame->names + used, room, "%sobject %u", before, object);
+        snprintf(list->names + used, room, "%sobject %u", before, object);
     else
-        snprintf(blame->names + used, room, "%s\"%.*s%s\"", before, (int)length, name,
+        snprintf(list->names + used, room, "%s\"%.*s%s\"", before, (int)length, name,
                  name[length] ? "..." : "");
 }
 
-exi_blame exi_blame_objects(const exi_scene *scene, const double *shares)
+exi_object_list exi_list_objects(const exi_scene *scene, const double *shares)
 {
-    exi_blame blame = {0};
+    exi_object_list list = {0};
     uint32_t worst[MOST_NAMES + 1] = {0}, count = 0;
     for (uint32_t i = 0; i < scene->object_count; i++) {
         if (!(shares[i] > 0))
             continue;
-        blame.total += shares[i];
+        list.total += shares[i];
         uint32_t at = count < MOST_NAMES ? count : MOST_NAMES;
         for (; at > 0 && shares[worst[at - 1]] < shares[i]; at--)
             worst[at] = worst[at - 1];
@@ -39,10 +39,10 @@ exi_blame exi_blame_objects(const exi_scene *scene, const double *shares)
     }
     for (uint32_t i = 0; i < count && i < MOST_NAMES; i++) {
         const char *joint = i + 1 == count ? " and " : ", ";
-        append_name(scene, worst[i], i == 0 ? "" : joint, &blame);
+        append_name(scene, worst[i], i == 0 ? "" : joint, &list);
     }
-    const size_t used = strlen(blame.names);
+    const size_t used = strlen(list.names);
     if (count > MOST_NAMES)
-        snprintf(blame.names + used, sizeof blame.names - used, " and %u more", count - MOST_NAMES);
-    return blame;
+        snprintf(list.names + used, sizeof list.names - used, " and %u more", count - MOST_NAMES);
+    return list;
 }

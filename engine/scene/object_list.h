@@ -4,12 +4,12 @@
 
 #include "engine/scene/scene.h"
 
-typedef struct exi_blame {
+typedef struct exi_object_list {
     double total;
     char names[256]; /* such as: "Wall", "Floor", object 7 and 12 more */
-} exi_blame;
+} exi_object_list;
 
 /* Names the objects whose share is above 0, the largest first. `shares` is for each object. */
-exi_blame exi_blame_objects(const exi_scene *scene, const double *shares);
+exi_object_list exi_list_objects(const exi_scene *scene, const double *shares);
 
 #endif

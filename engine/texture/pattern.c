@@ -27,8 +27,8 @@ static float noise(double x, double y, double z)
     float sum = 0;
     for (unsigned corner = 0; corner < 8; corner++) {
         const uint64_t bits =
-            exi_key(cell[0] + (corner & 1) + ((cell[1] + (corner >> 1 & 1)) << 32),
-                    cell[2] + (corner >> 2));
+            exi_subseed(cell[0] + (corner & 1) + ((cell[1] + (corner >> 1 & 1)) << 32),
+                        cell[2] + (corner >> 2));
         float weight = 1, value = 0;
         for (unsigned axis = 0; axis < 3; axis++) {
             const unsigned far = corner >> axis & 1;

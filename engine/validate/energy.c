@@ -24,7 +24,7 @@ static void weigh_triangle(const exi_cornell *box, const exi_bake *bake, uint32_
     for (int k = 0; k < 3; k++)
         sum->emitted[k] += EXI_PI * exi_axis(face->emission, k) * area;
     for (uint32_t i = 0; i < POINTS_A_TRIANGLE; i++) {
-        const exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_key(0, triangle), i));
+        const exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_subseed(0, triangle), i));
         if (exi_cornell_covers(box, exi_barycentric(a, b, c, at.x, at.y)))
             continue;
         const exi_vec3 irradiance = exi_read_lightmap(bake, triangle, at);

@@ -175,9 +175,9 @@ exi_status exi_rig_trace(exi_rig *rig, const exi_scene *scene, uint32_t side, ui
                          exi_take *mean, exi_take *noise)
 {
     const uint64_t seed = rig->job.seed;
-    exi_status status = shoot(rig, scene, EXI_MODE_PATH, side, samples, exi_key(seed, 0), mean);
+    exi_status status = shoot(rig, scene, EXI_MODE_PATH, side, samples, exi_subseed(seed, 0), mean);
     if (status == EXI_OK)
-        status = shoot(rig, scene, EXI_MODE_PATH, side, samples, exi_key(seed, 1), noise);
+        status = shoot(rig, scene, EXI_MODE_PATH, side, samples, exi_subseed(seed, 1), noise);
     for (int c = 0; status == EXI_OK && c <= EXI_COMPONENT_SPECULAR; c++)
         exi_compare_halves(&mean->parts[c], &noise->parts[c]);
     return status;

@@ -87,7 +87,7 @@ static void read_values(const struct aiMaterial *material, const char *key, unsi
     memcpy(values, found, count * sizeof *values);
 }
 
-static void read_numbers(const struct aiMaterial *material, exi_classic *c)
+static void read_numbers(const struct aiMaterial *material, exi_phong *c)
 {
     float strength = 1, sides = 0, opacity = 1;
     read_values(material, AI_MATKEY_COLOR_DIFFUSE, 3, c->diffuse);
@@ -123,8 +123,8 @@ exi_status exi_assimp_material(exi_assimp_source *source, uint32_t material, boo
                 {aiTextureType_HEIGHT, EXI_MAP_BUMP},
                 {aiTextureType_NORMALS, EXI_MAP_NORMAL}};
     const struct aiMaterial *from = source->scene->mMaterials[material];
-    exi_classic c;
-    exi_classic_init(&c);
+    exi_phong c;
+    exi_phong_init(&c);
     struct aiString name = {0};
     aiGetMaterialString(from, AI_MATKEY_NAME, &name);
     c.name = name.length ? name.data : AI_DEFAULT_MATERIAL_NAME;
@@ -141,7 +141,7 @@ exi_status exi_assimp_material(exi_assimp_source *source, uint32_t material, boo
     if (c.maps[EXI_MAP_EMISSION].texture.image != EXI_NONE && !(exi_sum(exi_load3(c.emission)) > 0))
         c.emission[0] = NAN;
     return status == EXI_OK
-               ? exi_classic_add(&c, source->document, source->job, &source->builder, index)
+               ? exi_phong_add(&c, source->document, source->job, &source->builder, index)
                : status;
 }
 #endif

@@ -48,7 +48,7 @@ static path path_of(const exi_store *store, const char *name, const char *ending
 
 static header header_for(const exi_record *record, bool with_checksum)
 {
-    header made = {{'E', 'X', 'I', 'S', 'T', 'O', 'R', 'E'}, FORMAT_VERSION, record->key, 0, 0};
+    header made = {{'E', 'X', 'I', 'S', 'T', 'O', 'R', 'E'}, FORMAT_VERSION, record->hash, 0, 0};
     for (const exi_output *part = record->parts; part < record->parts + record->part_count;
          part++) {
         made.bytes += part->bytes;

@@ -35,7 +35,7 @@ exi_status exi_mtl_find(exi_mtl_set *set, const char *name, uint32_t *entry)
         return EXI_OK;
     exi_mtl_entry *added = &set->entries[set->count++];
     *added = (exi_mtl_entry){.index = EXI_NONE};
-    exi_classic_init(&added->material);
+    exi_phong_init(&added->material);
     added->material.name = exi_duplicate_text(name);
     return added->material.name ? EXI_OK : exi_fail_memory(set->job->error);
 }
@@ -103,7 +103,7 @@ static exi_status read_map(exi_text *text, exi_map *map)
     return map->path || !name[0] ? EXI_OK : exi_fail_memory(text->error);
 }
 
-static exi_status read_property(exi_text *text, const char *keyword, exi_classic *m)
+static exi_status read_property(exi_text *text, const char *keyword, exi_phong *m)
 {
     static const struct {
         const char *keyword;
@@ -222,7 +222,7 @@ static exi_status add_material(exi_mtl_set *set, exi_mtl_entry *entry, exi_build
                 exi_document_use_image(set->document, "", map->path, set->job, &map->texture.image);
     }
     return status == EXI_OK
-               ? exi_classic_add(&entry->material, set->document, set->job, builder, &entry->index)
+               ? exi_phong_add(&entry->material, set->document, set->job, builder, &entry->index)
                : status;
 }
 

@@ -5,7 +5,7 @@
 #include "io/phong/phong.h"
 
 typedef struct exi_mtl_entry {
-    exi_classic material; /* owns its name, and those of its maps */
+    exi_phong material; /* owns its name, and those of its maps */
     bool defined, has_maps;
     uint32_t index; /* in the document; EXI_NONE until a face needs it */
 } exi_mtl_entry;

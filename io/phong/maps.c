@@ -1,4 +1,4 @@
-/* A classic material's maps, put where glTF wants them. */
+/* A Phong material's maps, put where glTF wants them. */
 #include "io/gltf/material.h"
 #include "io/image/encode.h"
 #include "io/image/image.h"
@@ -16,7 +16,7 @@ enum {
 static const double MOST_SOFT_EDGE = 0.25;
 
 typedef struct map_maker {
-    const exi_classic *classic;
+    const exi_phong *phong;
     exi_document *document;
     exi_job *job;
     exi_status status;
@@ -25,7 +25,7 @@ typedef struct map_maker {
 /* The caller frees the image, which is empty if there is none to be had. */
 static exi_image decode(map_maker *maker, exi_map_kind kind)
 {
-    const uint32_t index = maker->classic->maps[kind].texture.image;
+    const uint32_t index = maker->phong->maps[kind].texture.image;
     exi_decoded decoded = {0};
     if (index != EXI_NONE && maker->status == EXI_OK)
         exi_image_decode(maker->document->images.items[index].content, &decoded);
@@ -84,7 +84,7 @@ static void set_opacity(map_maker *maker, exi_material *m)
     exi_image mask = decode(maker, EXI_MAP_OPACITY);
     if (!mask.pixels)
         return;
-    const exi_texture *own = &maker->classic->maps[EXI_MAP_OPACITY].texture;
+    const exi_texture *own = &maker->phong->maps[EXI_MAP_OPACITY].texture;
     const bool has_alpha = share_within(&mask, ALPHA, 0, UINT8_MAX - 1) > 0;
     const size_t channel = has_alpha ? ALPHA : GREEN;
     /* Exporters name the colour map again to mean its alpha, even if it has none. */
@@ -108,7 +108,7 @@ static void set_metallic_roughness(map_maker *maker, exi_material *m)
     exi_image rough = decode(maker, EXI_MAP_ROUGHNESS), metal = decode(maker, EXI_MAP_METALLIC);
     if (rough.pixels || metal.pixels) {
         m->metallic_roughness_texture =
-            maker->classic->maps[rough.pixels ? EXI_MAP_ROUGHNESS : EXI_MAP_METALLIC].texture;
+            maker->phong->maps[rough.pixels ? EXI_MAP_ROUGHNESS : EXI_MAP_METALLIC].texture;
         m->metallic_roughness_texture.image = join(maker, &rough, &metal, BLUE, BLUE);
     }
     exi_image_free(&rough);
@@ -128,8 +128,8 @@ static bool holds_normals(const exi_image *image)
 
 static void set_relief(map_maker *maker, exi_material *m)
 {
-    const exi_map *normal = &maker->classic->maps[EXI_MAP_NORMAL];
-    const exi_map *bump = &maker->classic->maps[EXI_MAP_BUMP];
+    const exi_map *normal = &maker->phong->maps[EXI_MAP_NORMAL];
+    const exi_map *bump = &maker->phong->maps[EXI_MAP_BUMP];
     exi_image image = decode(maker, EXI_MAP_BUMP);
     if (image.pixels && !holds_normals(&image)) {
         m->bump_texture = bump->texture;
@@ -142,12 +142,12 @@ static void set_relief(map_maker *maker, exi_material *m)
     exi_image_free(&image);
 }
 
-exi_status exi_classic_set_maps(const exi_classic *classic, exi_document *document, exi_job *job,
-                                exi_material *material)
+exi_status exi_phong_set_maps(const exi_phong *phong, exi_document *document, exi_job *job,
+                              exi_material *material)
 {
-    map_maker maker = {classic, document, job, EXI_OK};
-    material->base_color_texture = classic->maps[EXI_MAP_DIFFUSE].texture;
-    material->emission_texture = classic->maps[EXI_MAP_EMISSION].texture;
+    map_maker maker = {phong, document, job, EXI_OK};
+    material->base_color_texture = phong->maps[EXI_MAP_DIFFUSE].texture;
+    material->emission_texture = phong->maps[EXI_MAP_EMISSION].texture;
     set_opacity(&maker, material);
     set_metallic_roughness(&maker, material);
     set_relief(&maker, material);

@@ -12,23 +12,23 @@ static const float USUAL_EXPONENT = 10;
 /* What the default index of refraction reflects head-on. */
 static const float USUAL_GLOSS = 0.04f;
 
-void exi_classic_init(exi_classic *classic)
+void exi_phong_init(exi_phong *phong)
 {
-    *classic = (exi_classic){.diffuse = {NAN},
-                             .emission = {NAN},
-                             .specular = {NAN},
-                             .filter = {NAN},
-                             .ambient = {NAN},
-                             .exponent = NAN,
-                             .ior = NAN,
-                             .opacity = NAN,
-                             .clearness = NAN,
-                             .model = NAN,
-                             .roughness = NAN,
-                             .metallic = NAN};
+    *phong = (exi_phong){.diffuse = {NAN},
+                         .emission = {NAN},
+                         .specular = {NAN},
+                         .filter = {NAN},
+                         .ambient = {NAN},
+                         .exponent = NAN,
+                         .ior = NAN,
+                         .opacity = NAN,
+                         .clearness = NAN,
+                         .model = NAN,
+                         .roughness = NAN,
+                         .metallic = NAN};
     for (size_t k = 0; k < EXI_MAP_COUNT; k++)
-        classic->maps[k] = (exi_map){
-            .texture = {.image = EXI_NONE, .transform = {1, 0, 0, 0, 1, 0}}, .strength = 1};
+        phong->maps[k] = (exi_map){.texture = {.image = EXI_NONE, .transform = {1, 0, 0, 0, 1, 0}},
+                                   .strength = 1};
 }
 
 static float given(float value, float fallback)
@@ -46,7 +46,7 @@ static void store(float rgb[3], exi_vec3 color)
     memcpy(rgb, &color, sizeof color);
 }
 
-static bool has_map(const exi_classic *c, exi_map_kind kind, const exi_document *document)
+static bool has_map(const exi_phong *c, exi_map_kind kind, const exi_document *document)
 {
     const uint32_t image = c->maps[kind].texture.image;
     return image != EXI_NONE && document->images.items[image].content.size > 0;
@@ -54,7 +54,7 @@ static bool has_map(const exi_classic *c, exi_map_kind kind, const exi_document 
 
 /* Walter, Marschner, Li and Torrance, "Microfacet Models for Refraction through Rough Surfaces",
  * 2007, section 5.2: an exponent n is a width of sqrt(2 / (n + 2)). */
-static float roughness_of(const exi_classic *c)
+static float roughness_of(const exi_phong *c)
 {
     const float exponent = exi_max(given(c->exponent, USUAL_EXPONENT), 0);
     if (c->from_blender)
@@ -64,7 +64,7 @@ static float roughness_of(const exi_classic *c)
 }
 
 /* Undoes what engine/material/finish.c will do, so that the lobes reflect Kd and Ks. */
-static void make_phong(const exi_classic *c, exi_material *m)
+static void make_phong(const exi_phong *c, exi_material *m)
 {
     exi_vec3 diffuse = exi_load3(m->base_color), gloss = given_color(c->specular, 0);
     if (c->model < 2 || exi_largest(gloss) <= 0)
@@ -83,7 +83,7 @@ static void make_phong(const exi_classic *c, exi_material *m)
         store(m->specular, exi_scale(held, 1 / (USUAL_GLOSS * polish)));
 }
 
-static void make_physical(const exi_classic *c, const exi_document *document, exi_material *m)
+static void make_physical(const exi_phong *c, const exi_document *document, exi_material *m)
 {
     /* Before it had Pm, Blender wrote a metal as illum 3 or 6 with the share in Ka. */
     const bool marked = c->from_blender && (c->model == 3 || c->model == 6);
@@ -96,7 +96,7 @@ static void make_physical(const exi_classic *c, const exi_document *document, ex
     store(m->specular, exi_scale(given_color(c->specular, 0.5f), 2));
 }
 
-static void make_glass(const exi_classic *c, bool refracts, exi_material *m)
+static void make_glass(const exi_phong *c, bool refracts, exi_material *m)
 {
     /* Tf is what passes. But many files give what is stopped, and no one means glass that dark. */
     exi_vec3 tint = given_color(c->filter, 1);
@@ -109,8 +109,8 @@ static void make_glass(const exi_classic *c, bool refracts, exi_material *m)
     m->solid = refracts && m->ior > 1;
 }
 
-exi_status exi_classic_add(const exi_classic *c, exi_document *document, exi_job *job,
-                           exi_builder *builder, uint32_t *index)
+exi_status exi_phong_add(const exi_phong *c, exi_document *document, exi_job *job,
+                         exi_builder *builder, uint32_t *index)
 {
     exi_material m;
     exi_material_init(&m, sizeof m);
@@ -138,7 +138,7 @@ exi_status exi_classic_add(const exi_classic *c, exi_document *document, exi_job
         m.alpha = opacity;
         m.alpha_mode = opacity < 1 ? EXI_ALPHA_BLEND : EXI_ALPHA_OPAQUE;
     }
-    const exi_status status = exi_classic_set_maps(c, document, job, &m);
+    const exi_status status = exi_phong_set_maps(c, document, job, &m);
     if (status == EXI_OK)
         *index = exi_builder_append(builder, builder->json, "materials",
                                     exi_compose_material(builder, &m));

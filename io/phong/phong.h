@@ -22,7 +22,7 @@ typedef struct exi_map {
 } exi_map;
 
 /* A number that the file does not give is NaN. The comments give MTL's keywords. */
-typedef struct exi_classic {
+typedef struct exi_phong {
     const char *name;
     float diffuse[3], emission[3], specular[3], filter[3], ambient[3]; /* Kd Ke Ks Tf Ka */
     float exponent, ior, opacity, clearness, model;                    /* Ns Ni d Tr illum */
@@ -30,16 +30,16 @@ typedef struct exi_classic {
     exi_map maps[EXI_MAP_COUNT];
     bool from_blender; /* which writes its own sliders under those keywords */
     bool double_sided;
-} exi_classic;
+} exi_phong;
 
-void exi_classic_init(exi_classic *classic);
+void exi_phong_init(exi_phong *phong);
 
 /* Adds the material to the builder, and any image that it needs made to the document. */
-exi_status exi_classic_add(const exi_classic *classic, exi_document *document, exi_job *job,
-                           exi_builder *builder, uint32_t *index);
+exi_status exi_phong_add(const exi_phong *phong, exi_document *document, exi_job *job,
+                         exi_builder *builder, uint32_t *index);
 
 /* The second half of that: glTF wants several maps in the channels of one image. */
-exi_status exi_classic_set_maps(const exi_classic *classic, exi_document *document, exi_job *job,
-                                exi_material *material);
+exi_status exi_phong_set_maps(const exi_phong *phong, exi_document *document, exi_job *job,
+                              exi_material *material);
 
 #endif

@@ -128,7 +128,7 @@ void add_soup(exi_scene *scene, uint64_t seed, uint32_t triangles, uint32_t latt
     exi_vec3 *corners = exi_alloc(triangles, 3 * sizeof *corners);
     require(corners);
     for (uint32_t i = 0; i < 3 * triangles; i++) {
-        const uint64_t key = exi_key(seed, i);
+        const uint64_t key = exi_subseed(seed, i);
         corners[i] = exi_v3((float)(key % lattice), (float)((key >> 20) % lattice),
                             (float)((key >> 40) % 2));
     }

@@ -27,7 +27,7 @@ cavity cavity_sample(uint32_t patches, uint32_t rays, double opening)
     exi_sparse_entry *hits = exi_alloc((size_t)patches * rays, sizeof *hits);
     require(made.factors.escape && made.factors.rays && made.areas && ends && hits);
     for (uint32_t i = 0; i < patches; i++) {
-        made.areas[i] = pow(1000, exi_fraction((uint32_t)exi_key(1, i)));
+        made.areas[i] = pow(1000, exi_fraction((uint32_t)exi_subseed(1, i)));
         ends[i] = total += made.areas[i];
     }
     for (uint32_t i = 0; i < patches; i++) {
@@ -38,7 +38,7 @@ cavity cavity_sample(uint32_t patches, uint32_t rays, double opening)
     for (uint32_t i = 0; i < patches; i++) {
         uint32_t escaped = 0;
         for (uint32_t ray = 0; ray < rays; ray++) {
-            double at = exi_fraction((uint32_t)exi_key(exi_key(2, i), ray));
+            double at = exi_fraction((uint32_t)exi_subseed(exi_subseed(2, i), ray));
             uint32_t j = patch_at(ends, patches, at);
             if (j < patches)
                 hits[count++] = (exi_sparse_entry){i, j, 1.0 / rays};

@@ -46,7 +46,7 @@ static double follow_path(const exi_tracer *tracer, exi_vec3 point, exi_vec3 nor
         point = exi_add_scaled(point, normal, lift);
         sum += exi_dot(weight, from_lamps(tracer, point, normal));
         /* The normal plus a uniform unit vector is cosine-distributed. */
-        exi_vec2 random = exi_sample_2d(bounce ? exi_key(path, bounce) : 1, path);
+        exi_vec2 random = exi_sample_2d(bounce ? exi_subseed(path, bounce) : 1, path);
         float y = 1 - 2 * random.x, out = sqrtf(1 - y * y), turn = 2 * EXI_PI_F * random.y;
         exi_vec3 direction = exi_add(normal, exi_v3(out * cosf(turn), y, out * sinf(turn)));
         exi_hit hit = exi_trace(tracer, point, direction, 1e30f);
@@ -55,7 +55,7 @@ static double follow_path(const exi_tracer *tracer, exi_vec3 point, exi_vec3 nor
         sum += EXI_PI * exi_dot(weight, exi_scene_emission(scene, hit.side, hit.at));
         weight = exi_mul(weight, exi_scene_albedo(scene, hit.side / 2, hit.at));
         float survival = exi_min(exi_largest(weight) / faint, 1);
-        if (exi_fraction((uint32_t)exi_key(~(uint64_t)path, bounce)) >= survival)
+        if (exi_fraction((uint32_t)exi_subseed(~(uint64_t)path, bounce)) >= survival)
             return sum;
         weight = exi_scale(weight, 1 / survival);
         point = exi_scene_point(scene, hit.side / 2, hit.at);

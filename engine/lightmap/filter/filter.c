@@ -17,10 +17,10 @@ enum {
 static const float TRESPASS = 1.5f;
 
 /* A line holds one row of each plane. A texel's gate is its radius, and is negative unless it is
- * linked to the next texel of the pass. */
+ * adjacent to the next texel of the pass. */
 typedef struct filtering {
-    size_t side, width; /* of the page, and of a plane with its margin */
-    const uint8_t *links;
+    size_t resolution, width; /* of the page, and of a plane with its margin */
+    const uint8_t *adjacency;
     const float *radius;
     exi_vec3 *values;
     bool level;   /* take the mean instead of fitting a line */
@@ -118,11 +118,11 @@ static float *line_at(const filtering *f, size_t row)
 
 EXI_WIDE static void write_gates(const filtering *f, size_t row, uint8_t link, float *restrict line)
 {
-    const float *restrict radius = f->radius + row * f->side;
-    const uint8_t *restrict links = f->links + row * f->side;
+    const float *restrict radius = f->radius + row * f->resolution;
+    const uint8_t *restrict adjacency = f->adjacency + row * f->resolution;
     float *gate = line + GATE * f->width;
-    for (size_t x = 0, side = f->side; x < side; x++)
-        gate[x] = exi_max(radius[x], 1) * (links[x] & link ? 1.0f : -1.0f);
+    for (size_t x = 0, resolution = f->resolution; x < resolution; x++)
+        gate[x] = exi_max(radius[x], 1) * (adjacency[x] & link ? 1.0f : -1.0f);
 }
 
 static bool filter_rows(void *context, exi_range rows)
@@ -133,22 +133,22 @@ static bool filter_rows(void *context, exi_range rows)
         return false;
     float *line = scratch + MARGIN;
     for (size_t row = rows.begin; row < rows.end; row++) {
-        const exi_vec3 *values = f->values + row * f->side;
-        for (size_t x = 0; x < f->side; x++) {
+        const exi_vec3 *values = f->values + row * f->resolution;
+        for (size_t x = 0; x < f->resolution; x++) {
             line[x] = values[x].x;
             line[f->width + x] = values[x].y;
             line[2 * f->width + x] = values[x].z;
         }
-        write_gates(f, row, EXI_LINK_RIGHT, line);
+        write_gates(f, row, EXI_ADJACENT_RIGHT, line);
         float *out = line_at(f, row);
-        for (size_t x = 0; x < f->side; x += EXI_LANES) {
+        for (size_t x = 0; x < f->resolution; x += EXI_LANES) {
             exi_lanes3 result;
             filter_lanes(f, line + x, 1, &result);
             memcpy(out + x, result.x, sizeof result.x);
             memcpy(out + f->width + x, result.y, sizeof result.y);
             memcpy(out + 2 * f->width + x, result.z, sizeof result.z);
         }
-        write_gates(f, row, EXI_LINK_DOWN, out);
+        write_gates(f, row, EXI_ADJACENT_DOWN, out);
     }
     free(scratch);
     return true;
@@ -158,11 +158,11 @@ static bool filter_columns(void *context, exi_range rows)
 {
     const filtering *f = context;
     for (size_t row = rows.begin; row < rows.end; row++) {
-        for (size_t x = 0; x < f->side; x += EXI_LANES) {
+        for (size_t x = 0; x < f->resolution; x += EXI_LANES) {
             exi_lanes3 result;
             filter_lanes(f, line_at(f, row) + x, (ptrdiff_t)(PLANES * f->width), &result);
-            for (size_t i = 0; i < EXI_LANES && x + i < f->side; i++)
-                f->values[row * f->side + x + i] = exi_lane(&result, (int)i);
+            for (size_t i = 0; i < EXI_LANES && x + i < f->resolution; i++)
+                f->values[row * f->resolution + x + i] = exi_lane(&result, (int)i);
         }
     }
     return true;
@@ -170,26 +170,29 @@ static bool filter_columns(void *context, exi_range rows)
 
 static exi_status run_passes(filtering f, exi_job *job)
 {
-    f.width = MARGIN + exi_range_count(f.side, EXI_LANES) * EXI_LANES;
-    f.lines = exi_alloc_zero(f.side + 2, PLANES * f.width * sizeof *f.lines);
-    exi_status status = f.lines ? exi_parallel_quiet(job, f.side, ROWS_A_TASK, filter_rows, &f)
-                                : exi_fail_memory(job->error);
+    f.width = MARGIN + exi_range_count(f.resolution, EXI_LANES) * EXI_LANES;
+    f.lines = exi_alloc_zero(f.resolution + 2, PLANES * f.width * sizeof *f.lines);
+    exi_status status = f.lines
+                            ? exi_parallel_quiet(job, f.resolution, ROWS_A_TASK, filter_rows, &f)
+                            : exi_fail_memory(job->error);
     if (status == EXI_OK)
-        status = exi_parallel_quiet(job, f.side, ROWS_A_TASK, filter_columns, &f);
+        status = exi_parallel_quiet(job, f.resolution, ROWS_A_TASK, filter_columns, &f);
     free(f.lines);
     return status;
 }
 
-exi_status exi_filter(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
-                      exi_vec3 *values)
+exi_status exi_filter(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+                      exi_job *job, exi_vec3 *values)
 {
-    return run_passes((filtering){side, .links = links, radius, values, .level = false}, job);
+    return run_passes(
+        (filtering){resolution, .adjacency = adjacency, radius, values, .level = false}, job);
 }
 
-exi_status exi_blur(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
-                    exi_vec3 *values)
+exi_status exi_blur(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+                    exi_job *job, exi_vec3 *values)
 {
-    return run_passes((filtering){side, .links = links, radius, values, .level = true}, job);
+    return run_passes(
+        (filtering){resolution, .adjacency = adjacency, radius, values, .level = true}, job);
 }
 
 typedef struct twicing {
@@ -213,17 +216,17 @@ static bool give_back(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_filter_twice(uint32_t side, const uint8_t *links, const float *radius, exi_job *job,
-                            exi_vec3 *values)
+exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+                            exi_job *job, exi_vec3 *values)
 {
-    const size_t count = (size_t)side * side, grain = (size_t)ROWS_A_TASK * side;
+    const size_t count = (size_t)resolution * resolution, grain = (size_t)ROWS_A_TASK * resolution;
     exi_vec3 *taken = exi_duplicate(values, count, sizeof *values);
-    exi_status status =
-        taken ? exi_filter(side, links, radius, job, values) : exi_fail_memory(job->error);
+    exi_status status = taken ? exi_filter(resolution, adjacency, radius, job, values)
+                              : exi_fail_memory(job->error);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, count, grain, find_taken, &(twicing){values, taken});
     if (status == EXI_OK)
-        status = exi_blur(side, links, radius, job, taken);
+        status = exi_blur(resolution, adjacency, radius, job, taken);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, count, grain, give_back, &(twicing){values, taken});
     free(taken);

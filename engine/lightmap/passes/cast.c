@@ -25,10 +25,10 @@ void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const 
     exi_packet packets[EXI_BATCH];
     exi_packet_hits hits[EXI_BATCH];
     exi_lanes3 seen[EXI_BATCH];
-    exi_bundle_aim_through(bundle, aims->cell, aims->key, packets);
+    exi_bundle_aim_through(bundle, aims->cell, aims->seed, packets);
     for (size_t p = 1; p < count; p++)
-        exi_bundle_aim_through(bundle, aims[p].cell, aims[p].key, &packets[p]);
-    exi_look(surroundings, packets, count, bundle, aims->key, hits, seen);
+        exi_bundle_aim_through(bundle, aims[p].cell, aims[p].seed, &packets[p]);
+    exi_patch_radiance(surroundings, packets, count, bundle, aims->seed, hits, seen);
     for (size_t p = 0; p < count; p++) {
         const float share = aims[p].cell.width * aims[p].cell.height;
         add_rays(&seen[p], hits[p].t, share, sums);

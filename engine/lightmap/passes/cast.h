@@ -13,7 +13,7 @@ typedef struct exi_ray_sums {
 
 typedef struct exi_aim {
     exi_cell cell;
-    uint64_t key;
+    uint64_t seed;
 } exi_aim;
 
 /* Adds from one packet to a batch to the sums. `so_far`, unless NULL, gets the images after each.

@@ -56,34 +56,35 @@ static bool on_page(const mapping *m, uint32_t triangle)
 static void spread(const mapping *m, uint32_t triangle, exi_vec2 at, exi_vec3 value,
                    exi_vec3 *image)
 {
-    const uint32_t side = m->atlas->resolution;
+    const uint32_t resolution = m->atlas->resolution;
     const exi_vec2 uv = exi_barycentric_2d(m->atlas->uvs[triangle], at);
-    const float last = (float)side - 1.001f;
-    const float x = exi_clamp(uv.x * (float)side - 0.5f, 0, last), right = x - floorf(x);
-    const float y = exi_clamp(uv.y * (float)side - 0.5f, 0, last), down = y - floorf(y);
-    exi_vec3 *texel = &image[(size_t)y * side + (size_t)x];
+    const float last = (float)resolution - 1.001f;
+    const float x = exi_clamp(uv.x * (float)resolution - 0.5f, 0, last), right = x - floorf(x);
+    const float y = exi_clamp(uv.y * (float)resolution - 0.5f, 0, last), down = y - floorf(y);
+    exi_vec3 *texel = &image[(size_t)y * resolution + (size_t)x];
     texel[0] = exi_add_scaled(texel[0], value, (1 - right) * (1 - down));
     texel[1] = exi_add_scaled(texel[1], value, right * (1 - down));
-    texel[side] = exi_add_scaled(texel[side], value, (1 - right) * down);
-    texel[side + 1] = exi_add_scaled(texel[side + 1], value, right * down);
+    texel[resolution] = exi_add_scaled(texel[resolution], value, (1 - right) * down);
+    texel[resolution + 1] = exi_add_scaled(texel[resolution + 1], value, right * down);
 }
 
 static void spread_area(const mapping *m, float unit)
 {
     const exi_scene *scene = m->page->texels->scene;
-    const float side = (float)m->atlas->resolution;
+    const float resolution = (float)m->atlas->resolution;
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
         if (!on_page(m, t))
             continue;
         const exi_vec2 *uv = m->atlas->uvs[t];
         const float texels = fabsf((uv[1].x - uv[0].x) * (uv[2].y - uv[0].y) -
                                    (uv[1].y - uv[0].y) * (uv[2].x - uv[0].x)) *
-                             side * side / 2;
+                             resolution * resolution / 2;
         const uint32_t count =
-            3 + (uint32_t)(exi_max(POINTS_A_TEXEL, POINTS_A_PAGE / (side * side)) * texels);
+            3 +
+            (uint32_t)(exi_max(POINTS_A_TEXEL, POINTS_A_PAGE / (resolution * resolution)) * texels);
         const exi_vec3 share = {scene->facets[t].area / unit / (float)count, 0, 0};
         for (uint32_t i = 0; i < count; i++)
-            spread(m, t, exi_sample_triangle(exi_sample_2d(exi_key(0, t), i)), share, m->tally);
+            spread(m, t, exi_sample_triangle(exi_sample_2d(exi_subseed(0, t), i)), share, m->tally);
     }
 }
 
@@ -93,16 +94,15 @@ static float spread_photons(const mapping *m, float unit)
     const exi_caustics *caustics = &m->radiosity->caustics;
     double squared = 0, count = 0;
     for (size_t i = 0; i < caustics->count; i++) {
-        const exi_landing *landing = &caustics->landings[i];
-        exi_vec3 *sum =
-            &m->patch_flux[exi_patch_at(&m->radiosity->patches, landing->side, landing->at)];
-        *sum = exi_add(*sum, landing->flux);
-        if (landing->side % 2 || !on_page(m, landing->side / 2))
+        const exi_photon_hit *hit = &caustics->hits[i];
+        exi_vec3 *sum = &m->patch_flux[exi_patch_at(&m->radiosity->patches, hit->side, hit->at)];
+        *sum = exi_add(*sum, hit->flux);
+        if (hit->side % 2 || !on_page(m, hit->side / 2))
             continue;
-        const exi_vec3 flux = exi_scale(landing->flux, 1 / unit);
+        const exi_vec3 flux = exi_scale(hit->flux, 1 / unit);
         const float level = exi_sum(flux);
-        spread(m, landing->side / 2, landing->at, flux, m->flux);
-        spread(m, landing->side / 2, landing->at, exi_v3(0, level, level * level), m->tally);
+        spread(m, hit->side / 2, hit->at, flux, m->flux);
+        spread(m, hit->side / 2, hit->at, exi_v3(0, level, level * level), m->tally);
         squared += level * level;
         count++;
     }
@@ -114,15 +114,15 @@ static float caustic_level(const mapping *m, size_t i)
     return m->pilot[i].y / exi_max(m->pilot[i].x, LEAST_AREA);
 }
 
-/* How much the pilot changes from a texel to the next that is linked to it. */
+/* How much the pilot changes from a texel to the next that is adjacent to it. */
 static float steepness(const mapping *m, size_t i)
 {
-    const uint8_t *links = m->page->texels->links;
+    const uint8_t *adjacency = m->page->texels->adjacency;
     float most = 0;
-    for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
-        const size_t step = link == EXI_LINK_RIGHT ? 1 : m->atlas->resolution;
-        const size_t before = i >= step && links[i - step] & link ? i - step : i;
-        const size_t after = links[i] & link ? i + step : i;
+    for (int link = EXI_ADJACENT_RIGHT; link <= EXI_ADJACENT_DOWN; link++) {
+        const size_t step = link == EXI_ADJACENT_RIGHT ? 1 : m->atlas->resolution;
+        const size_t before = i >= step && adjacency[i - step] & link ? i - step : i;
+        const size_t after = adjacency[i] & link ? i + step : i;
         most = exi_max(most, fabsf(caustic_level(m, after) - caustic_level(m, before)) / 2);
     }
     return most;
@@ -131,19 +131,19 @@ static float steepness(const mapping *m, size_t i)
 /* Turns the flux into irradiance. */
 static exi_status divide_by_area(const mapping *m)
 {
-    const uint32_t side = m->atlas->resolution;
-    const uint8_t *links = m->page->texels->links;
-    const size_t count = (size_t)side * side;
+    const uint32_t resolution = m->atlas->resolution;
+    const uint8_t *adjacency = m->page->texels->adjacency;
+    const size_t count = (size_t)resolution * resolution;
     memcpy(m->pilot, m->tally, count * sizeof *m->pilot);
     for (size_t i = 0; i < count; i++)
         m->radius[i] = PILOT_RADIUS;
-    exi_status status = exi_blur(side, links, m->radius, m->page->job, m->pilot);
+    exi_status status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->pilot);
     for (size_t i = 0; i < count; i++)
         m->radius[i] = m->tally[i].x < SLIVER * m->pilot[i].x ? POOL_RADIUS : 0;
     if (status == EXI_OK)
-        status = exi_blur(side, links, m->radius, m->page->job, m->flux);
+        status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->flux);
     if (status == EXI_OK)
-        status = exi_blur(side, links, m->radius, m->page->job, m->tally);
+        status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->tally);
     for (size_t i = 0; i < count; i++) {
         const float missing = exi_max(LEAST_AREA - m->tally[i].x, 0);
         if (missing > 0 && m->page->texels->grid[i].triangle != EXI_NONE) {
@@ -159,13 +159,15 @@ static exi_status divide_by_area(const mapping *m)
 static exi_status smooth(const mapping *m)
 {
     const exi_texels *texels = m->page->texels;
-    const size_t count = (size_t)texels->side * texels->side;
+    const size_t count = (size_t)texels->resolution * texels->resolution;
     exi_job *job = m->page->job;
-    exi_status status = exi_filter_twice(texels->side, texels->links, m->radius, job, m->flux);
+    exi_status status =
+        exi_filter_twice(texels->resolution, texels->adjacency, m->radius, job, m->flux);
     for (size_t i = 0; i < count; i++)
         m->radius[i] *= POLISH;
-    return status == EXI_OK ? exi_blur(texels->side, texels->links, m->radius, job, m->flux)
-                            : status;
+    return status == EXI_OK
+               ? exi_blur(texels->resolution, texels->adjacency, m->radius, job, m->flux)
+               : status;
 }
 
 static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)

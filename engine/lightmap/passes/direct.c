@@ -20,7 +20,7 @@ static const float NOISE_LEFT = 0.25f;
 
 typedef struct lighting {
     const exi_page *page;
-    const exi_texels *texels; /* the page's own, or those of its sites */
+    const exi_texels *texels; /* the page's own, or those of its coarse texels */
     size_t count;
     exi_direct_query query;
     exi_vec3 *images; /* the suns' light, then any vector irradiance */
@@ -31,7 +31,7 @@ typedef struct lighting {
 /* A harmonic mean, so that the darker texels of a tile decide. */
 static float ambient_level(const lighting *l, const exi_tile *tile)
 {
-    const uint32_t *texel_of = l->texels == l->page->texels ? NULL : l->page->sites->texel_of;
+    const uint32_t *texel_of = l->texels == l->page->texels ? NULL : l->page->coarse->texel_of;
     float sum = 0, count = 0;
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
         const uint32_t i = tile->texel[lane];
@@ -107,19 +107,20 @@ static exi_status filter_soft_light(lighting *l)
     exi_job *job = l->page->job;
     exi_status status = exi_parallel_quiet(job, l->count, TEXELS_A_TASK, start_filter, l);
     if (status == EXI_OK)
-        status = exi_filter_twice(l->texels->side, l->texels->links, l->radius, job, l->filtered);
+        status = exi_filter_twice(l->texels->resolution, l->texels->adjacency, l->radius, job,
+                                  l->filtered);
     return status == EXI_OK ? exi_parallel_quiet(job, l->count, TEXELS_A_TASK, finish_filter, l)
                             : status;
 }
 
 exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
-                          const exi_direct_settings *settings, bool at_sites, uint64_t key)
+                          const exi_direct_settings *settings, bool on_coarse_grid, uint64_t seed)
 {
-    const exi_texels *texels = at_sites ? &page->sites->texels : page->texels;
-    const size_t count = (size_t)texels->side * texels->side;
+    const exi_texels *texels = on_coarse_grid ? &page->coarse->texels : page->texels;
+    const size_t count = (size_t)texels->resolution * texels->resolution;
     lighting l = {
         page, texels, count,
-        .query = {page->tracer, lights, settings, .key = key, .directional = page->vector[0]}};
+        .query = {page->tracer, lights, settings, .seed = seed, .directional = page->vector[0]}};
 
     /* One block: what the rays find, then the filter's scratch. */
     const size_t soft = lights->count > 0 || lights->glare ? sizeof(exi_vec3) + sizeof(float) : 0;

@@ -38,7 +38,7 @@ static bool judge_texels(void *context, exi_range range)
 
 exi_status exi_error_add_page(const exi_page *page, exi_vec3 *layer, exi_error_tally *tally)
 {
-    const size_t count = (size_t)page->texels->side * page->texels->side;
+    const size_t count = (size_t)page->texels->resolution * page->texels->resolution;
     judging j = {page, layer, exi_alloc_zero(TASKS, sizeof *j.tallies)};
     if (!j.tallies)
         return exi_fail_memory(page->job->error);

@@ -23,14 +23,14 @@ enum {
  * one over the squared distance, so that is the mean that is taken. */
 static const float RADIUS_SCALE = 2;
 
-/* In texels; and the least in sites, where they alone are lit. */
-static const float LEAST_RADIUS = 2.2f, MOST_RADIUS = 10, LEAST_SITE_RADIUS = 2.8f;
+/* In texels; and the least in coarse texels, where they alone are lit. */
+static const float LEAST_RADIUS = 2.2f, MOST_RADIUS = 10, LEAST_COARSE_TEXEL_RADIUS = 2.8f;
 
 /* The pilot's noise is itself uncertain, and too few rays cost more than too many. */
 static const float MARGIN = 1.6f;
 
-/* The pilot takes what differs between a tile's sites for noise, and the filter leaves less of
- * interleaved rays' noise than of random ones'. */
+/* The pilot takes what differs between a tile's coarse texels for noise, and the filter leaves less
+ * of interleaved rays' noise than of random ones'. */
 static const float OVERSTATED = 0.7f;
 
 /* A texel's worth follows its area, over that of a typical one, between these bounds. */
@@ -49,39 +49,41 @@ typedef struct tile_plan {
     float noise;  /* after the filter, as a share of the level, times rays^EXI_CONVERGENCE */
 } tile_plan;
 
-/* The arrays are for `texels`, which are the page's own, or its sites if they alone are lit. */
+/* The arrays are for `texels`, which are the page's own, or its coarse texels if they alone are
+ * lit. */
 typedef struct gathering {
     const exi_page *page;
     const exi_surroundings *surroundings;
     const exi_gather_settings *settings;
-    uint64_t key;
+    uint64_t seed;
     exi_pilot pilot;
     const exi_texels *texels;
     size_t count;
     exi_vec3 *images;
     float *radius, *nearness, *variance;
-    uint8_t *links;
+    uint8_t *adjacency;
     tile_plan *plans;
     float patch_noise; /* of one patch's radiosity, as a share of it */
     float afford;      /* see rays_for */
 } gathering;
 
 /* In texels of the whole page. */
-static float radius_at(const gathering *g, size_t site)
+static float radius_at(const gathering *g, size_t coarse_texel)
 {
-    return exi_min(RADIUS_SCALE * sqrtf(g->settings->tolerance / (g->pilot.views[site].x + 1e-12f)),
+    return exi_min(RADIUS_SCALE *
+                       sqrtf(g->settings->tolerance / (g->pilot.views[coarse_texel].x + 1e-12f)),
                    MOST_RADIUS);
 }
 
 /* About how many texels the filter averages along one direction, by its effect on noise. */
-static float filter_length(const uint8_t *links, float radius, size_t index, size_t step,
+static float filter_length(const uint8_t *adjacency, float radius, size_t index, size_t step,
                            uint8_t link)
 {
     const int reach = (int)(radius / EXI_TWICE_WIDER - 1e-3f);
     int before = 0, after = 0;
-    for (size_t i = index; after < reach && links[i] & link; i += step)
+    for (size_t i = index; after < reach && adjacency[i] & link; i += step)
         after++;
-    for (size_t i = index; before < reach && i >= step && links[i - step] & link; i -= step)
+    for (size_t i = index; before < reach && i >= step && adjacency[i - step] & link; i -= step)
         before++;
     /* A line fitted to one side only is as noisy as the mean of a quarter as many. */
     const int both = before < after ? before : after;
@@ -89,11 +91,11 @@ static float filter_length(const uint8_t *links, float radius, size_t index, siz
 }
 
 /* The share of a texel's noise that the filter leaves. */
-static float noise_left(const gathering *g, const uint8_t *links, size_t index)
+static float noise_left(const gathering *g, const uint8_t *adjacency, size_t index)
 {
     const float texels =
-        filter_length(links, g->radius[index], index, 1, EXI_LINK_RIGHT) *
-        filter_length(links, g->radius[index], index, g->texels->side, EXI_LINK_DOWN);
+        filter_length(adjacency, g->radius[index], index, 1, EXI_ADJACENT_RIGHT) *
+        filter_length(adjacency, g->radius[index], index, g->texels->resolution, EXI_ADJACENT_DOWN);
     return 1 / sqrtf(texels);
 }
 
@@ -112,13 +114,13 @@ static float find_patch_noise(const gathering *g)
     return seen ? g->settings->patch_noise * (float)(gathered / all) : 0;
 }
 
-/* The variance at a site, given its noise from rays. The patches' own noise averages out over as
- * many as it sees, which in a corner are few. */
-static float variance_at(const gathering *g, size_t site, float noise, float irradiance)
+/* The variance at a coarse texel, given its noise from rays. The patches' own noise averages out
+ * over as many as it sees, which in a corner are few. */
+static float variance_at(const gathering *g, size_t coarse_texel, float noise, float irradiance)
 {
-    const exi_vec3 view = g->pilot.views[site];
+    const exi_vec3 view = g->pilot.views[coarse_texel];
     const exi_radiosity *radiosity = g->surroundings->radiosity;
-    const uint32_t patch = g->pilot.patch_of[site];
+    const uint32_t patch = g->pilot.patch_of[coarse_texel];
     const float area = (float)radiosity->patches.area[patch];
     const float of_patches = g->patch_noise * irradiance * radiosity->light[patch].reflected;
     return noise * view.y * noise * view.y +
@@ -130,7 +132,7 @@ static float variance_at(const gathering *g, size_t site, float noise, float irr
 static float texel_area(const gathering *g, const exi_tile *tile)
 {
     if (tile->is_block) {
-        const float width = g->pilot.views[exi_site_of(g->page->sites, tile->texel[5])].z;
+        const float width = g->pilot.views[exi_coarse_texel_of(g->page->coarse, tile->texel[5])].z;
         return width * width;
     }
     exi_footprint steps;
@@ -161,11 +163,13 @@ static bool plan_tiles(void *context, exi_range range)
         const exi_tile *tile = &g->texels->tiles[t];
         float noise = 0, live = 0, resting = 0, nearness = 0;
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++, live++) {
-            const size_t i = tile->texel[lane], site = exi_site_of(g->page->sites, i);
-            g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, site), LEAST_RADIUS);
-            noise += pilot->tiles[pilot->tile_of[site]].noise * noise_left(g, g->texels->links, i);
-            nearness += pilot->views[site].x;
-            resting += g->surroundings->radiosity->light[pilot->patch_of[site]].resting;
+            const size_t i = tile->texel[lane],
+                         coarse_texel = exi_coarse_texel_of(g->page->coarse, i);
+            g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, coarse_texel), LEAST_RADIUS);
+            noise += pilot->tiles[pilot->tile_of[coarse_texel]].noise *
+                     noise_left(g, g->texels->adjacency, i);
+            nearness += pilot->views[coarse_texel].x;
+            resting += g->surroundings->radiosity->light[pilot->patch_of[coarse_texel]].resting;
         }
         const float excess = MARGIN * noise / live / g->settings->tolerance;
         const float wanted =
@@ -201,27 +205,28 @@ static float find_affordable(const gathering *g)
 static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_ray_sums *sums)
 {
     const exi_pilot *pilot = &g->pilot;
-    const uint32_t side = g->settings->pilot_side;
+    const uint32_t strata = g->settings->pilot_strata;
     exi_bundle bundle;
     exi_tile_bundle(g->texels, tile, &bundle);
     float shares[EXI_MOST_PILOT_CELLS] = {0};
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t site =
-            exi_site_of(g->page->sites, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
-        sums->width[lane] = pilot->views[site].z;
+        const size_t coarse_texel =
+            exi_coarse_texel_of(g->page->coarse, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
+        sums->width[lane] = pilot->views[coarse_texel].z;
         for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
-            shares[cell] += pilot->tiles[pilot->tile_of[site]].shares[cell] / EXI_LANES;
+            shares[cell] += pilot->tiles[pilot->tile_of[coarse_texel]].shares[cell] / EXI_LANES;
     }
     uint32_t packets = 0;
     exi_aim aims[EXI_BATCH];
-    for (uint32_t cell = 0; cell < side * side; cell++) {
+    for (uint32_t cell = 0; cell < strata * strata; cell++) {
         const float count = rays * shares[cell];
         const uint32_t columns = (uint32_t)exi_max(sqrtf(count) + 0.5f, 1);
         const uint32_t rows = (uint32_t)exi_max(count / (float)columns + 0.5f, 1);
-        const exi_cell whole = exi_cell_of(EXI_HEMISPHERE, side, side, cell);
+        const exi_cell whole = exi_cell_of(EXI_HEMISPHERE, strata, strata, cell);
         for (uint32_t part = 0; part < columns * rows; part++) {
-            aims[packets++ % EXI_BATCH] = (exi_aim){exi_cell_of(whole, columns, rows, part),
-                                                    exi_key(g->key, (uint64_t)cell << 32 | part)};
+            aims[packets++ % EXI_BATCH] =
+                (exi_aim){exi_cell_of(whole, columns, rows, part),
+                          exi_subseed(g->seed, (uint64_t)cell << 32 | part)};
             if (packets % EXI_BATCH == 0)
                 exi_cast(g->page, g->surroundings, &bundle, aims, EXI_BATCH, sums, NULL);
         }
@@ -246,8 +251,8 @@ static bool light_tiles(void *context, exi_range range)
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
             const size_t i = tile->texel[lane];
             g->nearness[i] = sums.nearness[lane];
-            g->variance[i] =
-                variance_at(g, exi_site_of(g->page->sites, i), noise, exi_sum(g->images[i]));
+            g->variance[i] = variance_at(g, exi_coarse_texel_of(g->page->coarse, i), noise,
+                                         exi_sum(g->images[i]));
         }
     }
     return true;
@@ -256,7 +261,7 @@ static bool light_tiles(void *context, exi_range range)
 static bool find_edges(void *context, exi_range rows)
 {
     const gathering *g = context;
-    exi_find_smooth_links(g->texels, g->nearness, 1, rows, g->links);
+    exi_find_smooth_adjacency(g->texels, g->nearness, 1, rows, g->adjacency);
     return true;
 }
 
@@ -264,7 +269,7 @@ static exi_status filter_images(const gathering *g)
 {
     exi_status status = EXI_OK;
     for (size_t image = 0; image < exi_image_count(g->page) && status == EXI_OK; image++)
-        status = exi_filter_twice(g->texels->side, g->links, g->radius, g->page->job,
+        status = exi_filter_twice(g->texels->resolution, g->adjacency, g->radius, g->page->job,
                                   g->images + image * g->count);
     return status;
 }
@@ -285,28 +290,29 @@ static exi_status light_texels(gathering *g)
     status = exi_parallel_shared(job, tiles, TILES_A_TASK, light_tiles, g, outputs,
                                  sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
-        status = exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, find_edges, g);
+        status = exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, find_edges, g);
     return status == EXI_OK ? filter_images(g) : status;
 }
 
-static bool plan_sites(void *context, exi_range rows)
+static bool plan_coarse(void *context, exi_range rows)
 {
     const gathering *g = context;
-    for (size_t i = rows.begin * g->texels->side; i < rows.end * g->texels->side; i++)
-        g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, i) / 2, LEAST_SITE_RADIUS);
+    for (size_t i = rows.begin * g->texels->resolution; i < rows.end * g->texels->resolution; i++)
+        g->radius[i] = EXI_TWICE_WIDER * exi_max(radius_at(g, i) / 2, LEAST_COARSE_TEXEL_RADIUS);
     return true;
 }
 
-/* A site with few others to share its rays is noisier than its patch is wrong, and leans on that.
+/* A coarse texel with few others to share its rays is noisier than its patch is wrong, and leans on
+ * that.
  */
-static bool settle_sites(void *context, exi_range rows)
+static bool settle_coarse(void *context, exi_range rows)
 {
     const gathering *g = context;
     const exi_pilot *pilot = &g->pilot;
-    for (size_t i = rows.begin * g->texels->side; i < rows.end * g->texels->side; i++) {
+    for (size_t i = rows.begin * g->texels->resolution; i < rows.end * g->texels->resolution; i++) {
         if (g->texels->grid[i].triangle == EXI_NONE)
             continue;
-        const float left = noise_left(g, g->links, i);
+        const float left = noise_left(g, g->adjacency, i);
         const float noise = pilot->tiles[pilot->tile_of[i]].own_noise * left * OVERSTATED;
         const float trust = g->surroundings->paths == EXI_LIGHT_ALL
                                 ? noise * noise / (noise * noise + PATCH_DOUBT * PATCH_DOUBT)
@@ -318,22 +324,23 @@ static bool settle_sites(void *context, exi_range rows)
     return true;
 }
 
-static exi_status light_sites(gathering *g)
+static exi_status light_coarse(gathering *g)
 {
     exi_job *job = g->page->job;
-    exi_status status = exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, plan_sites, g);
+    exi_status status = exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, plan_coarse, g);
     if (status == EXI_OK)
         status = filter_images(g);
-    return status == EXI_OK ? exi_parallel_quiet(job, g->texels->side, ROWS_A_TASK, settle_sites, g)
-                            : status;
+    return status == EXI_OK
+               ? exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, settle_coarse, g)
+               : status;
 }
 
-/* Only the sites are lit, in the pilot's own images. */
-static exi_status gather_at_sites(gathering *g)
+/* Only the coarse texels are lit, in the pilot's own images. */
+static exi_status gather_on_coarse_grid(gathering *g)
 {
     g->images = g->pilot.images;
-    g->links = g->pilot.links;
-    const exi_status status = light_sites(g);
+    g->adjacency = g->pilot.adjacency;
+    const exi_status status = light_coarse(g);
     return status == EXI_OK ? exi_page_add(g->page, g->texels, g->images, g->variance) : status;
 }
 
@@ -343,16 +350,16 @@ static exi_status gather_at_texels(gathering *g)
     free(g->pilot.images);
     g->pilot.images = NULL;
     g->images = exi_alloc_zero(g->count, exi_image_count(g->page) * sizeof *g->images);
-    g->links = exi_alloc(g->count, sizeof *g->links);
+    g->adjacency = exi_alloc(g->count, sizeof *g->adjacency);
     g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
     g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
-    exi_status status = g->images && g->links && g->nearness && g->plans
+    exi_status status = g->images && g->adjacency && g->nearness && g->plans
                             ? light_texels(g)
                             : exi_fail_memory(g->page->job->error);
     if (status == EXI_OK)
         status = exi_page_add(g->page, g->texels, g->images, g->variance);
     free(g->images);
-    free(g->links);
+    free(g->adjacency);
     free(g->nearness);
     free(g->plans);
     return status;
@@ -360,23 +367,23 @@ static exi_status gather_at_texels(gathering *g)
 
 static exi_status gather(gathering *g)
 {
-    const bool sparse = exi_lights_only_sites(g->settings);
-    g->texels = sparse ? &g->page->sites->texels : g->page->texels;
-    g->count = (size_t)g->texels->side * g->texels->side;
+    const bool sparse = exi_lights_only_coarse_grid(g->settings);
+    g->texels = sparse ? &g->page->coarse->texels : g->page->texels;
+    g->count = (size_t)g->texels->resolution * g->texels->resolution;
     g->radius = exi_alloc_zero(g->count, sizeof *g->radius);
     g->variance = exi_alloc_zero(g->count, sizeof *g->variance);
     if (!g->radius || !g->variance)
         return exi_fail_memory(g->page->job->error);
-    return sparse ? gather_at_sites(g) : gather_at_texels(g);
+    return sparse ? gather_on_coarse_grid(g) : gather_at_texels(g);
 }
 
 exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
-                      const exi_gather_settings *settings, uint64_t key)
+                      const exi_gather_settings *settings, uint64_t seed)
 {
-    gathering g = {page, surroundings, settings, .key = exi_key(key, 1)};
+    gathering g = {page, surroundings, settings, .seed = exi_subseed(seed, 1)};
     g.patch_noise = find_patch_noise(&g);
-    exi_job_span(page->job, 0, exi_lights_only_sites(settings) ? 1 : PILOT_SHARE);
-    exi_status status = exi_pilot_run(page, surroundings, settings, exi_key(key, 0), &g.pilot);
+    exi_job_span(page->job, 0, exi_lights_only_coarse_grid(settings) ? 1 : PILOT_SHARE);
+    exi_status status = exi_pilot_run(page, surroundings, settings, exi_subseed(seed, 0), &g.pilot);
     if (status == EXI_OK)
         status = gather(&g);
     exi_pilot_free(&g.pilot);

@@ -14,22 +14,23 @@ typedef struct masking {
     const exi_page *page;
     exi_vec3 *layer;
     float distance;
-    uint32_t side, first_lamp;
-    uint64_t key;
+    uint32_t strata, first_lamp;
+    uint64_t seed;
     const exi_direct_settings *settings;
 } masking;
 
 static exi_status run(masking *m, exi_task *task)
 {
     const exi_texels *texels = m->page->texels;
-    const exi_output output = {m->layer, (size_t)texels->side * texels->side * sizeof *m->layer};
+    const exi_output output = {m->layer,
+                               (size_t)texels->resolution * texels->resolution * sizeof *m->layer};
     return exi_parallel_shared(m->page->job, texels->tile_count, TILES_A_TASK, task, m, &output, 1);
 }
 
 static bool occlude_tiles(void *context, exi_range range)
 {
     const masking *m = context;
-    const uint32_t cells = m->side * m->side;
+    const uint32_t cells = m->strata * m->strata;
     for (size_t t = range.begin; t < range.end; t++) {
         const exi_tile *tile = &m->page->texels->tiles[t];
         exi_bundle bundle;
@@ -37,7 +38,7 @@ static bool occlude_tiles(void *context, exi_range range)
         for (uint32_t cell = 0; cell < cells; cell++) {
             exi_packet packet;
             exi_lanes3 share;
-            exi_bundle_aim(&bundle, m->side, cell, m->key, &packet);
+            exi_bundle_aim(&bundle, m->strata, cell, m->seed, &packet);
             for (int i = 0; i < EXI_LANES; i++) {
                 packet.reach[i] = bundle.live[i] * m->distance;
                 share.x[i] = share.y[i] = share.z[i] = 1 / (3 * (float)cells);
@@ -53,19 +54,20 @@ static bool occlude_tiles(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t side, uint64_t key,
+exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t strata, uint64_t seed,
                               exi_vec3 *open)
 {
-    const size_t count = (size_t)page->texels->side * page->texels->side;
+    const size_t count = (size_t)page->texels->resolution * page->texels->resolution;
     float *radius = exi_alloc(count, sizeof *radius);
     if (!radius)
         return exi_fail_memory(page->job->error);
     for (size_t i = 0; i < count; i++)
         radius[i] = OCCLUSION_RADIUS;
-    masking m = {page, open, distance, side, .key = key};
+    masking m = {page, open, distance, strata, .seed = seed};
     exi_status status = run(&m, occlude_tiles);
     if (status == EXI_OK)
-        status = exi_filter(page->texels->side, page->texels->links, radius, page->job, open);
+        status =
+            exi_filter(page->texels->resolution, page->texels->adjacency, radius, page->job, open);
     for (size_t i = 0; i < count; i++)
         open[i] = exi_min3(open[i], exi_v3(1, 1, 1));
     free(radius);

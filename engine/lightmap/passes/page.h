@@ -8,7 +8,7 @@
 typedef struct exi_page {
     const exi_tracer *tracer;
     const exi_texels *texels;
-    const exi_sites *sites;
+    const exi_coarse_grid *coarse;
     exi_job *job;
     float texel_size; /* metres, of a typical texel */
     exi_vec3 *irradiance;
@@ -23,7 +23,7 @@ EXI_INLINE size_t exi_image_count(const exi_page *page)
 }
 
 /* Adds so many images, one after another, and a variance or NULL. They are for the texels `from`:
- * the page's own, or those of its sites. */
+ * the page's own, or those of its coarse texels. */
 exi_status exi_page_add(const exi_page *page, const exi_texels *from, const exi_vec3 *images,
                         const float *variance);
 
@@ -37,31 +37,31 @@ EXI_INLINE uint32_t exi_texel_patch(const exi_texels *texels, const exi_patches 
 }
 
 enum {
-    EXI_MOST_PILOT_SIDE = 4
+    EXI_MOST_PILOT_STRATA = 4
 };
 
 typedef struct exi_gather_settings {
     float tolerance; /* the noise to aim for after filtering, as a share of the irradiance */
-    /* The most for a texel, averaged over the page, whatever the noise. With 0, only the sites are
-     * lit. */
+    /* The most for a texel, averaged over the page, whatever the noise. With 0, only the coarse
+     * texels are lit. */
     float mean_rays;
-    uint32_t pilot_side; /* every site first takes this many rays, squared: 2 or 4 */
-    float patch_noise;   /* for the error estimate: of what one patch gathers, as a share of it */
+    uint32_t pilot_strata; /* every coarse texel first takes this many rays, squared: 2 or 4 */
+    float patch_noise;     /* for the error estimate: of what one patch gathers, as a share of it */
 } exi_gather_settings;
 
-EXI_INLINE bool exi_lights_only_sites(const exi_gather_settings *settings)
+EXI_INLINE bool exi_lights_only_coarse_grid(const exi_gather_settings *settings)
 {
     return settings->mean_rays == 0;
 }
 
 /* Irradiance from other surfaces and from the sky's dome. */
 exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
-                      const exi_gather_settings *settings, uint64_t key);
+                      const exi_gather_settings *settings, uint64_t seed);
 
 /* Irradiance from emitters, lamps, suns and the sky's glare. What is already on the page sets how
- * much noise can pass unseen. With `at_sites`, shadows are half as sharp. */
+ * much noise can pass unseen. With `on_coarse_grid`, shadows are half as sharp. */
 exi_status exi_add_direct(const exi_page *page, const exi_lights *lights,
-                          const exi_direct_settings *settings, bool at_sites, uint64_t key);
+                          const exi_direct_settings *settings, bool on_coarse_grid, uint64_t seed);
 
 /* Irradiance from the photons that landed on page `number`, which is also added to `map`. They are
  * smoothed until their noise is about `tolerance` of all the light. */
@@ -70,8 +70,8 @@ exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32
 
 /* These two write a layer, and leave the page's light alone. */
 
-/* The share of side x side cosine-weighted rays that go further than `distance`. */
-exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t side, uint64_t key,
+/* The share of strata x strata cosine-weighted rays that go further than `distance`. */
+exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t strata, uint64_t seed,
                               exi_vec3 *open);
 
 /* For up to three lamps from `first`, the share of each that is not shadowed. */

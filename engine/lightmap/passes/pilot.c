@@ -18,7 +18,7 @@ static const float TURN_AS_NEARNESS = 0.07f;
  * lies under something and the other does not, which shows as a jump in their nearness. */
 static const float CREASE_COSINE = 0.965f, NEARNESS_JUMP = 0.5f;
 
-/* The views are smoothed over this many sites. */
+/* The views are smoothed over this many coarse texels. */
 static const float VIEW_RADIUS = 2.2f;
 
 /* Noise is judged against the irradiance plus this share of the scene's typical level. */
@@ -33,40 +33,41 @@ static const float BEND = 0.4f;
 
 typedef struct piloting {
     const exi_page *page;
-    const exi_texels *sites;
+    const exi_texels *coarse;
     const exi_surroundings *surroundings;
     const exi_gather_settings *settings;
-    uint64_t key;
+    uint64_t seed;
     float dark;
     exi_pilot *pilot;
     float *radius;
 } piloting;
 
-void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
-                           exi_range rows, uint8_t *links)
+void exi_find_smooth_adjacency(const exi_texels *texels, const float *nearness, size_t stride,
+                               exi_range rows, uint8_t *adjacency)
 {
-    for (size_t i = rows.begin * texels->side; i < rows.end * texels->side; i++) {
-        links[i] = 0;
-        for (int link = EXI_LINK_RIGHT; link <= EXI_LINK_DOWN; link++) {
-            const size_t next = i + (link == EXI_LINK_RIGHT ? 1 : texels->side);
-            if (texels->links[i] & link &&
+    for (size_t i = rows.begin * texels->resolution; i < rows.end * texels->resolution; i++) {
+        adjacency[i] = 0;
+        for (int link = EXI_ADJACENT_RIGHT; link <= EXI_ADJACENT_DOWN; link++) {
+            const size_t next = i + (link == EXI_ADJACENT_RIGHT ? 1 : texels->resolution);
+            if (texels->adjacency[i] & link &&
                 exi_dot(texels->grid[i].normal, texels->grid[next].normal) > CREASE_COSINE &&
                 fabsf(nearness[stride * i] - nearness[stride * next]) < NEARNESS_JUMP)
-                links[i] |= (uint8_t)link;
+                adjacency[i] |= (uint8_t)link;
         }
     }
 }
 
-/* The width of a texel at a site, and the square of how far the normal turns over it. */
-static exi_vec2 measure_site(const piloting *p, size_t i)
+/* The width of a texel at a coarse texel, and the square of how far the normal turns over it. */
+static exi_vec2 measure_coarse_texel(const piloting *p, size_t i)
 {
-    const exi_texels *sites = p->sites;
+    const exi_texels *coarse = p->coarse;
     exi_vec2 most = {0, 0};
     for (int way = 0; way < 4; way++) {
-        const size_t step = way % 2 ? sites->side : 1, owner = way < 2 ? i : i - step;
-        if (owner > i || !(sites->links[owner] & (way % 2 ? EXI_LINK_DOWN : EXI_LINK_RIGHT)))
+        const size_t step = way % 2 ? coarse->resolution : 1, owner = way < 2 ? i : i - step;
+        if (owner > i ||
+            !(coarse->adjacency[owner] & (way % 2 ? EXI_ADJACENT_DOWN : EXI_ADJACENT_RIGHT)))
             continue;
-        const exi_texel *a = &sites->grid[owner], *b = &sites->grid[owner + step];
+        const exi_texel *a = &coarse->grid[owner], *b = &coarse->grid[owner + step];
         const exi_vec3 apart = exi_sub(a->position, b->position);
         const exi_vec3 turn = exi_sub(a->normal, b->normal);
         most = (exi_vec2){exi_max(most.x, exi_dot(apart, apart)),
@@ -120,47 +121,49 @@ static void look_from(const piloting *p, size_t number)
 {
     exi_pilot *pilot = p->pilot;
     const exi_radiosity *radiosity = p->surroundings->radiosity;
-    const exi_tile *tile = &p->sites->tiles[number];
-    const uint32_t side = p->settings->pilot_side;
+    const exi_tile *tile = &p->coarse->tiles[number];
+    const uint32_t strata = p->settings->pilot_strata;
     exi_bundle bundle;
     exi_ray_sums sums = {0};
     exi_lanes3 so_far[EXI_MOST_PILOT_CELLS + 1][4]; /* the images before each cell, and after all */
     const size_t images = exi_image_count(p->page);
     float turn[EXI_LANES], scales[EXI_LANES] = {0}, variances[EXI_MOST_PILOT_CELLS] = {0};
-    exi_tile_bundle(p->sites, tile, &bundle);
+    exi_tile_bundle(p->coarse, tile, &bundle);
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const exi_vec2 size = measure_site(p, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
+        const exi_vec2 size =
+            measure_coarse_texel(p, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
         sums.width[lane] = size.x;
         turn[lane] = size.y;
     }
     memset(so_far[0], 0, sizeof so_far[0]);
     exi_aim aims[EXI_MOST_PILOT_CELLS];
-    for (uint32_t cell = 0; cell < side * side; cell++)
-        aims[cell] =
-            (exi_aim){exi_cell_of(EXI_HEMISPHERE, side, side, cell), exi_key(p->key, cell)};
-    for (uint32_t first = 0; first < side * side; first += EXI_BATCH)
+    for (uint32_t cell = 0; cell < strata * strata; cell++)
+        aims[cell] = (exi_aim){exi_cell_of(EXI_HEMISPHERE, strata, strata, cell),
+                               exi_subseed(p->seed, cell)};
+    for (uint32_t first = 0; first < strata * strata; first += EXI_BATCH)
         exi_cast(p->page, p->surroundings, &bundle, &aims[first], EXI_BATCH, &sums,
                  &so_far[first + 1]);
     exi_store_sums(p->page, tile, &sums, pilot->count, pilot->images);
 
     const uint32_t live = exi_bundle_live_count(&bundle);
     for (int lane = 0; lane < (int)live; lane++) {
-        const uint32_t site = tile->texel[lane];
-        const uint32_t patch = pilot->patch_of[site] =
-            exi_texel_patch(p->sites, &radiosity->patches, site);
-        const float level = level_at(p, &radiosity->light[patch], exi_sum(pilot->images[site]));
-        scales[lane] = (float)(side * side) / level;
-        pilot->tile_of[site] = (uint32_t)number;
-        pilot->views[site] =
+        const uint32_t coarse_texel = tile->texel[lane];
+        const uint32_t patch = pilot->patch_of[coarse_texel] =
+            exi_texel_patch(p->coarse, &radiosity->patches, coarse_texel);
+        const float level =
+            level_at(p, &radiosity->light[patch], exi_sum(pilot->images[coarse_texel]));
+        scales[lane] = (float)(strata * strata) / level;
+        pilot->tile_of[coarse_texel] = (uint32_t)number;
+        pilot->views[coarse_texel] =
             exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane], level, sums.width[lane]);
     }
-    for (uint32_t cell = 0; cell < side * side; cell++)
+    for (uint32_t cell = 0; cell < strata * strata; cell++)
         for (size_t image = 0; image < images; image++)
             variances[cell] +=
                 (image ? BEND * BEND : 1) *
                 variance_of(&so_far[cell][image], &so_far[cell + 1][image], scales, (float)live);
-    share_out_rays(variances, side * side, &pilot->tiles[number]);
-    exi_job_count_rays(p->page->job, (uint64_t)side * side * live);
+    share_out_rays(variances, strata * strata, &pilot->tiles[number]);
+    exi_job_count_rays(p->page->job, (uint64_t)strata * strata * live);
 }
 
 static bool look_from_tiles(void *context, exi_range range)
@@ -173,8 +176,8 @@ static bool look_from_tiles(void *context, exi_range range)
 static bool find_edges(void *context, exi_range rows)
 {
     const piloting *p = context;
-    exi_find_smooth_links(p->sites, &p->pilot->views->x, 3, rows, p->pilot->links);
-    for (size_t i = rows.begin * p->sites->side; i < rows.end * p->sites->side; i++)
+    exi_find_smooth_adjacency(p->coarse, &p->pilot->views->x, 3, rows, p->pilot->adjacency);
+    for (size_t i = rows.begin * p->coarse->resolution; i < rows.end * p->coarse->resolution; i++)
         p->radius[i] = VIEW_RADIUS;
     return true;
 }
@@ -183,7 +186,7 @@ static exi_status run(piloting *p)
 {
     exi_pilot *pilot = p->pilot;
     exi_job *job = p->page->job;
-    const size_t count = pilot->count, tiles = p->sites->tile_count;
+    const size_t count = pilot->count, tiles = p->coarse->tile_count;
     const exi_output outputs[] = {
         {pilot->images, exi_image_count(p->page) * count * sizeof *pilot->images},
         {pilot->views, count * sizeof *pilot->views},
@@ -193,29 +196,30 @@ static exi_status run(piloting *p)
     exi_status status = exi_parallel_shared(job, tiles, TILES_A_TASK, look_from_tiles, p, outputs,
                                             sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
-        status = exi_parallel_quiet(job, p->sites->side, ROWS_A_TASK, find_edges, p);
-    return status == EXI_OK ? exi_blur(p->sites->side, pilot->links, p->radius, job, pilot->views)
-                            : status;
+        status = exi_parallel_quiet(job, p->coarse->resolution, ROWS_A_TASK, find_edges, p);
+    return status == EXI_OK
+               ? exi_blur(p->coarse->resolution, pilot->adjacency, p->radius, job, pilot->views)
+               : status;
 }
 
 exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundings,
-                         const exi_gather_settings *settings, uint64_t key, exi_pilot *pilot)
+                         const exi_gather_settings *settings, uint64_t seed, exi_pilot *pilot)
 {
-    const exi_texels *sites = &page->sites->texels;
-    const size_t count = (size_t)sites->side * sites->side;
+    const exi_texels *coarse = &page->coarse->texels;
+    const size_t count = (size_t)coarse->resolution * coarse->resolution;
     *pilot = (exi_pilot){count,
                          exi_alloc_zero(count, exi_image_count(page) * sizeof *pilot->images),
                          exi_alloc_zero(count, sizeof *pilot->views),
                          exi_alloc_zero(count, sizeof *pilot->patch_of),
                          exi_alloc_zero(count, sizeof *pilot->tile_of),
-                         exi_alloc_zero(sites->tile_count, sizeof *pilot->tiles),
-                         exi_alloc(count, sizeof *pilot->links)};
-    piloting p = {page,         sites,
+                         exi_alloc_zero(coarse->tile_count, sizeof *pilot->tiles),
+                         exi_alloc(count, sizeof *pilot->adjacency)};
+    piloting p = {page,         coarse,
                   surroundings, settings,
-                  key,          DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f,
+                  seed,         DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f,
                   pilot,        exi_alloc(count, sizeof *p.radius)};
     const bool allocated = pilot->images && pilot->views && pilot->patch_of && pilot->tile_of &&
-                           pilot->tiles && pilot->links && p.radius;
+                           pilot->tiles && pilot->adjacency && p.radius;
     const exi_status status = allocated ? run(&p) : exi_fail_memory(page->job->error);
     free(p.radius);
     return status;
@@ -228,6 +232,6 @@ void exi_pilot_free(exi_pilot *pilot)
     free(pilot->patch_of);
     free(pilot->tile_of);
     free(pilot->tiles);
-    free(pilot->links);
+    free(pilot->adjacency);
     *pilot = (exi_pilot){0};
 }

@@ -1,18 +1,18 @@
-/* The pilot of the gather: a few rays from each site, which tell how fast the light changes there,
- * how noisy it is, and from which directions the noise comes. */
+/* The pilot of the gather: a few rays from each coarse texel, which tell how fast the light changes
+ * there, how noisy it is, and from which directions the noise comes. */
 #ifndef EXI_ENGINE_LIGHTMAP_PASSES_PILOT_H
 #define EXI_ENGINE_LIGHTMAP_PASSES_PILOT_H
 
 #include "engine/lightmap/passes/page.h"
 
 enum {
-    EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_SIDE * EXI_MOST_PILOT_SIDE
+    EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_STRATA * EXI_MOST_PILOT_STRATA
 };
 
 /* The error of n stratified rays falls with n to this power. */
 #define EXI_CONVERGENCE 0.7f
 
-/* What a tile of sites learnt. Noise is a share of a site's level. */
+/* What a tile of coarse texels learnt. Noise is a share of a coarse texel's level. */
 typedef struct exi_pilot_tile {
     float shares[EXI_MOST_PILOT_CELLS]; /* of the rays, for each cell of the hemisphere */
     float noise;                        /* of n rays so shared, times n^EXI_CONVERGENCE */
@@ -21,24 +21,25 @@ typedef struct exi_pilot_tile {
 
 /* Lengths are texels of the whole page, and channels are added. */
 typedef struct exi_pilot {
-    size_t count;     /* of places on the sites' page */
+    size_t count;     /* of places on the coarse texels' page */
     exi_vec3 *images; /* irradiance, then any vector irradiance; unfiltered */
     /* Smoothed. x: the mean of 1 / distance^2 to what is in view. y: the level, which is the light
      * that noise is judged against. z: a texel's width in metres. */
     exi_vec3 *views;
     uint32_t *patch_of, *tile_of;
     exi_pilot_tile *tiles;
-    uint8_t *links; /* those of the sites, less creases and the edges of covers */
+    uint8_t *adjacency; /* those of the coarse texels, less creases and the edges of covers */
 } exi_pilot;
 
 /* The pilot must be freed, whatever the status. */
 exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundings,
-                         const exi_gather_settings *settings, uint64_t key, exi_pilot *pilot);
+                         const exi_gather_settings *settings, uint64_t seed, exi_pilot *pilot);
 void exi_pilot_free(exi_pilot *pilot);
 
-/* Copies the links of some rows that the filter may cross. `nearness` is every `stride`-th float.
+/* Copies the adjacency of some rows that the filter may cross. `nearness` is every `stride`-th
+ * float.
  */
-void exi_find_smooth_links(const exi_texels *texels, const float *nearness, size_t stride,
-                           exi_range rows, uint8_t *links);
+void exi_find_smooth_adjacency(const exi_texels *texels, const float *nearness, size_t stride,
+                               exi_range rows, uint8_t *adjacency);
 
 #endif

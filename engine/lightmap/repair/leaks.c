@@ -50,8 +50,10 @@ typedef struct cell {
 /* Each edge of a cell: its two corners, and the first one's link to the second. */
 static const struct {
     uint8_t from, to, link;
-} EDGES[4] = {
-    {0, 1, EXI_LINK_RIGHT}, {2, 3, EXI_LINK_RIGHT}, {0, 2, EXI_LINK_DOWN}, {1, 3, EXI_LINK_DOWN}};
+} EDGES[4] = {{0, 1, EXI_ADJACENT_RIGHT},
+              {2, 3, EXI_ADJACENT_RIGHT},
+              {0, 2, EXI_ADJACENT_DOWN},
+              {1, 3, EXI_ADJACENT_DOWN}};
 
 static float level(const planning *p, size_t index)
 {
@@ -66,14 +68,14 @@ static bool in_chart(const planning *p, size_t index, uint32_t chart)
 
 static bool is_blocked(const planning *p, const cell *c, int edge)
 {
-    return !(p->texels->links[c->corner[EDGES[edge].from]] & EDGES[edge].link);
+    return !(p->texels->adjacency[c->corner[EDGES[edge].from]] & EDGES[edge].link);
 }
 
 /* Returns whether the cell lies in one chart, with something standing in it. */
 static bool open_cell(const planning *p, uint32_t x, uint32_t y, cell *c)
 {
-    const size_t side = p->texels->side, first = y * side + x;
-    *c = (cell){x, y, .corner = {first, first + 1, first + side, first + side + 1}};
+    const size_t resolution = p->texels->resolution, first = y * resolution + x;
+    *c = (cell){x, y, .corner = {first, first + 1, first + resolution, first + resolution + 1}};
     if (!(is_blocked(p, c, 0) || is_blocked(p, c, 1) || is_blocked(p, c, 2) ||
           is_blocked(p, c, 3)) ||
         p->texels->grid[first].triangle == EXI_NONE)
@@ -90,21 +92,23 @@ static bool open_cell(const planning *p, uint32_t x, uint32_t y, cell *c)
 /* A texel's bit in the window round a cell. */
 static uint64_t window_bit(const planning *p, const cell *c, size_t index)
 {
-    const size_t side = p->texels->side;
-    return (uint64_t)1 << ((index / side + BEFORE - c->y) * WINDOW + index % side + BEFORE - c->x);
+    const size_t resolution = p->texels->resolution;
+    return (uint64_t)1 << ((index / resolution + BEFORE - c->y) * WINDOW + index % resolution +
+                           BEFORE - c->x);
 }
 
 /* The texels of the window that links lead to from `start`. Light that is only a few steps away,
  * round a post or a corner, is no leak. */
 static uint64_t reachable(const planning *p, const cell *c, size_t start)
 {
-    const uint32_t side = p->texels->side;
+    const uint32_t resolution = p->texels->resolution;
     uint64_t right = 0, down = 0;
     for (uint32_t bit = 0; bit < WINDOW * WINDOW; bit++) {
         const uint32_t x = c->x + bit % WINDOW - BEFORE, y = c->y + bit / WINDOW - BEFORE;
-        const uint8_t links = x < side && y < side ? p->texels->links[(size_t)y * side + x] : 0;
-        right |= (uint64_t)(links & EXI_LINK_RIGHT && bit % WINDOW < WINDOW - 1) << bit;
-        down |= (uint64_t)((links & EXI_LINK_DOWN) != 0) << bit;
+        const uint8_t adjacency =
+            x < resolution && y < resolution ? p->texels->adjacency[(size_t)y * resolution + x] : 0;
+        right |= (uint64_t)(adjacency & EXI_ADJACENT_RIGHT && bit % WINDOW < WINDOW - 1) << bit;
+        down |= (uint64_t)((adjacency & EXI_ADJACENT_DOWN) != 0) << bit;
     }
     uint64_t reached = window_bit(p, c, start);
     for (uint64_t before = 0; reached != before;) {
@@ -241,12 +245,13 @@ static bool take_over(const planning *p, const cell *c, size_t dark, copy_list *
 /* Tries each dark texel of the cell, and of the ring round it. */
 static bool plan_cell(const planning *p, const cell *c, copy_list *list)
 {
-    const uint32_t side = p->texels->side;
+    const uint32_t resolution = p->texels->resolution;
     for (uint32_t around = 0; around < 16; around++) {
         const uint32_t x = c->x + around % 4 - 1, y = c->y + around / 4 - 1;
-        const size_t index = (size_t)y * side + x;
-        if (x < side && y < side && level(p, index) < c->dark && !p->texels->buried[index] &&
-            in_chart(p, index, c->chart) && !take_over(p, c, index, list))
+        const size_t index = (size_t)y * resolution + x;
+        if (x < resolution && y < resolution && level(p, index) < c->dark &&
+            !p->texels->buried[index] && in_chart(p, index, c->chart) &&
+            !take_over(p, c, index, list))
             return false;
     }
     return true;
@@ -256,7 +261,7 @@ static bool plan_rows(void *context, exi_range rows)
 {
     const planning *p = context;
     for (uint32_t y = (uint32_t)rows.begin; y < rows.end; y++) {
-        for (uint32_t x = 0; x + 1 < p->texels->side; x++) {
+        for (uint32_t x = 0; x + 1 < p->texels->resolution; x++) {
             cell c;
             if (open_cell(p, x, y, &c) && !plan_cell(p, &c, &p->lists[rows.index]))
                 return false;
@@ -266,43 +271,45 @@ static bool plan_rows(void *context, exi_range rows)
 }
 
 /* Keeps the darkest offer for each texel. */
-static bool merge(const planning *p, size_t list_count, size_t page_start, exi_mending *mending)
+static bool merge(const planning *p, size_t list_count, size_t page_start, exi_repair_plan *repairs)
 {
     /* For each texel, 1 + its place among this page's copies. */
-    uint32_t *slots = exi_alloc_zero((size_t)p->texels->side * p->texels->side, sizeof *slots);
-    const size_t first = mending->copy_count;
+    uint32_t *slots =
+        exi_alloc_zero((size_t)p->texels->resolution * p->texels->resolution, sizeof *slots);
+    const size_t first = repairs->copy_count;
     bool ok = slots != NULL;
     for (const copy_list *list = p->lists; list < p->lists + list_count; list++) {
         for (size_t i = 0; ok && i < list->count; i++) {
             const exi_texel_copy copy = list->items[i];
             if (slots[copy.to]) {
-                size_t *from = &mending->copies[first + slots[copy.to] - 1].from;
+                size_t *from = &repairs->copies[first + slots[copy.to] - 1].from;
                 if (level(p, copy.from) < level(p, *from - page_start))
                     *from = page_start + copy.from;
                 continue;
             }
-            ok = exi_reserve(&mending->copies, &mending->copy_room, mending->copy_count + 1,
+            ok = exi_reserve(&repairs->copies, &repairs->copy_room, repairs->copy_count + 1,
                              sizeof copy);
             if (ok)
-                mending->copies[mending->copy_count++] =
+                repairs->copies[repairs->copy_count++] =
                     (exi_texel_copy){page_start + copy.to, page_start + copy.from};
-            slots[copy.to] = (uint32_t)(mending->copy_count - first);
+            slots[copy.to] = (uint32_t)(repairs->copy_count - first);
         }
     }
     free(slots);
     return ok;
 }
 
-exi_status exi_mend_plan_walls(const exi_tracer *tracer, const exi_atlas *atlas,
-                               const exi_texels *texels, uint32_t page, const exi_vec3 *irradiance,
-                               exi_job *job, exi_mending *mending)
+exi_status exi_plan_leak_repairs(const exi_tracer *tracer, const exi_atlas *atlas,
+                                 const exi_texels *texels, uint32_t page,
+                                 const exi_vec3 *irradiance, exi_job *job, exi_repair_plan *repairs)
 {
-    const size_t side = texels->side, ranges = exi_range_count(side - 1, ROWS_A_TASK);
+    const size_t resolution = texels->resolution,
+                 ranges = exi_range_count(resolution - 1, ROWS_A_TASK);
     planning p = {tracer, atlas, texels, irradiance, exi_alloc_zero(ranges, sizeof *p.lists)};
     if (!p.lists)
         return exi_fail_memory(job->error);
-    exi_status status = exi_parallel_quiet(job, side - 1, ROWS_A_TASK, plan_rows, &p);
-    if (status == EXI_OK && !merge(&p, ranges, page * side * side, mending))
+    exi_status status = exi_parallel_quiet(job, resolution - 1, ROWS_A_TASK, plan_rows, &p);
+    if (status == EXI_OK && !merge(&p, ranges, page * resolution * resolution, repairs))
         status = exi_fail_memory(job->error);
     for (size_t i = 0; i < ranges; i++)
         free(p.lists[i].items);

@@ -144,27 +144,27 @@ static bool factorise(exi_stitches *s)
 }
 
 static bool plan_stitches(const exi_image *pages, exi_seam_point *points, size_t count,
-                          exi_mending *mending)
+                          exi_repair_plan *repairs)
 {
     double darkest;
     count = choose_points(pages, points, count, &darkest);
     if (count == 0)
         return true;
-    exi_stitches *s = mending->stitches = exi_alloc_zero(1, sizeof *s);
+    exi_stitches *s = repairs->stitches = exi_alloc_zero(1, sizeof *s);
     return s && list_unknowns(points, count, s) && assemble(pages, points, count, darkest, s) &&
            factorise(s);
 }
 
 /* All are read before any is written, so that darkness spreads no further than planned. */
-static bool make_copies(const exi_mending *mending, exi_image *pages)
+static bool make_copies(const exi_repair_plan *repairs, exi_image *pages)
 {
-    exi_vec3 *values = exi_alloc(mending->copy_count, sizeof *values);
+    exi_vec3 *values = exi_alloc(repairs->copy_count, sizeof *values);
     if (!values)
         return false;
-    for (size_t i = 0; i < mending->copy_count; i++)
-        values[i] = *texel_at(pages, mending->copies[i].from);
-    for (size_t i = 0; i < mending->copy_count; i++)
-        *texel_at(pages, mending->copies[i].to) = values[i];
+    for (size_t i = 0; i < repairs->copy_count; i++)
+        values[i] = *texel_at(pages, repairs->copies[i].from);
+    for (size_t i = 0; i < repairs->copy_count; i++)
+        *texel_at(pages, repairs->copies[i].to) = values[i];
     free(values);
     return true;
 }
@@ -205,39 +205,39 @@ static bool stitch_channel(void *context, exi_range channel)
     return true;
 }
 
-static exi_status stitch(const exi_mending *mending, bool signed_values, exi_job *job,
+static exi_status stitch(const exi_repair_plan *repairs, bool signed_values, exi_job *job,
                          exi_image *pages)
 {
-    stitching work = {mending->stitches, pages, signed_values};
-    return mending->stitches ? exi_parallel_quiet(job, 3, 1, stitch_channel, &work) : EXI_OK;
+    stitching work = {repairs->stitches, pages, signed_values};
+    return repairs->stitches ? exi_parallel_quiet(job, 3, 1, stitch_channel, &work) : EXI_OK;
 }
 
-exi_status exi_mend_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                               exi_mending *mending, exi_image *irradiance)
+exi_status exi_repair_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
+                                 exi_repair_plan *repairs, exi_image *irradiance)
 {
     exi_seam_point *points;
     size_t count;
     exi_status status = exi_find_seams(tracer, atlas, job, &points, &count);
     if (status == EXI_OK &&
-        !(make_copies(mending, irradiance) && plan_stitches(irradiance, points, count, mending)))
+        !(make_copies(repairs, irradiance) && plan_stitches(irradiance, points, count, repairs)))
         status = exi_fail_memory(job->error);
     free(points);
-    return status == EXI_OK ? stitch(mending, false, job, irradiance) : status;
+    return status == EXI_OK ? stitch(repairs, false, job, irradiance) : status;
 }
 
-exi_status exi_mend_layer(const exi_mending *mending, exi_mend_mode mode, exi_job *job,
-                          exi_image *pages)
+exi_status exi_repair_layer(const exi_repair_plan *repairs, exi_repair_mode mode, exi_job *job,
+                            exi_image *pages)
 {
-    if (!make_copies(mending, pages))
+    if (!make_copies(repairs, pages))
         return exi_fail_memory(job->error);
-    return mode == EXI_MEND_WALLS_ONLY ? EXI_OK
-                                       : stitch(mending, mode == EXI_MEND_SIGNED, job, pages);
+    return mode == EXI_REPAIR_LEAKS_ONLY ? EXI_OK
+                                         : stitch(repairs, mode == EXI_REPAIR_SIGNED, job, pages);
 }
 
-void exi_mend_balance(const exi_mending *mending, const exi_image *whole, exi_image *const *parts,
-                      size_t part_count)
+void exi_repair_balance(const exi_repair_plan *repairs, const exi_image *whole,
+                        exi_image *const *parts, size_t part_count)
 {
-    const exi_stitches *s = mending->stitches;
+    const exi_stitches *s = repairs->stitches;
     for (size_t i = 0; s && i < s->count; i++) {
         exi_vec3 sum = exi_v3(0, 0, 0);
         for (size_t part = 0; part < part_count; part++)
@@ -253,9 +253,9 @@ void exi_mend_balance(const exi_mending *mending, const exi_image *whole, exi_im
     }
 }
 
-void exi_mending_free(exi_mending *mending)
+void exi_repair_plan_free(exi_repair_plan *repairs)
 {
-    exi_stitches *s = mending->stitches;
+    exi_stitches *s = repairs->stitches;
     if (s) {
         free(s->texels);
         cs_dl_spfree(s->steps);
@@ -263,6 +263,6 @@ void exi_mending_free(exi_mending *mending)
         cs_dl_nfree(s->factor);
     }
     free(s);
-    free(mending->copies);
-    *mending = (exi_mending){0};
+    free(repairs->copies);
+    *repairs = (exi_repair_plan){0};
 }

@@ -26,41 +26,42 @@ typedef struct exi_seam_point {
 typedef struct exi_stitches exi_stitches;
 
 /* Start with all zero. */
-typedef struct exi_mending {
+typedef struct exi_repair_plan {
     exi_texel_copy *copies;
     size_t copy_count, copy_room;
     exi_stitches *stitches; /* NULL if there are no seams */
-} exi_mending;
+} exi_repair_plan;
 
 /* Plans which texels of a page the dark side of a wall takes over. Call it for each page, once
  * `irradiance` holds all its light. */
-exi_status exi_mend_plan_walls(const exi_tracer *tracer, const exi_atlas *atlas,
-                               const exi_texels *texels, uint32_t page, const exi_vec3 *irradiance,
-                               exi_job *job, exi_mending *mending);
+exi_status exi_plan_leak_repairs(const exi_tracer *tracer, const exi_atlas *atlas,
+                                 const exi_texels *texels, uint32_t page,
+                                 const exi_vec3 *irradiance, exi_job *job,
+                                 exi_repair_plan *repairs);
 
-/* After that, mends every layer of the bake, as a stage of the job. The rest are its steps. */
-exi_status exi_mend_bake(exi_mending *mending, exi_job *job, exi_bake *bake);
+/* After that, repairs every layer of the bake, as a stage of the job. The rest are its steps. */
+exi_status exi_repair_layers(exi_repair_plan *repairs, exi_job *job, exi_bake *bake);
 
-void exi_mending_free(exi_mending *mending);
+void exi_repair_plan_free(exi_repair_plan *repairs);
 
-/* Plans the seams of all pages, and mends `irradiance` itself. */
-exi_status exi_mend_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                               exi_mending *mending, exi_image *irradiance);
+/* Plans the seams of all pages, and repairs `irradiance` itself. */
+exi_status exi_repair_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
+                                 exi_repair_plan *repairs, exi_image *irradiance);
 
-typedef enum exi_mend_mode {
-    EXI_MEND_LIGHT, /* no texel goes below 0 */
-    EXI_MEND_SIGNED,
-    EXI_MEND_WALLS_ONLY /* for what is not light, and must stay within its range */
-} exi_mend_mode;
+typedef enum exi_repair_mode {
+    EXI_REPAIR_LIGHT, /* no texel goes below 0 */
+    EXI_REPAIR_SIGNED,
+    EXI_REPAIR_LEAKS_ONLY /* for what is not light, and must stay within its range */
+} exi_repair_mode;
 
-/* Mends the pages of any other layer. */
-exi_status exi_mend_layer(const exi_mending *mending, exi_mend_mode mode, exi_job *job,
-                          exi_image *pages);
+/* Repairs the pages of any other layer. */
+exi_status exi_repair_layer(const exi_repair_plan *repairs, exi_repair_mode mode, exi_job *job,
+                            exi_image *pages);
 
-/* Holding texels at 0 is not linear. This scales the mended `parts`, where it may have happened,
- * so that they add up to the mended `whole` again. */
-void exi_mend_balance(const exi_mending *mending, const exi_image *whole, exi_image *const *parts,
-                      size_t part_count);
+/* Holding texels at 0 is not linear. This scales the repaired `parts`, where it may have happened,
+ * so that they add up to the repaired `whole` again. */
+void exi_repair_balance(const exi_repair_plan *repairs, const exi_image *whole,
+                        exi_image *const *parts, size_t part_count);
 
 /* The caller frees `*points`, whatever the status. */
 exi_status exi_find_seams(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,

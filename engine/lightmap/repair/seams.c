@@ -60,15 +60,15 @@ static exi_vec2 in_texels(const exi_atlas *atlas, spot s)
 
 static void read_bilinear(const exi_atlas *atlas, spot s, float sign, size_t *texel, float *weight)
 {
-    const size_t side = atlas->resolution;
+    const size_t resolution = atlas->resolution;
     const exi_vec2 p = in_texels(atlas, s);
-    const float x = exi_clamp(p.x - 0.5f, 0, (float)(side - 1));
-    const float y = exi_clamp(p.y - 0.5f, 0, (float)(side - 1));
-    const size_t left = (size_t)exi_min(x, (float)(side - 2));
-    const size_t top = (size_t)exi_min(y, (float)(side - 2));
+    const float x = exi_clamp(p.x - 0.5f, 0, (float)(resolution - 1));
+    const float y = exi_clamp(p.y - 0.5f, 0, (float)(resolution - 1));
+    const size_t left = (size_t)exi_min(x, (float)(resolution - 2));
+    const size_t top = (size_t)exi_min(y, (float)(resolution - 2));
     const float across = x - (float)left, down = y - (float)top;
     for (size_t i = 0; i < 4; i++) {
-        texel[i] = (atlas->page[s.triangle] * side + top + i / 2) * side + left + i % 2;
+        texel[i] = (atlas->page[s.triangle] * resolution + top + i / 2) * resolution + left + i % 2;
         weight[i] = sign * (i % 2 ? across : 1 - across) * (i / 2 ? down : 1 - down);
     }
 }
@@ -120,8 +120,9 @@ static bool walk_edge(const searching *s, uint32_t triangle, int edge, point_lis
     const exi_vec3 outward = exi_scale(exi_normalize(exi_cross(along, facet->normal)),
                                        exi_max(STEP * texel, LEAST_STEP * facet->offset));
     /* Rounding up by chance gives edges far shorter than a texel their fair share. */
-    const uint32_t count = (uint32_t)(POINTS_A_TEXEL * texels +
-                                      exi_fraction((uint32_t)exi_key(triangle, (uint64_t)edge)));
+    const uint32_t count =
+        (uint32_t)(POINTS_A_TEXEL * texels +
+                   exi_fraction((uint32_t)exi_subseed(triangle, (uint64_t)edge)));
     for (uint32_t i = 0; i < count; i++, ++*rays) {
         /* Off the middle, so that the points of the two sides interleave. */
         const float t = ((float)i + 0.25f) / (float)count;

@@ -32,7 +32,7 @@ static const float SHORT_OF_FACE = 0.05f;
 /* A link's ray runs this far, to be sure of a wall that the far texel all but touches. */
 static const float LINK_REACH = 1.002f;
 
-/* What the links' rays found out about a texel. */
+/* What the adjacency' rays found out about a texel. */
 enum {
     BESIDE_WALL = 1, /* a link to the right or down is blocked */
     UNDER_COVER = 2
@@ -52,11 +52,11 @@ typedef struct linking {
 static size_t neighbour(const linking *l, size_t index, int dx, int dy)
 {
     const exi_texels *texels = l->texels;
-    const uint32_t x = (uint32_t)index % texels->side + (uint32_t)dx;
-    const uint32_t y = (uint32_t)index / texels->side + (uint32_t)dy;
-    if (x >= texels->side || y >= texels->side)
+    const uint32_t x = (uint32_t)index % texels->resolution + (uint32_t)dx;
+    const uint32_t y = (uint32_t)index / texels->resolution + (uint32_t)dy;
+    if (x >= texels->resolution || y >= texels->resolution)
         return EXI_NONE;
-    const size_t other = (size_t)y * texels->side + x;
+    const size_t other = (size_t)y * texels->resolution + x;
     const uint32_t triangle = texels->grid[other].triangle;
     return triangle != EXI_NONE &&
                    l->atlas->chart[triangle] == l->atlas->chart[texels->grid[index].triangle]
@@ -69,17 +69,17 @@ static size_t neighbour(const linking *l, size_t index, int dx, int dy)
 static void find_near(const linking *l, const uint8_t *marks, uint8_t mark, size_t before,
                       exi_range rows)
 {
-    const size_t side = l->texels->side;
+    const size_t resolution = l->texels->resolution;
     for (size_t row = rows.begin; row < rows.end; row++) {
         uint8_t column[EXI_MAX_RESOLUTION + 3];
-        memset(column, 0, side + before + 1);
-        for (size_t y = row > before ? row - before : 0; y <= row + 1 && y < side; y++)
-            for (size_t x = 0; x < side; x++)
-                column[before + x] |= marks[y * side + x] & mark;
-        uint8_t *suspect = &l->suspect[row * side];
-        memcpy(suspect, column, side);
+        memset(column, 0, resolution + before + 1);
+        for (size_t y = row > before ? row - before : 0; y <= row + 1 && y < resolution; y++)
+            for (size_t x = 0; x < resolution; x++)
+                column[before + x] |= marks[y * resolution + x] & mark;
+        uint8_t *suspect = &l->suspect[row * resolution];
+        memcpy(suspect, column, resolution);
         for (size_t shift = 1; shift <= before + 1; shift++)
-            for (size_t x = 0; x < side; x++)
+            for (size_t x = 0; x < resolution; x++)
                 suspect[x] |= column[x + shift];
     }
 }
@@ -88,12 +88,12 @@ static bool suspect_burial(void *context, exi_range rows)
 {
     const linking *l = context;
     find_near(l, l->walls, BESIDE_WALL, 2, rows);
-    for (size_t i = rows.begin * l->texels->side; i < rows.end * l->texels->side; i++)
+    for (size_t i = rows.begin * l->texels->resolution; i < rows.end * l->texels->resolution; i++)
         l->suspect[i] |= l->walls[i] & UNDER_COVER;
     return true;
 }
 
-static bool suspect_links(void *context, exi_range rows)
+static bool suspect_adjacency(void *context, exi_range rows)
 {
     const linking *l = context;
     find_near(l, (const uint8_t *)l->texels->buried, true, 0, rows);
@@ -121,7 +121,7 @@ static void link_tile(const linking *l, const exi_tile *tile, uint8_t link)
     for (int lane = 0; lane < EXI_LANES; lane++) {
         size_t index = tile->texel[lane], to = EXI_NONE;
         if (index != EXI_NONE)
-            to = neighbour(l, index, link == EXI_LINK_RIGHT, link == EXI_LINK_DOWN);
+            to = neighbour(l, index, link == EXI_ADJACENT_RIGHT, link == EXI_ADJACENT_DOWN);
         from[lane] = to == EXI_NONE ? EXI_NONE : index;
         if (to == EXI_NONE)
             continue;
@@ -133,11 +133,11 @@ static void link_tile(const linking *l, const exi_tile *tile, uint8_t link)
     for (int lane = 0; lane < EXI_LANES; lane++) {
         if (from[lane] == EXI_NONE)
             continue;
-        texels->links[from[lane]] &= (uint8_t)~link;
+        texels->adjacency[from[lane]] &= (uint8_t)~link;
         if (blocked >> lane & 1)
             l->walls[from[lane]] |= BESIDE_WALL;
         else
-            texels->links[from[lane]] |= link;
+            texels->adjacency[from[lane]] |= link;
     }
 }
 
@@ -154,8 +154,8 @@ static bool link_tiles(void *context, exi_range range)
             continue;
         if (!l->again)
             find_cover(l, tile);
-        link_tile(l, tile, EXI_LINK_RIGHT);
-        link_tile(l, tile, EXI_LINK_DOWN);
+        link_tile(l, tile, EXI_ADJACENT_RIGHT);
+        link_tile(l, tile, EXI_ADJACENT_DOWN);
         rays += (l->again ? 2 : 3) * (uint64_t)EXI_LANES;
     }
     exi_job_count_rays(l->job, rays);
@@ -316,20 +316,20 @@ static bool dig_tiles(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_texels_link(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                           exi_texels *texels)
+exi_status exi_texels_find_adjacency(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
+                                     exi_texels *texels)
 {
-    const size_t count = (size_t)texels->side * texels->side;
+    const size_t count = (size_t)texels->resolution * texels->resolution;
     linking l = {tracer, atlas, texels, job, .walls = exi_alloc_zero(count, 2)};
     if (!l.walls)
         return exi_fail_memory(job->error);
     l.suspect = l.walls + count;
-    const size_t tiles = texels->tile_count, rows = texels->side;
+    const size_t tiles = texels->tile_count, rows = texels->resolution;
     const struct {
         exi_task *task;
         size_t count;
-    } steps[] = {{link_tiles, tiles}, {suspect_burial, rows}, {probe_tiles, tiles},
-                 {dig_tiles, tiles},  {suspect_links, rows},  {link_tiles, tiles}};
+    } steps[] = {{link_tiles, tiles}, {suspect_burial, rows},    {probe_tiles, tiles},
+                 {dig_tiles, tiles},  {suspect_adjacency, rows}, {link_tiles, tiles}};
     exi_status status = EXI_OK;
     for (size_t i = 0; i < sizeof steps / sizeof *steps && status == EXI_OK; i++) {
         l.again = i > 0;

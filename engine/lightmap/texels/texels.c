@@ -90,7 +90,7 @@ static exi_vec3 nearest_point(const candidate *c, exi_vec2 point)
 static void offer_span(void *context, int32_t y, int32_t x0, int32_t x1)
 {
     const candidate *c = context;
-    exi_texel *row = &c->texels->grid[(size_t)y * c->texels->side];
+    exi_texel *row = &c->texels->grid[(size_t)y * c->texels->resolution];
     for (int32_t x = x0; x < x1; x++) {
         if (row[x].position.z == 0)
             continue;
@@ -138,16 +138,16 @@ static bool place_band(void *context, exi_range rows)
 {
     const placing *p = context;
     exi_texels *texels = p->texels;
-    const float side = (float)texels->side;
-    const size_t first = rows.begin * texels->side, end = rows.end * texels->side;
+    const float resolution = (float)texels->resolution;
+    const size_t first = rows.begin * texels->resolution, end = rows.end * texels->resolution;
     for (size_t i = first; i < end; i++)
         texels->grid[i] = (exi_texel){.triangle = EXI_NONE, .position.z = FLT_MAX};
-    const exi_rect band = {0, (int32_t)rows.begin, (int32_t)texels->side, (int32_t)rows.end};
+    const exi_rect band = {0, (int32_t)rows.begin, (int32_t)texels->resolution, (int32_t)rows.end};
     for (uint32_t t = 0; t < texels->scene->triangle_count; t++) {
         const exi_vec2 *uv = p->atlas->uvs[t];
         if (p->atlas->page[t] != p->page || p->atlas->chart[t] == EXI_NONE ||
-            exi_max(uv[0].y, exi_max(uv[1].y, uv[2].y)) * side + 1 < (float)rows.begin ||
-            exi_min(uv[0].y, exi_min(uv[1].y, uv[2].y)) * side - 1 > (float)rows.end)
+            exi_max(uv[0].y, exi_max(uv[1].y, uv[2].y)) * resolution + 1 < (float)rows.begin ||
+            exi_min(uv[0].y, exi_min(uv[1].y, uv[2].y)) * resolution - 1 > (float)rows.end)
             continue;
         exi_vec2 corner[3];
         exi_atlas_corners(p->atlas, t, corner);
@@ -164,17 +164,18 @@ static bool place_band(void *context, exi_range rows)
 exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, uint32_t page,
                             exi_job *job, exi_texels *texels)
 {
-    const size_t side = atlas->resolution;
-    *texels = (exi_texels){.scene = exi_tracer_scene(tracer),
-                           .side = atlas->resolution,
-                           .grid = exi_alloc(side * side, sizeof *texels->grid),
-                           .links = exi_alloc_zero(side * side, sizeof *texels->links),
-                           .buried = exi_alloc_zero(side * side, sizeof *texels->buried)};
+    const size_t resolution = atlas->resolution;
+    *texels = (exi_texels){
+        .scene = exi_tracer_scene(tracer),
+        .resolution = atlas->resolution,
+        .grid = exi_alloc(resolution * resolution, sizeof *texels->grid),
+        .adjacency = exi_alloc_zero(resolution * resolution, sizeof *texels->adjacency),
+        .buried = exi_alloc_zero(resolution * resolution, sizeof *texels->buried)};
     /* Each band reads every triangle, so there are few. They do not affect the result. */
-    const size_t band = exi_range_count(side, (size_t)BANDS_A_THREAD * job->threads);
+    const size_t band = exi_range_count(resolution, (size_t)BANDS_A_THREAD * job->threads);
     placing p = {tracer, atlas, page, texels};
-    exi_status status = texels->grid && texels->links && texels->buried
-                            ? exi_parallel(job, side, band, place_band, &p)
+    exi_status status = texels->grid && texels->adjacency && texels->buried
+                            ? exi_parallel(job, resolution, band, place_band, &p)
                             : exi_fail_memory(job->error);
     if (status == EXI_OK)
         status = exi_texels_tile(atlas, job, texels);
@@ -186,7 +187,7 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
 void exi_texels_free(exi_texels *texels)
 {
     free(texels->grid);
-    free(texels->links);
+    free(texels->adjacency);
     free(texels->buried);
     free(texels->tiles);
     *texels = (exi_texels){0};

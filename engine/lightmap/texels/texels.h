@@ -6,10 +6,10 @@
 #include "engine/atlas/atlas.h"
 #include "engine/light/bundle.h"
 
-/* A texel is linked to a neighbour in its chart if nothing stands between their points. */
+/* A texel is adjacent to a neighbour in its chart if nothing stands between their points. */
 enum {
-    EXI_LINK_RIGHT = 1,
-    EXI_LINK_DOWN = 2
+    EXI_ADJACENT_RIGHT = 1,
+    EXI_ADJACENT_DOWN = 2
 };
 
 typedef struct exi_texel {
@@ -26,10 +26,10 @@ typedef struct exi_tile {
 
 typedef struct exi_texels {
     const exi_scene *scene;
-    uint32_t side;   /* of the page */
-    exi_texel *grid; /* row by row */
-    uint8_t *links;
-    bool *buried;    /* its place lies in a solid, even if it has moved out; set with the links */
+    uint32_t resolution; /* of the page */
+    exi_texel *grid;     /* row by row */
+    uint8_t *adjacency;
+    bool *buried; /* its place lies in a solid, even if it has moved out; set with the adjacency */
     exi_tile *tiles; /* each texel in use is in one */
     size_t tile_count;
     uint64_t used;
@@ -43,10 +43,10 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
 /* The last step of exi_texels_place. */
 exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *texels);
 
-/* Sets the links. A texel that is buried in a solid, but is blended with one that is not, moves
+/* Sets the adjacency. A texel that is buried in a solid, but is blended with one that is not, moves
  * out to the solid's face, so that it casts no dark halo. */
-exi_status exi_texels_link(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                           exi_texels *texels);
+exi_status exi_texels_find_adjacency(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
+                                     exi_texels *texels);
 
 /* Whether backs surround a texel in the plane of its surface, as they do inside a solid. */
 bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, size_t index);

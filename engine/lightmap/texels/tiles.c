@@ -42,9 +42,9 @@ static bool read_block(const exi_texels *texels, const exi_atlas *atlas, uint32_
     tile->is_block = true;
     for (uint32_t lane = 0; lane < EXI_LANES; lane++) {
         const uint32_t column = x + lane % BLOCK, row = y + lane / BLOCK;
-        const uint32_t index = row * texels->side + column;
-        const bool used =
-            column < texels->side && row < texels->side && texels->grid[index].triangle != EXI_NONE;
+        const uint32_t index = row * texels->resolution + column;
+        const bool used = column < texels->resolution && row < texels->resolution &&
+                          texels->grid[index].triangle != EXI_NONE;
         tile->texel[lane] = used ? index : EXI_NONE;
         if (used && lane == 0)
             chart = atlas->chart[texels->grid[index].triangle];
@@ -60,7 +60,7 @@ static bool visit_row(void *context, exi_range row)
     const tiling *t = context;
     const exi_texels *texels = t->texels;
     row_counts next = t->rows[row.index];
-    for (uint32_t x = 0; x < texels->side; x += BLOCK) {
+    for (uint32_t x = 0; x < texels->resolution; x += BLOCK) {
         exi_tile tile;
         if (read_block(texels, t->atlas, x, (uint32_t)row.begin, &tile)) {
             if (t->tiles)
@@ -110,7 +110,7 @@ static bool copy_in_order(void *context, exi_range range)
 static exi_status list_tiles(tiling *t, exi_job *job)
 {
     exi_texels *texels = t->texels;
-    for (size_t row = 0; row < exi_range_count(texels->side, BLOCK); row++) {
+    for (size_t row = 0; row < exi_range_count(texels->resolution, BLOCK); row++) {
         const row_counts counts = t->rows[row];
         t->rows[row] = t->total;
         t->total = (row_counts){t->total.blocks + counts.blocks, t->total.loose + counts.loose};
@@ -124,7 +124,7 @@ static exi_status list_tiles(tiling *t, exi_job *job)
     t->order = exi_alloc(count, 2 * sizeof *t->order);
     if (!texels->tiles || !t->tiles || !t->words || !t->order)
         return exi_fail_memory(job->error);
-    exi_status status = exi_parallel_quiet(job, texels->side, BLOCK, visit_row, t);
+    exi_status status = exi_parallel_quiet(job, texels->resolution, BLOCK, visit_row, t);
     if (status != EXI_OK)
         return status;
     exi_sort_by_key(t->words, t->words + t->total.loose, t->total.loose);
@@ -138,8 +138,8 @@ static exi_status list_tiles(tiling *t, exi_job *job)
 exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *texels)
 {
     tiling t = {atlas, texels,
-                .rows = exi_alloc_zero(exi_range_count(texels->side, BLOCK), sizeof *t.rows)};
-    exi_status status = t.rows ? exi_parallel_quiet(job, texels->side, BLOCK, visit_row, &t)
+                .rows = exi_alloc_zero(exi_range_count(texels->resolution, BLOCK), sizeof *t.rows)};
+    exi_status status = t.rows ? exi_parallel_quiet(job, texels->resolution, BLOCK, visit_row, &t)
                                : exi_fail_memory(job->error);
     if (status == EXI_OK)
         status = list_tiles(&t, job);
@@ -160,37 +160,39 @@ void exi_tile_bundle(const exi_texels *texels, const exi_tile *tile, exi_bundle 
         exi_set_lane(&bundle->normal, lane, texel->normal);
         exi_set_lane(&bundle->plane, lane, texels->scene->facets[texel->triangle].normal);
         bundle->live[lane] = used ? 1 : 0;
-        exi_bundle_set_grid_phase(bundle, lane, index % texels->side, index / texels->side);
+        exi_bundle_set_grid_phase(bundle, lane, index % texels->resolution,
+                                  index / texels->resolution);
     }
 }
 
 /* Whether all four links round the cell whose first texel is `index` are there. */
 static bool is_clear(const exi_texels *texels, size_t index)
 {
-    const uint8_t *links = texels->links;
-    return links[index] & EXI_LINK_RIGHT && links[index] & EXI_LINK_DOWN &&
-           links[index + 1] & EXI_LINK_DOWN && links[index + texels->side] & EXI_LINK_RIGHT;
+    const uint8_t *adjacency = texels->adjacency;
+    return adjacency[index] & EXI_ADJACENT_RIGHT && adjacency[index] & EXI_ADJACENT_DOWN &&
+           adjacency[index + 1] & EXI_ADJACENT_DOWN &&
+           adjacency[index + texels->resolution] & EXI_ADJACENT_RIGHT;
 }
 
 void exi_tile_footprint(const exi_texels *texels, const exi_tile *tile, exi_footprint *footprint)
 {
     memset(footprint, 0, sizeof *footprint);
     footprint->is_block = tile->is_block;
-    const size_t side = texels->side;
+    const size_t resolution = texels->resolution;
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
         const size_t i = tile->texel[lane];
-        const bool up = i >= side && texels->links[i - side] & EXI_LINK_DOWN;
-        const bool down = texels->links[i] & EXI_LINK_DOWN;
+        const bool up = i >= resolution && texels->adjacency[i - resolution] & EXI_ADJACENT_DOWN;
+        const bool down = texels->adjacency[i] & EXI_ADJACENT_DOWN;
         if (up)
-            exi_set_lane(&footprint->up, lane, exi_texel_step(texels, i, i - side));
+            exi_set_lane(&footprint->up, lane, exi_texel_step(texels, i, i - resolution));
         if (down)
-            exi_set_lane(&footprint->down, lane, exi_texel_step(texels, i, i + side));
+            exi_set_lane(&footprint->down, lane, exi_texel_step(texels, i, i + resolution));
         /* The corner of a wall may reach in between two open arms. */
-        if (i >= 1 && texels->links[i - 1] & EXI_LINK_RIGHT &&
-            (!up || is_clear(texels, i - side - 1)) && (!down || is_clear(texels, i - 1)))
+        if (i >= 1 && texels->adjacency[i - 1] & EXI_ADJACENT_RIGHT &&
+            (!up || is_clear(texels, i - resolution - 1)) && (!down || is_clear(texels, i - 1)))
             exi_set_lane(&footprint->left, lane, exi_texel_step(texels, i, i - 1));
-        if (texels->links[i] & EXI_LINK_RIGHT && (!up || is_clear(texels, i - side)) &&
-            (!down || is_clear(texels, i)))
+        if (texels->adjacency[i] & EXI_ADJACENT_RIGHT &&
+            (!up || is_clear(texels, i - resolution)) && (!down || is_clear(texels, i)))
             exi_set_lane(&footprint->right, lane, exi_texel_step(texels, i, i + 1));
     }
 }
