@@ -19,6 +19,7 @@ typedef struct exi_stage {
     const char *name; /* static storage */
     double seconds;
     uint64_t rays;
+    uint32_t loops;      /* begun by exi_parallel_shared */
     uint64_t peak_bytes; /* the most memory that the process had held by the stage's end */
 } exi_stage;
 
@@ -42,7 +43,7 @@ typedef struct exi_job {
     const exi_store *checkpoints;
     uint64_t hash, merged_bytes;
     double checkpoint_seconds, began, last_saved, shared_seconds;
-    uint32_t loops, resumed_loops;
+    uint32_t resumed_loops;
 } exi_job;
 
 /* `threads` 0 means every core. `monitor` may be NULL. */

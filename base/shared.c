@@ -1,12 +1,13 @@
 /* The long loops: shared out among a farm's ranks, saved as checkpoints, and resumed.
  *
- * A bake makes the same sequence of them each time, so a loop is known by its number. A resumed
- * bake does the quick steps between them again. */
+ * A bake makes the same sequence of them each time, so a loop is known by its stage and its number
+ * there. A resumed bake does the quick steps between them again. */
 #include "base/memory.h"
 #include "base/parallel.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
     MOST_OUTPUTS = 8,
@@ -27,7 +28,7 @@ typedef struct loop {
         uint64_t ranges, rays;
     } done;
     size_t end; /* of the slice in hand */
-    char name[32];
+    char name[48];
     exi_output parts[1 + MOST_OUTPUTS]; /* `done`, then the outputs */
     exi_record record;
 } loop;
@@ -121,8 +122,11 @@ exi_status exi_parallel_shared(exi_job *job, size_t count, size_t grain, exi_tas
     if (output_count > MOST_OUTPUTS)
         return exi_fail(job->error, EXI_ERROR_INTERNAL, "a loop has too many outputs");
     loop l = {job, count, grain, exi_range_count(count, grain), task, .context = context};
-    const uint64_t shape[] = {job->loops++, count, grain};
-    snprintf(l.name, sizeof l.name, "loop-%u", job->loops);
+    exi_stage *stage = &job->stages[job->stage];
+    const uint64_t shape[] = {job->stage, ++stage->loops, count, grain};
+    snprintf(l.name, sizeof l.name, "loop-%s-%u", stage->name ? stage->name : "", stage->loops);
+    for (char *space; (space = strchr(l.name, ' '));)
+        *space = '-';
     l.record =
         (exi_record){l.name, exi_hash(job->hash, shape, sizeof shape), l.parts, 1 + output_count};
     l.parts[0] = (exi_output){&l.done, sizeof l.done};

@@ -1,10 +1,16 @@
 #include "base/store.h"
 
+#include <string.h>
 #include <xxhash.h>
 
 uint64_t exi_hash(uint64_t hash, const void *data, size_t bytes)
 {
     return XXH3_64bits_withSeed(data, bytes, hash);
+}
+
+uint64_t exi_hash_text(uint64_t hash, const char *text)
+{
+    return text ? exi_hash(hash, text, strlen(text) + 1) : hash + 1;
 }
 
 exi_status exi_job_merge(exi_job *job, const exi_output *parts, size_t part_count)

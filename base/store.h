@@ -27,6 +27,10 @@ struct exi_store {
 
 /* Adds bytes to a hash. */
 uint64_t exi_hash(uint64_t hash, const void *data, size_t bytes);
+uint64_t exi_hash_text(uint64_t hash, const char *text); /* which may be NULL */
+
+#define EXI_HASH_NUMBERS(hash, ...)                                                                \
+    exi_hash(hash, (const double[]){__VA_ARGS__}, sizeof(const double[]){__VA_ARGS__})
 
 /* Every rank of a farm must make the calls below at the same points. Only rank 0 uses the store. */
 

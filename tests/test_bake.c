@@ -86,10 +86,10 @@ static void concentrated_light_is_not_lost(void **state)
             studio_lamp(&s, EXI_LAMP_POINT, exi_v3(0.9f, 0.002f, 1.1f), DOWN, 1);
         }
         studio_bake(&s);
-        const exi_radiosity *r = &s.bake->radiosity;
+        const exi_patches *patches = &s.bake->system.patches;
         double received = 0;
-        for (uint32_t i = 0; i < r->patches.count; i++)
-            received += r->patches.area[i] * r->light[i].irradiance.x;
+        for (uint32_t i = 0; i < patches->count; i++)
+            received += patches->area[i] * s.bake->patch_light[i].irradiance.x;
         assert_near(received, 2 * flux, 0.01 * 2 * flux);
         studio_close(&s);
     }

@@ -67,7 +67,7 @@ static void interrupted_bake_resumes_to_the_same_bits(void **state)
     exi_bake *none;
     assert_int_equal(exi_bake_scene(s.scene, &s.options, &none, NULL), EXI_ERROR_CANCELLED);
 
-    damage(desk_path(*state, "deep/checkpoints/loop-4.existore"));
+    damage(desk_path(*state, "deep/checkpoints/loop-patch-light-1.existore"));
     s.options.monitor.progress = NULL;
     studio_bake(&s);
     assert_true(s.bake->info.resumed_steps >= 5);
@@ -253,9 +253,11 @@ static void mpirun_job_resumes_after_a_rank_dies(void **state)
     /* Rank 1 is killed once the second checkpoint is there. */
     desk_path(d, "farm");
     assert_int_not_equal(
-        launch(d, "mpirun -n 2 sh -c '[ $OMPI_COMM_WORLD_RANK = 0 ] && exec \"$@\"; \"$@\" & "
-                  "until [ -e \"$9/.checkpoints/loop-2.existore\" ] || ! kill -0 $!; do :; done; "
-                  "kill -9 $!; exit 137' sh \"$@\" >/dev/null 2>&1"),
+        launch(
+            d,
+            "mpirun -n 2 sh -c '[ $OMPI_COMM_WORLD_RANK = 0 ] && exec \"$@\"; \"$@\" & "
+            "until [ -e \"$9/.checkpoints/loop-survey-2.existore\" ] || ! kill -0 $!; do :; done; "
+            "kill -9 $!; exit 137' sh \"$@\" >/dev/null 2>&1"),
         0);
     assert_int_not_equal(access(desk_path(d, "farm/report.json"), F_OK), 0);
     desk_path(d, "farm");

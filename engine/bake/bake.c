@@ -6,6 +6,7 @@
 #include "engine/bake/budget.h"
 #include "engine/bake/faults.h"
 #include "engine/bake/hash.h"
+#include "engine/material/hash.h"
 #include "engine/probes/probes.h"
 
 #include <string.h>
@@ -133,11 +134,17 @@ static uint32_t usual_survey(const exi_bake *bake)
 
 static exi_status run_survey(exi_baking *b, uint32_t patches)
 {
+    if (b->survey.light && b->survey_size == patches)
+        return EXI_OK;
+    b->survey_size = patches;
     exi_radiosity_free(&b->survey);
+    exi_patch_system_free(&b->survey_system);
     exi_status status = exi_job_begin(&b->job, "survey");
-    return status == EXI_OK
-               ? exi_radiosity_survey(b->bake->tracer, &b->lights, patches, &b->job, &b->survey)
-               : status;
+    if (status == EXI_OK)
+        status = exi_survey_system(b->bake->tracer, patches, &b->job, &b->survey_system);
+    return status == EXI_OK ? exi_radiosity_survey(b->bake->tracer, &b->lights, &b->survey_system,
+                                                   &b->job, &b->survey)
+                            : status;
 }
 
 static exi_status find_atlas(exi_baking *b)
@@ -192,15 +199,13 @@ static exi_status build_atlas(exi_baking *b)
     return exi_check_memory(b, bake->atlas.resolution, bake->atlas.page_count);
 }
 
-static exi_status light_once(exi_baking *b, bool first)
+static exi_status light_once(exi_baking *b)
 {
-    /* A budget of another size needs a survey of its own, and groups leave theirs behind. */
+    /* A budget of another size needs a survey of its own. */
     const uint32_t budget = b->effort.radiosity.patches, usual = usual_survey(b->bake);
     const bool suits =
         budget == EXI_PATCHES_FACES || (budget >= 2 * usual && budget <= 64 * (uint64_t)usual);
-    exi_status status = EXI_OK;
-    if (!suits || !first)
-        status = run_survey(b, suits ? usual : budget / EXI_SURVEY_SHARE);
+    exi_status status = run_survey(b, suits ? usual : budget / EXI_SURVEY_SHARE);
     if (status == EXI_OK)
         status = exi_groups_solve(b);
     return status == EXI_OK ? exi_pages_light(b) : status;
@@ -211,7 +216,7 @@ static exi_status light(exi_baking *b)
 {
     const double target = b->bake->options.target_error;
     const double *error = &b->bake->info.error;
-    exi_status status = light_once(b, true);
+    exi_status status = light_once(b);
     for (int round = 1; status == EXI_OK && target > 0 && *error > target; round++) {
         if (round == MOST_ROUNDS ||
             !exi_effort_raise(&b->effort, fmin(*error / (AIM * target), BOLDEST_STEP),
@@ -222,7 +227,7 @@ static exi_status light(exi_baking *b)
         }
         status = exi_check_memory(b, b->bake->atlas.resolution, b->bake->atlas.page_count);
         if (status == EXI_OK)
-            status = light_once(b, false);
+            status = light_once(b);
     }
     return status;
 }
@@ -232,7 +237,7 @@ static exi_status light_probes(exi_baking *b)
     const exi_bake *bake = b->bake;
     exi_status status = EXI_OK;
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
-        const exi_surroundings surroundings = {bake->tracer, &b->groups[i].lights,
+        const exi_surroundings surroundings = {bake->tracer, b->groups[i].lights,
                                                &b->groups[i].radiosity, bake->options.light};
         status = exi_job_begin(&b->job, "probes");
         if (status == EXI_OK)
@@ -303,6 +308,7 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     status = run(&b);
     exi_groups_free(&b);
     exi_radiosity_free(&b.survey);
+    exi_patch_system_free(&b.survey_system);
     exi_lights_free(&b.lights);
     if (status == EXI_OK)
         *bake = b.bake;

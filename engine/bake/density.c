@@ -64,13 +64,13 @@ static float density_for(const exi_radiosity *survey, uint32_t patch, float unli
         return OPEN_DENSITY;
     if (light->local > NOTICED * level)
         return LAMP_DENSITY;
-    const float crowding = exi_clamp((1 - survey->factors.escape[patch]) / CROWDED, 0, 1);
+    const float crowding = exi_clamp((1 - survey->factors->escape[patch]) / CROWDED, 0, 1);
     return OPEN_DENSITY + (SOFT_DENSITY - OPEN_DENSITY) * crowding;
 }
 
 static void add_smooth_detail(const judging *j)
 {
-    const exi_patches *patches = &j->survey->patches;
+    const exi_patches *patches = j->survey->patches;
     const float unlit = UNLIT * exi_radiosity_typical(j->survey);
     for (uint32_t patch = 0; patch < patches->count; patch++) {
         const float detail = cube(density_for(j->survey, patch, unlit));
@@ -122,7 +122,7 @@ static void add_pairs(const judging *j, const exi_punctual *sun, uint32_t triang
         exi_set_lane(&p->rays.origin, 2 * p->count + 1,
                      exi_add_scaled(start, exi_normalize(way), length));
 
-        const uint32_t patch = exi_patch_at(&j->survey->patches, exi_side(triangle, false), at);
+        const uint32_t patch = exi_patch_at(j->survey->patches, exi_side(triangle, false), at);
         const exi_patch_light *light = &j->survey->light[patch];
         const float contrast =
             sunlight / (sunlight + exi_sum(exi_patch_gathered(light)) + light->local);

@@ -35,7 +35,7 @@ static bool has_one_face(const exi_scene *scene, uint32_t triangle)
 static exi_object_list find_inside_out(const exi_scene *scene, const exi_radiosity *radiosity,
                                        double *shares)
 {
-    const exi_patches *patches = &radiosity->patches;
+    const exi_patches *patches = radiosity->patches;
     double *backs = shares, *fronts = shares + scene->object_count, all = 0;
     bool lamps_only = false;
     for (uint32_t patch = 0; patch < patches->count; patch++)

@@ -42,26 +42,27 @@ exi_status exi_groups_find(exi_baking *b)
 void exi_groups_free(exi_baking *b)
 {
     for (uint32_t i = 0; i < b->group_count; i++) {
-        exi_lights_free(&b->groups[i].lights);
-        exi_radiosity_darken(&b->groups[i].radiosity);
+        exi_lights_free(&b->groups[i].own);
+        exi_radiosity_free(&b->groups[i].radiosity);
     }
 }
 
 static exi_status solve_group(exi_baking *b, exi_group *group)
 {
-    exi_bake *bake = b->bake;
-    exi_radiosity *shared = &bake->radiosity;
-    exi_status status = exi_lights_of_group(bake->scene, group->name, &b->job, &group->lights);
+    const exi_bake *bake = b->bake;
+    exi_radiosity survey = {0};
+    exi_status status = EXI_OK;
+    group->lights = group->name ? &group->own : &b->lights;
+    if (group->name)
+        status = exi_lights_of_group(bake->scene, group->name, &b->job, &group->own);
     if (status == EXI_OK && group->name)
-        status = exi_radiosity_resurvey(bake->tracer, &group->lights, &b->job, &b->survey);
-    if (status != EXI_OK)
-        return status;
-    /* A solver may replace the factors with reciprocal ones, so they are lent and taken back. */
-    group->radiosity = (exi_radiosity){.patches = shared->patches, .factors = shared->factors};
-    status = exi_radiosity_illuminate(bake->tracer, &group->lights, &b->survey,
-                                      &b->effort.radiosity, &b->job, &group->radiosity);
-    shared->factors = group->radiosity.factors;
-    group->radiosity.factors = (exi_factors){0};
+        status =
+            exi_radiosity_survey(bake->tracer, group->lights, &b->survey_system, &b->job, &survey);
+    if (status == EXI_OK)
+        status = exi_radiosity_illuminate(bake->tracer, group->lights,
+                                          group->name ? &survey : &b->survey, &bake->system,
+                                          &b->effort.radiosity, &b->job, &group->radiosity);
+    exi_radiosity_free(&survey);
     return status;
 }
 
@@ -82,20 +83,22 @@ static void add_solution(const exi_radiosity *part, exi_patch_light *sums, exi_b
 exi_status exi_groups_solve(exi_baking *b)
 {
     exi_bake *bake = b->bake;
-    exi_radiosity *shared = &bake->radiosity;
+    exi_patch_system *system = &bake->system;
     exi_groups_free(b);
-    exi_radiosity_free(shared);
+    exi_patch_system_free(system);
+    free(bake->patch_light);
+    bake->patch_light = NULL;
     exi_status status =
-        exi_radiosity_mesh(bake->tracer, &b->survey, &b->effort.radiosity, &b->job, shared);
+        exi_refined_system(bake->tracer, &b->survey, &b->effort.radiosity, &b->job, system);
     if (status != EXI_OK)
         return status;
-    exi_patch_light *sums = shared->light = exi_alloc_zero(shared->patches.count, sizeof *sums);
+    exi_patch_light *sums = bake->patch_light = exi_alloc_zero(system->patches.count, sizeof *sums);
     if (!sums)
         return exi_fail_memory(b->job.error);
-    bake->info.patches = shared->patches.count;
-    bake->info.form_factors = shared->factors.f.start[shared->factors.f.rows];
+    bake->info.patches = system->patches.count;
+    bake->info.form_factors = system->factors.f.start[system->factors.f.rows];
     bake->info.solver = exi_solver_name(b->effort.radiosity.solver);
-    bake->info.reused_form_factors = shared->reused;
+    bake->info.reused_form_factors = system->reused;
     bake->info.iterations = 0;
     bake->info.residual = 0;
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
@@ -103,6 +106,6 @@ exi_status exi_groups_solve(exi_baking *b)
         if (status == EXI_OK && b->groups[i].radiosity.light)
             add_solution(&b->groups[i].radiosity, sums, bake);
     }
-    exi_factors_free(&shared->factors);
+    exi_factors_free(&system->factors);
     return status;
 }

@@ -2,111 +2,14 @@
 #include "engine/bake/hash.h"
 
 #include "base/store.h"
-#include "engine/material/bsdf.h"
-
-#include <string.h>
-
-#define NUMBERS(hash, ...)                                                                         \
-    exi_hash(hash, (const double[]){__VA_ARGS__}, sizeof(const double[]){__VA_ARGS__})
-
-static uint64_t add_text(uint64_t hash, const char *text)
-{
-    return text ? exi_hash(hash, text, strlen(text) + 1) : hash + 1;
-}
-
-static uint64_t add_array(uint64_t hash, const void *items, size_t count, size_t size)
-{
-    return exi_hash(hash, items, items ? count * size : 0);
-}
-
-static uint64_t add_image(uint64_t hash, const exi_image *image)
-{
-    return exi_hash(NUMBERS(hash, image->width, image->format), image->pixels,
-                    exi_image_bytes(image));
-}
-
-uint64_t exi_hash_geometry(uint64_t hash, const exi_scene *scene)
-{
-    hash = add_text(hash, exi_version());
-    hash = add_array(hash, scene->origin, 3, sizeof *scene->origin);
-    hash = add_array(hash, scene->positions, scene->vertex_count, sizeof *scene->positions);
-    hash = add_array(hash, scene->normals, scene->vertex_count, sizeof *scene->normals);
-
-    hash = add_array(hash, scene->triangles, scene->triangle_count, sizeof *scene->triangles);
-    hash = add_array(hash, scene->faces, scene->triangle_count, sizeof *scene->faces);
-    for (const exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++)
-        hash = add_array(NUMBERS(hash, o->texel_scale, o->shadows_only), o->lightmap_uvs,
-                         o->vertex_count, sizeof *o->lightmap_uvs);
-    return hash;
-}
-
-static uint64_t add_material(uint64_t hash, const exi_scene *scene, const exi_material *m,
-                             bool images)
-{
-    const float *const colors[] = {
-        m->base_color,   m->emission, m->specular, m->absorption, m->diffuse_transmission_color,
-        m->pattern_color};
-    for (size_t i = 0; i < sizeof colors / sizeof *colors; i++)
-        hash = add_array(hash, colors[i], 3, sizeof(float));
-    const exi_texture textures[] = {m->base_color_texture, m->emission_texture,
-                                    m->metallic_roughness_texture, m->transmission_texture};
-    for (size_t i = 0; i < sizeof textures / sizeof *textures; i++) {
-        const exi_texture *t = &textures[i];
-        hash = NUMBERS(add_array(hash, t->transform, 6, sizeof(float)), t->image, t->uv_set,
-                       t->wrap_u, t->wrap_v, t->nearest);
-        if (images && t->image != EXI_NONE)
-            hash = add_image(hash, &scene->images[t->image]);
-    }
-    return NUMBERS(hash, m->double_sided, m->alpha, m->alpha_mode, m->alpha_cutoff, m->metallic,
-                   m->roughness, m->ior, m->transmission, m->solid, m->diffuse_transmission,
-                   m->pattern, m->pattern_size);
-}
-
-uint64_t exi_hash_optics(uint64_t hash, const exi_scene *scene)
-{
-    if (scene->sky_image)
-        hash = add_image(NUMBERS(hash, scene->sky_image->turn), &scene->sky_image->image);
-    for (uint32_t i = 0; i < scene->material_count; i++)
-        if (exi_transport_lobes(&scene->materials[i]))
-            hash = add_material(NUMBERS(hash, i), scene, &scene->materials[i], true);
-    for (const exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++) {
-        if (!exi_transport_lobes(&scene->materials[o->material]))
-            continue;
-        hash = NUMBERS(hash, o->first_triangle, o->material);
-        for (int set = 0; set < 2; set++)
-            if (scene->uvs[set])
-                hash = add_array(hash, &scene->uvs[set][o->first_vertex], o->vertex_count,
-                                 sizeof(exi_vec2));
-        if (scene->colors)
-            hash =
-                add_array(hash, &scene->colors[o->first_vertex], o->vertex_count, sizeof(exi_vec3));
-    }
-    return hash;
-}
+#include "engine/material/hash.h"
 
 uint64_t exi_hash_bake(uint64_t hash, const exi_scene *scene, const exi_bake_options *o)
 {
-    hash = exi_hash_optics(exi_hash_geometry(hash, scene), scene);
-    for (int set = 0; set < 2; set++)
-        hash = add_array(hash, scene->uvs[set], scene->vertex_count, sizeof(exi_vec2));
-    hash = add_array(hash, scene->colors, scene->vertex_count, sizeof(exi_vec3));
-    for (uint32_t i = 0; i < scene->object_count; i++)
-        hash = NUMBERS(hash, scene->objects[i].material);
-    for (const exi_material *m = scene->materials; m < scene->materials + scene->material_count;
-         m++)
-        hash = add_material(add_text(hash, m->group), scene, m, false);
-    for (uint32_t i = 0; i < scene->image_count; i++)
-        hash = add_image(hash, &scene->images[i]);
-    for (uint32_t i = 0; i < scene->lamp_count; i++) {
-        const exi_lamp *lamp = &scene->lamps[i];
-        hash = add_array(add_text(hash, lamp->group), lamp->position, 3, sizeof(double));
-        hash = add_array(add_array(hash, lamp->direction, 3, sizeof(double)), lamp->intensity, 3,
-                         sizeof(float));
-        hash = NUMBERS(hash, lamp->kind, lamp->range, lamp->inner_angle, lamp->outer_angle);
-    }
-    hash = add_array(add_text(hash, o->solver), &o->seed, 1, sizeof o->seed);
-    return NUMBERS(hash, scene->sky.x, scene->sky.y, scene->sky.z, o->quality, o->resolution,
-                   o->texel_size, o->padding, o->patches, o->form_factors, o->keep_uv, o->light,
-                   o->target_error, o->occlusion, o->occlusion_distance, o->shadow_mask,
-                   o->directional, o->groups, o->probe_spacing, o->cache != NULL);
+    hash = exi_hash_scene(hash, scene);
+    hash = exi_hash(exi_hash_text(hash, o->solver), &o->seed, sizeof o->seed);
+    return EXI_HASH_NUMBERS(hash, o->quality, o->resolution, o->texel_size, o->padding, o->patches,
+                            o->form_factors, o->keep_uv, o->light, o->target_error, o->occlusion,
+                            o->occlusion_distance, o->shadow_mask, o->directional, o->groups,
+                            o->probe_spacing, o->cache != NULL);
 }

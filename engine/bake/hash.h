@@ -1,16 +1,10 @@
-/* Exact hashes for what stored work was made from. Each adds to `hash`. */
+/* The hash that ties checkpoints, and the ranks of a farm, to one bake. */
 #ifndef EXI_ENGINE_BAKE_HASH_H
 #define EXI_ENGINE_BAKE_HASH_H
 
 #include "engine/scene/scene.h"
 
 #include <exitance/bake.h>
-
-/* The library's version, and the shape of the scene. */
-uint64_t exi_hash_geometry(uint64_t hash, const exi_scene *scene);
-
-/* What decides where rays go on to: the sky image, and the materials that are not plain diffuse. */
-uint64_t exi_hash_optics(uint64_t hash, const exi_scene *scene);
 
 /* All of the scene, and every option that changes the result. */
 uint64_t exi_hash_bake(uint64_t hash, const exi_scene *scene, const exi_bake_options *options);

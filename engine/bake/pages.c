@@ -17,7 +17,8 @@ enum {
 };
 
 enum {
-    MOST_LAYERS = EXI_LAYER_KINDS + 2 + EXI_MAX_MASKED_LAMPS / 3 + EXI_MAX_GROUPS
+    DIRECTION_PARTS = 3,
+    MOST_LAYERS = EXI_LAYER_KINDS + DIRECTION_PARTS + EXI_MAX_MASKED_LAMPS / 3 + EXI_MAX_GROUPS
 };
 
 /* The default reach of ambient occlusion, as a share of the scene's diagonal. */
@@ -38,7 +39,7 @@ uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI
     parts[EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT;
     parts[EXI_LAYER_OCCLUSION] = options->occlusion;
     parts[EXI_LAYER_SHADOW_MASK] = options->shadow_mask ? (b->bake->scene->lamp_count + 2) / 3 : 0;
-    parts[EXI_LAYER_DIRECTION] = options->directional ? 3 : 0;
+    parts[EXI_LAYER_DIRECTION] = options->directional ? DIRECTION_PARTS : 0;
     parts[EXI_LAYER_GROUP] = options->groups ? b->group_count : 0;
     uint32_t count = 0;
     for (int kind = 0; kind < EXI_LAYER_KINDS; kind++)
@@ -76,9 +77,9 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     const exi_bake *bake = b->bake;
     const exi_light_paths paths = bake->options.light;
     const exi_radiosity *radiosity = &group->radiosity;
-    const exi_surroundings surroundings = {bake->tracer, &group->lights, radiosity, paths};
+    const exi_surroundings surroundings = {bake->tracer, group->lights, radiosity, paths};
     exi_status status = exi_job_begin(&b->job, "indirect light");
-    if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights.sky) > 0))
+    if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights->sky) > 0))
         status = exi_gather(page, &surroundings, &b->effort.gather, exi_subseed(seed, SEED_GATHER));
     if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->secondary_emitters.count > 0)
         status = exi_add_direct(page, &radiosity->secondary_emitters, &b->effort.direct, true,
@@ -93,7 +94,7 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     exi_vec3 *caustics = pixels_of(bake, EXI_LAYER_CAUSTICS, 0, number);
     const exi_direct_settings rough = {.tolerance = 1, .most_rays = 4, .edge_rays = 1};
     if (status == EXI_OK && paths != EXI_LIGHT_INDIRECT && (!b->for_render || caustics))
-        status = exi_add_direct(page, &group->lights, b->for_render ? &rough : &b->effort.direct,
+        status = exi_add_direct(page, group->lights, b->for_render ? &rough : &b->effort.direct,
                                 b->for_render || exi_lights_only_coarse_grid(&b->effort.gather),
                                 exi_subseed(seed, SEED_DIRECT));
     if (status != EXI_OK || !caustics)

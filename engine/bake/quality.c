@@ -6,6 +6,9 @@ static const double REFERENCE_TEXELS = 1024.0 * 1024.0;
 /* Below this share of those texels, a bake is so quick that nothing is gained by doing less. */
 static const double LEAST_SHARE = 1.0 / 64;
 
+/* The work grows with the texels to this power. */
+static const double WORK_EXPONENT = 0.7;
+
 /* A caustic is as noisy on a small page as on a large one, so photons shrink only to this share. */
 static const double FEWEST_PHOTONS = 0.2;
 
@@ -60,7 +63,7 @@ const char *exi_quality_name(exi_quality quality)
 
 static float patch_noise(const exi_radiosity_settings *settings)
 {
-    return powf(EXI_LANES * (float)settings->strata * (float)settings->strata, -0.7f);
+    return powf(EXI_LANES * (float)settings->strata * (float)settings->strata, -EXI_CONVERGENCE);
 }
 
 /* A small page is done in a moment, much of which goes on starting and writing, and it has few
@@ -82,7 +85,8 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
     exi_effort effort = LEVELS[quality].effort;
     /* A small page shows the same scene with fewer texels for the filter to average, so its work
      * shrinks more slowly than its area. A draft takes less of that boost. */
-    const double share = texels / REFERENCE_TEXELS, work = pow(fmax(share, LEAST_SHARE), 0.7);
+    const double share = texels / REFERENCE_TEXELS,
+                 work = pow(fmax(share, LEAST_SHARE), WORK_EXPONENT);
     const double haste = quality == EXI_QUALITY_DRAFT ? DRAFT_HASTE : 1;
     const double boost = fmin(fmax(work / share / haste, 1), MOST_BOOST);
     effort.radiosity.patches = (uint32_t)fmin(effort.radiosity.patches * work, MOST_PATCHES);
@@ -108,8 +112,7 @@ bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
     exi_radiosity_settings *radiosity = &effort->radiosity;
     if (effort->gather.mean_rays >= MOST_GATHER_RAYS && radiosity->strata >= MOST_STRATA)
         return false;
-    /* Stratified noise falls with about the 0.7th power of the rays. */
-    const double rays = pow(factor, 1 / 0.7);
+    const double rays = pow(factor, 1 / EXI_CONVERGENCE);
     effort->gather.tolerance /= (float)factor;
     effort->gather.mean_rays =
         (float)fmin(fmax(effort->gather.mean_rays, LEAST_GATHER_RAYS) * rays, MOST_GATHER_RAYS);

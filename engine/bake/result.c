@@ -26,7 +26,8 @@ void exi_bake_free(exi_bake *bake)
     free((void *)bake->probes.coefficients);
     free((void *)bake->probes.buried);
     exi_atlas_free(&bake->atlas);
-    exi_radiosity_free(&bake->radiosity);
+    exi_patch_system_free(&bake->system);
+    free(bake->patch_light);
     exi_tracer_free(bake->tracer);
     free(bake);
 }

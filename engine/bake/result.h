@@ -21,7 +21,8 @@ typedef struct exi_layer {
 struct exi_bake {
     const exi_scene *scene;
     exi_tracer *tracer;
-    exi_radiosity radiosity; /* its patches, and their albedo, direct light and irradiance */
+    exi_patch_system system;      /* without its form factors */
+    exi_patch_light *patch_light; /* albedo, direct light and irradiance, from all the lights */
     exi_atlas atlas;
     exi_layer *layers; /* info.layers of them */
     exi_image *pages;  /* those of layer 0 */

@@ -12,8 +12,9 @@ enum {
 
 /* Some of the lights, and their radiosity. Its patches and form factors are the bake's. */
 typedef struct exi_group {
-    const char *name; /* NULL if it holds every light */
-    exi_lights lights;
+    const char *name;         /* NULL if it holds every light */
+    const exi_lights *lights; /* `own`, or those of the whole scene */
+    exi_lights own;
     exi_radiosity radiosity;
 } exi_group;
 
@@ -23,6 +24,8 @@ typedef struct exi_baking {
     exi_effort effort;
     bool for_render; /* the direct light is not needed */
     exi_lights lights;
+    uint32_t survey_size; /* the patches that were asked for */
+    exi_patch_system survey_system;
     exi_radiosity survey;
     exi_group groups[EXI_MAX_GROUPS];
     uint32_t group_count;

@@ -14,7 +14,7 @@ typedef struct counting {
     exi_job *job;
 } counting;
 
-static uint32_t count_row(void *context, uint32_t patch, uint32_t thread, exi_tally *tally)
+static uint32_t count_row(void *context, uint32_t patch, uint32_t thread, exi_histogram *tally)
 {
     (void)thread;
     const counting *c = context;
@@ -34,7 +34,7 @@ static uint32_t count_row(void *context, uint32_t patch, uint32_t thread, exi_ta
         exi_trace_packet(c->tracer, &packet, &hits);
         exi_patches_at_hits(c->pieces->patches, &hits, 1, &found);
         for (int i = 0; i < EXI_LANES; i++)
-            exi_tally_add(tally, found[i], 1.0 / rays);
+            exi_histogram_add(tally, found[i], 1.0 / rays);
     }
     exi_job_count_rays(c->job, rays);
     return rays;

@@ -19,6 +19,9 @@ typedef struct exi_factors {
  * fit only to be freed. */
 exi_status exi_factors_make_reciprocal(exi_factors *factors, const double *areas, exi_job *job);
 
+/* Returns false if memory ran out. The copy must be freed either way. */
+bool exi_factors_copy(const exi_factors *from, exi_factors *to);
+
 void exi_factors_free(exi_factors *factors);
 
 #endif

@@ -63,7 +63,7 @@ static chart chart_of(const exi_scene *scene, uint32_t triangle, exi_vec3 eye)
 
 /* Shares out a run of pixels that show one triangle among the patches that it is split into. */
 static void add_split_run(const hemicubes *h, const exi_depth_buffer *face, exi_rect run,
-                          const double *sums, double weight, exi_tally *tally)
+                          const double *sums, double weight, exi_histogram *tally)
 {
     const exi_raster_view *view = &face->view;
     const size_t row = (size_t)run.y0 * (size_t)view->width;
@@ -77,13 +77,13 @@ static void add_split_run(const hemicubes *h, const exi_depth_buffer *face, exi_
         const exi_vec3 offset =
             exi_sub(exi_scale(sight, 1 / face->nearness[row + (size_t)x]), c.corner);
         const exi_vec2 at = {exi_dot(offset, c.u), exi_dot(offset, c.v)};
-        exi_tally_add(tally, exi_patch_at(h->pieces.patches, side, at),
-                      weight * (sums[x + 1] - sums[x]));
+        exi_histogram_add(tally, exi_patch_at(h->pieces.patches, side, at),
+                          weight * (sums[x + 1] - sums[x]));
     }
 }
 
 static void add_face(const hemicubes *h, const exi_depth_buffer *face, const double *sums,
-                     double weight, exi_tally *tally)
+                     double weight, exi_histogram *tally)
 {
     const exi_patches *patches = h->pieces.patches;
     const int32_t width = face->view.width;
@@ -95,7 +95,7 @@ static void add_face(const hemicubes *h, const exi_depth_buffer *face, const dou
             const uint32_t link = items[x] == EXI_NONE ? EXI_PATCH_LEAF + patches->count
                                                        : patches->nodes[items[x]].link;
             if (link >= EXI_PATCH_LEAF)
-                exi_tally_add(tally, link - EXI_PATCH_LEAF, weight * (sums[end] - sums[x]));
+                exi_histogram_add(tally, link - EXI_PATCH_LEAF, weight * (sums[end] - sums[x]));
             else
                 add_split_run(h, face, (exi_rect){x, y, end, y + 1}, sums, weight, tally);
         }
@@ -103,7 +103,7 @@ static void add_face(const hemicubes *h, const exi_depth_buffer *face, const dou
 }
 
 static void add_hemicube(const hemicubes *h, const exi_patch_point *spot, float turn, double weight,
-                         uint32_t thread, exi_tally *tally)
+                         uint32_t thread, exi_histogram *tally)
 {
     const int32_t width = h->resolution;
     const size_t own = (size_t)thread * (size_t)width * (size_t)width;
@@ -133,7 +133,7 @@ static void add_hemicube(const hemicubes *h, const exi_patch_point *spot, float 
     }
 }
 
-static uint32_t make_row(void *context, uint32_t patch, uint32_t thread, exi_tally *tally)
+static uint32_t make_row(void *context, uint32_t patch, uint32_t thread, exi_histogram *tally)
 {
     const hemicubes *h = context;
     const uint32_t count = !(h->pieces.patches->area[patch] > 0) ? 0

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/factors/histogram.h"
 #include "engine/light/walk.h"
 
 #include <string.h>
@@ -10,20 +11,13 @@ enum {
     ROWS_A_TASK = 64
 };
 
-/* Counts hits by patch. Two levels of bits mark the counts in use, so that a row can be read out
- * in order without sorting. The slot after the last patch counts the rays that escape. */
-typedef struct histogram {
-    float *counts;
-    uint64_t *used, *used_words;
-} histogram;
-
 typedef struct casting {
     const exi_tracer *tracer;
     const exi_patches *patches;
     const uint8_t *strata;
     uint64_t seed;
     exi_job *job;
-    histogram *histograms; /* one a thread */
+    exi_histogram *histograms; /* one a thread */
     /* Each task writes its rows from the place that they would have if no two rays met one patch.
      */
     size_t *room_before, room;
@@ -52,7 +46,8 @@ static float carry_on(const casting *c, uint32_t row, exi_walk walk, uint32_t *s
 
 /* Counts one packet of a row. `seed` is its own. */
 static void count_hits(const casting *c, uint32_t row, const exi_packet *packet,
-                       const exi_packet_hits *hits, uint64_t seed, uint32_t *found, histogram *h)
+                       const exi_packet_hits *hits, uint64_t seed, uint32_t *found,
+                       exi_histogram *h)
 {
     const uint8_t *lobes = exi_tracer_lobes(c->tracer);
     for (int i = 0; i < EXI_LANES; i++) {
@@ -65,15 +60,12 @@ static void count_hits(const casting *c, uint32_t row, const exi_packet *packet,
                                              exi_subseed(seed, (uint32_t)i)),
                               &found[i]);
         }
-        if (weight == 0)
-            continue;
-        h->counts[found[i]] += weight;
-        h->used[found[i] / 64] |= 1ull << (found[i] % 64);
-        h->used_words[found[i] / 4096] |= 1ull << (found[i] / 64 % 64);
+        if (weight > 0)
+            exi_histogram_add(h, found[i], weight);
     }
 }
 
-static void cast_row(const casting *c, uint32_t patch, histogram *h)
+static void cast_row(const casting *c, uint32_t patch, exi_histogram *h)
 {
     const uint32_t strata = c->strata[patch], cells = strata * strata;
     const uint64_t seed = exi_subseed(c->seed, patch);
@@ -95,48 +87,12 @@ static void cast_row(const casting *c, uint32_t patch, histogram *h)
     }
 }
 
-static uint32_t take_lowest_bit(uint64_t *bits)
-{
-    uint32_t lowest = (uint32_t)__builtin_ctzll(*bits);
-    *bits &= *bits - 1;
-    return lowest;
-}
-
-/* Empties the histogram into F from entry `at`. Returns the number of entries. */
-static size_t write_row(histogram *h, uint32_t row, size_t at, exi_factors *factors)
-{
-    exi_sparse *f = &factors->f;
-    const float share = 1 / (float)factors->rays[row];
-    size_t length = 0;
-    for (uint32_t top = 0; top <= f->rows / 4096; top++) {
-        while (h->used_words[top]) {
-            uint32_t word = 64 * top + take_lowest_bit(&h->used_words[top]);
-            while (h->used[word]) {
-                uint32_t column = 64 * word + take_lowest_bit(&h->used[word]);
-                float value = h->counts[column] * share;
-                h->counts[column] = 0;
-                if (column == f->rows) {
-                    factors->escape[row] = value;
-                } else {
-                    f->column[at + length] = column;
-                    f->value[at + length++] = value;
-                }
-            }
-        }
-    }
-    return length;
-}
-
 static bool cast_rows(void *context, exi_range range)
 {
     const casting *c = context;
-    histogram *h = &c->histograms[range.thread];
-    const size_t slots = (size_t)c->patches->count + 1;
-    if (!h->counts)
-        *h = (histogram){exi_alloc_zero(slots, sizeof *h->counts),
-                         exi_alloc_zero(slots / 64 + 1, sizeof *h->used),
-                         exi_alloc_zero(slots / 4096 + 1, sizeof *h->used_words)};
-    if (!h->counts || !h->used || !h->used_words)
+    exi_histogram *h = &c->histograms[range.thread];
+    exi_sparse *f = &c->factors->f;
+    if (!exi_histogram_prepare(h, f->rows))
         return false;
     size_t at = c->room_before[range.index];
     for (size_t row = range.begin; row < range.end; row++) {
@@ -145,7 +101,9 @@ static bool cast_rows(void *context, exi_range range)
             continue;
         }
         cast_row(c, (uint32_t)row, h);
-        at += c->factors->f.start[row + 1] = write_row(h, (uint32_t)row, at, c->factors);
+        at += f->start[row + 1] =
+            exi_histogram_drain(h, 1 / (float)c->factors->rays[row], f->column + at, f->value + at,
+                                &c->factors->escape[row]);
         exi_job_count_rays(c->job, c->factors->rays[row]);
     }
     return true;
@@ -216,11 +174,8 @@ exi_status exi_factors_by_rays(const exi_tracer *tracer, const exi_patches *patc
         compact(c.room_before, &factors->f);
     else
         exi_factors_free(factors);
-    for (uint32_t i = 0; c.histograms && i < job->threads; i++) {
-        free(c.histograms[i].counts);
-        free(c.histograms[i].used);
-        free(c.histograms[i].used_words);
-    }
+    for (uint32_t i = 0; c.histograms && i < job->threads; i++)
+        exi_histogram_free(&c.histograms[i]);
     free(c.histograms);
     free(c.room_before);
     return status;

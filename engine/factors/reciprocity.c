@@ -214,12 +214,3 @@ exi_status exi_factors_make_reciprocal(exi_factors *factors, const double *areas
     free(r.fullness);
     return status;
 }
-
-void exi_factors_free(exi_factors *factors)
-{
-    exi_sparse_free(&factors->f);
-    free(factors->escape);
-    free(factors->rays);
-    free(factors->sky);
-    *factors = (exi_factors){0};
-}

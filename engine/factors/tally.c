@@ -20,53 +20,29 @@ typedef struct batch {
 typedef struct collector {
     exi_row_maker *make;
     void *context;
-    exi_tally *tallies; /* one a thread */
+    exi_histogram *tallies; /* one a thread */
     batch *batches;
     exi_factors *factors;
 } collector;
-
-/* Moves the sums that one word of `used` marks into the batch. */
-static bool drain_word(exi_tally *tally, uint32_t word, batch *b)
-{
-    if (!exi_reserve(&b->column, &b->column_room, b->count + 64, sizeof *b->column) ||
-        !exi_reserve(&b->value, &b->value_room, b->count + 64, sizeof *b->value))
-        return false;
-    size_t count = b->count;
-    for (uint64_t bits = tally->used[word]; bits; bits &= bits - 1) {
-        const uint32_t slot = 64 * word + (uint32_t)__builtin_ctzll(bits);
-        b->column[count] = slot;
-        b->value[count] = (float)tally->sums[slot];
-        count += b->value[count] > 0;
-        tally->sums[slot] = 0;
-    }
-    b->count = count;
-    tally->used[word] = 0;
-    return true;
-}
 
 static bool make_rows(void *context, exi_range range)
 {
     const collector *c = context;
     exi_factors *factors = c->factors;
-    const size_t rows = factors->f.rows;
-    exi_tally *tally = &c->tallies[range.thread];
+    exi_histogram *tally = &c->tallies[range.thread];
     batch *b = &c->batches[range.index];
-    if (!tally->sums)
-        *tally = (exi_tally){exi_alloc_zero(rows + 1, sizeof(double)),
-                             exi_alloc_zero(rows / 64 + 1, sizeof(uint64_t)),
-                             exi_alloc_zero(rows / 4096 + 1, sizeof(uint64_t))};
-    if (!tally->sums || !tally->used || !tally->used_words)
+    if (!exi_histogram_prepare(tally, factors->f.rows))
         return false;
     for (size_t row = range.begin; row < range.end; row++) {
         factors->rays[row] = c->make(c->context, (uint32_t)row, range.thread, tally);
-        factors->escape[row] = factors->rays[row] ? (float)tally->sums[rows] : 1;
-        tally->sums[rows] = 0;
-        const size_t before = b->count;
-        for (uint32_t top = 0; top <= rows / 4096; top++)
-            for (uint64_t *words = &tally->used_words[top]; *words; *words &= *words - 1)
-                if (!drain_word(tally, 64 * top + (uint32_t)__builtin_ctzll(*words), b))
-                    return false;
-        factors->f.start[row + 1] = b->count - before;
+        const size_t room = b->count + exi_histogram_count(tally) + 1;
+        if (!exi_reserve(&b->column, &b->column_room, room, sizeof *b->column) ||
+            !exi_reserve(&b->value, &b->value_room, room, sizeof *b->value))
+            return false;
+        b->count += factors->f.start[row + 1] = exi_histogram_drain(
+            tally, 1, b->column + b->count, b->value + b->count, &factors->escape[row]);
+        if (factors->rays[row] == 0)
+            factors->escape[row] = 1;
     }
     return true;
 }
@@ -103,7 +79,7 @@ exi_status exi_factors_from_rows(uint32_t rows, exi_row_maker *make, void *conte
         .f = {.rows = rows, .start = exi_alloc_zero((size_t)rows + 1, sizeof(size_t))},
         .escape = exi_alloc(rows, sizeof(float)),
         .rays = exi_alloc(rows, sizeof(uint32_t))};
-    collector c = {make, context, exi_alloc_zero(job->threads, sizeof(exi_tally)),
+    collector c = {make, context, exi_alloc_zero(job->threads, sizeof(exi_histogram)),
                    exi_alloc_zero(tasks, sizeof(batch)), factors};
     const bool ready =
         factors->f.start && factors->escape && factors->rays && c.tallies && c.batches;
@@ -115,11 +91,8 @@ exi_status exi_factors_from_rows(uint32_t rows, exi_row_maker *make, void *conte
         free(c.batches[i].column);
         free(c.batches[i].value);
     }
-    for (size_t i = 0; c.tallies && i < job->threads; i++) {
-        free(c.tallies[i].sums);
-        free(c.tallies[i].used);
-        free(c.tallies[i].used_words);
-    }
+    for (size_t i = 0; c.tallies && i < job->threads; i++)
+        exi_histogram_free(&c.tallies[i]);
     free(c.batches);
     free(c.tallies);
     if (status != EXI_OK)

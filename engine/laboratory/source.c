@@ -38,8 +38,6 @@ static exi_vec3 arriving(const lighting *l, const exi_patch_point *spot, exi_vec
 
 static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, uint64_t *rays)
 {
-    /* A lamp may lie in a surface, so its rays stop this share short of it. */
-    const float shortfall = 1e-4f;
     exi_vec3 sum = {0, 0, 0};
     for (const exi_punctual *sun = l->lights.suns; sun < l->lights.suns + l->lights.sun_count;
          sun++)
@@ -52,7 +50,7 @@ static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, uint6
             exi_punctual_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
                                  -exi_dot(toward, lamp->direction), distance);
         sum = exi_add(sum,
-                      arriving(l, spot, toward, distance * (1 - shortfall),
+                      arriving(l, spot, toward, distance * (1 - EXI_LAMP_CLEARANCE),
                                exi_scale(lamp->intensity, falloff / (distance * distance)), rays));
     }
     return sum;

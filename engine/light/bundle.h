@@ -5,6 +5,9 @@
 #include "base/random.h"
 #include "engine/trace/trace.h"
 
+/* The error of n stratified rays falls with n to this power. */
+#define EXI_CONVERGENCE 0.7f
+
 typedef struct exi_bundle {
     exi_lanes3 position;   /* already clear of the surface */
     exi_lanes3 normal;     /* for shading */

@@ -50,6 +50,9 @@ enum {
     EXI_GLARE_SIDE = 128
 };
 
+/* A lamp that lies in a surface must not be shadowed by it, so its rays stop this share short. */
+#define EXI_LAMP_CLEARANCE 1e-4f
+
 /* The name of the sky's light group. */
 #define EXI_SKY_GROUP "sky"
 

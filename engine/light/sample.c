@@ -6,9 +6,6 @@
  * where the exact formula would begin to lose its digits to cancellation. */
 static const float POINT_LIKE = 0.06f;
 
-/* A lamp that lies in a surface must not be shadowed by it, so its rays stop this share short. */
-static const float LAMP_CLEARANCE = 1e-4f;
-
 typedef struct emitter_lanes {
     exi_lanes3 corner[3], normal, radiance;
     float area[EXI_LANES], offset[EXI_LANES];
@@ -104,7 +101,7 @@ EXI_INLINE void shade_punctual(const punctual_lanes *punctuals, const exi_bundle
         -exi_dot(to, exi_lane(&punctuals->direction, i)) * inverse, distance);
     float cosine = exi_dot(to, exi_lane(&bundle->normal, i)) * inverse;
     finish_lane(bundle, i, exi_lane(&punctuals->intensity, i), falloff * cosine * inverse * inverse,
-                to, 1 - LAMP_CLEARANCE, sample);
+                to, 1 - EXI_LAMP_CLEARANCE, sample);
 }
 
 EXI_WIDE static void shade_punctuals(const punctual_lanes *restrict punctuals,

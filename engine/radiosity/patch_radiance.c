@@ -9,7 +9,7 @@ static exi_vec3 walk_and_sum(const exi_surroundings *s, exi_walk walk)
     const unsigned lobes = direct_only ? EXI_LOBE_STRAIGHT : EXI_LOBES_ONWARD;
     exi_vec3 sum = {0, 0, 0};
     while (walk.hit.side != EXI_NONE) {
-        const uint32_t patch = exi_patch_at(&s->radiosity->patches, walk.hit.side, walk.hit.at);
+        const uint32_t patch = exi_patch_at(s->radiosity->patches, walk.hit.side, walk.hit.at);
         const exi_vec3 seen = exi_mul(walk.weight, s->radiosity->radiance[patch]);
         if (!exi_walk_can_go(s->tracer, &walk, EXI_LOBES_ONWARD))
             return direct_only ? sum : exi_add(sum, seen);
@@ -51,8 +51,8 @@ void exi_patch_radiance(const exi_surroundings *s, const exi_packet *packets, si
 {
     uint32_t found[EXI_BATCH][EXI_LANES];
     for (size_t p = 0; p < count; p++)
-        exi_trace_to_patches(s->tracer, &s->radiosity->patches, &packets[p], &hits[p]);
-    exi_patches_at_hits(&s->radiosity->patches, hits, count, found);
+        exi_trace_to_patches(s->tracer, s->radiosity->patches, &packets[p], &hits[p]);
+    exi_patches_at_hits(s->radiosity->patches, hits, count, found);
     const exi_vec3 *of_patch = s->radiosity->radiance;
     for (size_t p = 0; p < count; p++)
         for (int i = 0; i < EXI_LANES; i++)

@@ -27,38 +27,15 @@ enum {
 /* Sampled importance can miss a patch, so each keeps this share of what its own light suggests. */
 static const double LEAST_IMPORTANCE = 0.02;
 
-float exi_radiosity_typical(const exi_radiosity *radiosity)
-{
-    /* Two rounds: the plain mean, then the geometric mean of all that is not far below it. */
-    const float far_below = 1e-3f;
-    double area = 0, sum = 0;
-    for (uint32_t i = 0; i < radiosity->patches.count; i++) {
-        double front = radiosity->patches.area[i] * radiosity->light[i].front;
-        area += front;
-        sum += front * exi_sum(radiosity->light[i].irradiance);
-    }
-    if (!(sum > 0))
-        return 0;
-    const double least = far_below * sum / area;
-    area = sum = 0;
-    for (uint32_t i = 0; i < radiosity->patches.count; i++) {
-        double level = exi_sum(radiosity->light[i].irradiance);
-        double front = level > least ? radiosity->patches.area[i] * radiosity->light[i].front : 0;
-        area += front;
-        sum += front > 0 ? front * log(level) : 0;
-    }
-    return (float)exp(sum / area);
-}
-
 /* importance[j] is the relative change in the light on front faces, summed over their area, for a
  * unit change in the radiosity of patch j. `passing` and `next` are scratch. */
 static void find_importance(const exi_radiosity *r, float dark, double *importance, double *passing,
                             double *next)
 {
-    const exi_sparse *f = &r->factors.f;
+    const exi_sparse *f = &r->factors->f;
     for (uint32_t i = 0; i < f->rows; i++) {
         const exi_patch_light *light = &r->light[i];
-        double level = exi_sum(light->irradiance), own = r->patches.area[i] / (level + dark);
+        double level = exi_sum(light->irradiance), own = r->patches->area[i] / (level + dark);
         passing[i] = own * light->front * level / (level + dark);
         importance[i] = LEAST_IMPORTANCE * own;
     }
@@ -77,7 +54,7 @@ static void find_importance(const exi_radiosity *r, float dark, double *importan
 /* HOT times the mean irradiance of the surfaces that a patch shines on. */
 static float find_ceiling(const exi_radiosity *r, uint32_t patch)
 {
-    const exi_sparse *f = &r->factors.f;
+    const exi_sparse *f = &r->factors->f;
     float seen = 0, level = 0;
     for (size_t at = f->start[patch]; at < f->start[patch + 1]; at++) {
         seen += f->value[at];
@@ -103,7 +80,7 @@ static void share_out(const double *need, uint32_t count, uint32_t budget, uint3
 exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_job *job,
                               uint32_t *parts, exi_patch_guide *guides)
 {
-    const uint32_t count = coarse->patches.count;
+    const uint32_t count = coarse->patches->count;
     double *importance = exi_alloc_zero(count, 3 * sizeof *importance);
     if (!importance)
         return exi_fail_memory(job->error);
@@ -121,8 +98,8 @@ exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_
             (albedo * light->contrast + BASE_CONTRAST * (albedo * level + exi_sum(light->passed)));
         /* The error falls with the parts' area, so equal gains come from the root of the product.
          * With no light to judge by, area alone decides. */
-        need[i] = dark > 0 ? sqrt(coarse->patches.area[i] * error) : coarse->patches.area[i];
-        scratch[i] = dark > 0 ? importance[i] * albedo * level : coarse->patches.area[i];
+        need[i] = dark > 0 ? sqrt(coarse->patches->area[i] * error) : coarse->patches->area[i];
+        scratch[i] = dark > 0 ? importance[i] * albedo * level : coarse->patches->area[i];
         total_effect += scratch[i];
     }
     share_out(need, count, budget, parts);

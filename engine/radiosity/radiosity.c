@@ -2,10 +2,10 @@
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
-#include "engine/atlas/cache.h"
-#include "engine/bake/hash.h"
+#include "engine/factors/cache.h"
 #include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
+#include "engine/material/hash.h"
 
 #include <exitance/bake.h>
 
@@ -34,36 +34,27 @@ enum {
     SEED_FACTORS
 };
 
-void exi_radiosity_darken(exi_radiosity *radiosity)
+void exi_patch_system_free(exi_patch_system *system)
 {
-    exi_lights_free(&radiosity->secondary_emitters);
-    free(radiosity->caustics.hits);
-    free(radiosity->light);
-    free(radiosity->radiance);
-    *radiosity = (exi_radiosity){
-        .patches = radiosity->patches, .factors = radiosity->factors, .reused = radiosity->reused};
-}
-
-void exi_radiosity_free(exi_radiosity *radiosity)
-{
-    exi_radiosity_darken(radiosity);
-    exi_patches_free(&radiosity->patches);
-    exi_factors_free(&radiosity->factors);
+    exi_patches_free(&system->patches);
+    exi_factors_free(&system->factors);
 }
 
 /* Patches that matter little get fewer rays. `guides` is by parent, or NULL for all alike. */
 static exi_status find_factors(const exi_tracer *tracer, uint8_t strata,
                                const exi_patch_guide *guides, uint64_t seed, exi_job *job,
-                               exi_radiosity *r)
+                               exi_patch_system *system)
 {
-    uint8_t *of_patch = exi_alloc(r->patches.count, sizeof *of_patch);
+    uint8_t *of_patch = exi_alloc(system->patches.count, sizeof *of_patch);
     if (!of_patch)
         return exi_fail_memory(job->error);
-    for (uint32_t i = 0; i < r->patches.count; i++) {
-        float share = guides ? exi_min(sqrtf(sqrtf(guides[r->patches.parent[i]].weight)), 1.5f) : 1;
+    for (uint32_t i = 0; i < system->patches.count; i++) {
+        float share =
+            guides ? exi_min(sqrtf(sqrtf(guides[system->patches.parent[i]].weight)), 1.5f) : 1;
         of_patch[i] = (uint8_t)exi_max(roundf((float)strata * share), 1);
     }
-    exi_status status = exi_factors_by_rays(tracer, &r->patches, of_patch, seed, job, &r->factors);
+    exi_status status =
+        exi_factors_by_rays(tracer, &system->patches, of_patch, seed, job, &system->factors);
     free(of_patch);
     return status;
 }
@@ -76,39 +67,39 @@ static exi_status shine(const exi_tracer *tracer, const exi_lights *lights,
 {
     const size_t before = r->caustics.count;
     exi_status status =
-        exi_radiosity_light(tracer, lights, &r->patches, guides, settings, seed, job, light);
+        exi_radiosity_light(tracer, lights, r->patches, guides, settings, seed, job, light);
     if (status == EXI_OK)
         status =
             exi_caustics_trace(tracer, lights, photons, exi_subseed(seed, 0), job, &r->caustics);
     if (status == EXI_OK && r->caustics.count > before)
-        exi_radiosity_land(tracer, &r->patches, r->caustics.hits + before,
+        exi_radiosity_land(tracer, r->patches, r->caustics.hits + before,
                            r->caustics.count - before, *light);
     return status;
 }
 
-exi_status exi_radiosity_resurvey(const exi_tracer *tracer, const exi_lights *lights, exi_job *job,
-                                  exi_radiosity *survey)
+exi_status exi_survey_system(const exi_tracer *tracer, uint32_t patches, exi_job *job,
+                             exi_patch_system *system)
 {
-    exi_radiosity_darken(survey);
+    *system = (exi_patch_system){0};
+    exi_job_span(job, 0, 0.5);
+    exi_status status = exi_patches_uniform(tracer, patches, job, &system->patches);
+    exi_job_span(job, 0.5, 0.75);
+    if (status == EXI_OK)
+        status = find_factors(tracer, SURVEY_STRATA, NULL, SEED_SURVEY, job, system);
+    exi_job_span(job, 0.75, 1);
+    return status;
+}
+
+exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
+                                const exi_patch_system *system, exi_job *job, exi_radiosity *survey)
+{
+    *survey = (exi_radiosity){.patches = &system->patches, .factors = &system->factors};
     exi_status status = shine(tracer, lights, NULL, &SURVEY_DIRECT, SURVEY_PHOTONS, SEED_SURVEY,
                               job, survey, &survey->light);
     if (status != EXI_OK)
         return status;
     return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky,
                                exi_solver_find("gauss-seidel"), SURVEY_TOLERANCE, job, survey);
-}
-
-exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
-                                uint32_t patches, exi_job *job, exi_radiosity *survey)
-{
-    *survey = (exi_radiosity){0};
-    exi_job_span(job, 0, 0.5);
-    exi_status status = exi_patches_uniform(tracer, patches, job, &survey->patches);
-    exi_job_span(job, 0.5, 0.75);
-    if (status == EXI_OK)
-        status = find_factors(tracer, SURVEY_STRATA, NULL, SEED_SURVEY, job, survey);
-    exi_job_span(job, 0.75, 1);
-    return status == EXI_OK ? exi_radiosity_resurvey(tracer, lights, job, survey) : status;
 }
 
 typedef struct plan {
@@ -123,7 +114,7 @@ static exi_status make_plan(const exi_radiosity *survey, uint32_t budget, bool n
     *made = (plan){0};
     if (budget == EXI_PATCHES_FACES)
         return EXI_OK;
-    const uint32_t count = survey->patches.count;
+    const uint32_t count = survey->patches->count;
     exi_radiosity seen = *survey;
     exi_patch_light *even = neutral ? exi_alloc(count, sizeof *even) : NULL;
     for (uint32_t i = 0; even && i < count; i++)
@@ -158,55 +149,49 @@ static bool can_use_hemicube(const exi_tracer *tracer, const exi_radiosity_setti
 static exi_status recall_or_find_factors(const exi_tracer *tracer,
                                          const exi_radiosity_settings *settings,
                                          const exi_patch_guide *guides, exi_job *job,
-                                         exi_radiosity *r)
+                                         exi_patch_system *system)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     const bool hemicube = can_use_hemicube(tracer, settings, job);
     const uint64_t random = exi_subseed(job->seed, SEED_FACTORS),
                    choices[] = {hemicube, settings->strata, random};
-    uint64_t hash = exi_hash(0, r->patches.nodes, r->patches.node_count * sizeof *r->patches.nodes);
-    job->hash = exi_subseed(job->hash, hash);
+    uint64_t hash = exi_hash(0, system->patches.nodes,
+                             system->patches.node_count * sizeof *system->patches.nodes);
+    job->hash = exi_hash(exi_subseed(job->hash, hash), choices, sizeof choices);
     if (settings->cache)
         hash = exi_hash_optics(exi_hash_geometry(exi_hash(hash, choices, sizeof choices), scene),
                                scene);
     exi_status status =
-        exi_cache_recall_factors(job, settings->cache, hash, &r->factors, &r->reused);
-    if (status != EXI_OK)
+        exi_cache_recall_factors(job, settings->cache, hash, &system->factors, &system->reused);
+    if (status != EXI_OK || system->reused)
         return status;
-    /* The loops are numbered alike whether or not the cache saved this one. */
-    const uint32_t loops = job->loops;
-    if (!r->reused) {
-        status =
-            hemicube
-                ? exi_factors_by_hemicube(tracer, &r->patches, NULL,
-                                          HEMICUBE_PIXELS_A_STRATUM * (uint32_t)settings->strata,
-                                          random, job, &r->factors)
-                : find_factors(tracer, settings->strata, guides, random, job, r);
-        if (status == EXI_OK)
-            exi_cache_keep_factors(job, settings->cache, hash, &r->factors);
-    }
-    job->loops = loops + 1;
+    status = hemicube
+                 ? exi_factors_by_hemicube(tracer, &system->patches, NULL,
+                                           HEMICUBE_PIXELS_A_STRATUM * (uint32_t)settings->strata,
+                                           random, job, &system->factors)
+                 : find_factors(tracer, settings->strata, guides, random, job, system);
+    if (status == EXI_OK)
+        exi_cache_keep_factors(job, settings->cache, hash, &system->factors);
     return status;
 }
 
-exi_status exi_radiosity_mesh(const exi_tracer *tracer, const exi_radiosity *survey,
+exi_status exi_refined_system(const exi_tracer *tracer, const exi_radiosity *survey,
                               const exi_radiosity_settings *settings, exi_job *job,
-                              exi_radiosity *radiosity)
+                              exi_patch_system *system)
 {
     plan p = {0};
-    *radiosity = (exi_radiosity){0};
+    *system = (exi_patch_system){0};
     exi_status status = exi_job_begin(job, "patches");
     if (status == EXI_OK)
         status = make_plan(survey, settings->patches, settings->cache != NULL, job, &p);
     if (status == EXI_OK)
-        status = p.guides
-                     ? exi_patches_refine(tracer, &survey->patches, p.parts, FINE_GROUPS, job,
-                                          &radiosity->patches)
-                     : exi_patches_from_faces(exi_tracer_scene(tracer), job, &radiosity->patches);
+        status = p.guides ? exi_patches_refine(tracer, survey->patches, p.parts, FINE_GROUPS, job,
+                                               &system->patches)
+                          : exi_patches_from_faces(exi_tracer_scene(tracer), job, &system->patches);
     if (status == EXI_OK)
         status = exi_job_begin(job, "form factors");
     if (status == EXI_OK)
-        status = recall_or_find_factors(tracer, settings, p.guides, job, radiosity);
+        status = recall_or_find_factors(tracer, settings, p.guides, job, system);
     free(p.parts);
     free(p.guides);
     return status;
@@ -229,7 +214,7 @@ static exi_status light_patches(const exi_tracer *tracer, const exi_lights *ligh
     status = shine(tracer, &r->secondary_emitters, guides, &settings->direct,
                    settings->photons / SECONDARY_PHOTON_SHARE,
                    exi_subseed(job->seed, SEED_SECONDARY), job, r, &relayed);
-    for (uint32_t i = 0; status == EXI_OK && i < r->patches.count; i++) {
+    for (uint32_t i = 0; status == EXI_OK && i < r->patches->count; i++) {
         r->light[i].relayed = relayed[i].direct;
         r->light[i].passed = exi_add(r->light[i].passed, relayed[i].passed);
     }
@@ -238,11 +223,12 @@ static exi_status light_patches(const exi_tracer *tracer, const exi_lights *ligh
 }
 
 exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *lights,
-                                    const exi_radiosity *survey,
+                                    const exi_radiosity *survey, const exi_patch_system *system,
                                     const exi_radiosity_settings *settings, exi_job *job,
                                     exi_radiosity *radiosity)
 {
     plan p = {0};
+    *radiosity = (exi_radiosity){.patches = &system->patches, .factors = &system->factors};
     exi_status status = exi_job_begin(job, "patch light");
     if (status == EXI_OK)
         status = make_plan(survey, settings->patches, false, job, &p);

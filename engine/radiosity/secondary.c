@@ -35,7 +35,7 @@ exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
                                                  const exi_patch_guide *guides, exi_job *job,
                                                  exi_radiosity *radiosity)
 {
-    const exi_patches *patches = &radiosity->patches;
+    const exi_patches *patches = radiosity->patches;
     exi_emitter *emitters = NULL;
     size_t count = 0, room = 0;
     bool enough = true;

@@ -28,6 +28,8 @@ typedef struct solving {
     double *p, *e, *m;
     double *areas;   /* on which rays can come to rest: form factors are reciprocal between these */
     double *damping; /* 1 for none */
+    const exi_factors *factors;
+    exi_factors reciprocal; /* a copy, for a solver that needs them so */
 } solving;
 
 static void store(double *vector, size_t row, exi_vec3 value)
@@ -42,20 +44,22 @@ static exi_vec3 load(const double *vector, size_t row)
 }
 
 /* The mean radiance that a patch gets from the sky's dome. */
-static exi_vec3 sky_seen(const exi_radiosity *r, size_t row)
+static exi_vec3 sky_seen(const solving *s, size_t row)
 {
-    const exi_vec3 sky = r->radiance[r->patches.count];
-    return r->factors.sky ? exi_mul(sky, r->factors.sky[row])
-                          : exi_scale(sky, r->factors.escape[row]);
+    const exi_radiosity *r = s->r;
+    const exi_vec3 sky = r->radiance[r->patches->count];
+    return s->factors->sky ? exi_mul(sky, s->factors->sky[row])
+                           : exi_scale(sky, s->factors->escape[row]);
 }
 
 /* E = direct + relayed + pi (F L + sky) */
 static bool find_irradiance(void *context, exi_range range)
 {
-    const exi_radiosity *r = context;
-    const exi_sparse *f = &r->factors.f;
+    const solving *s = context;
+    const exi_radiosity *r = s->r;
+    const exi_sparse *f = &s->factors->f;
     for (size_t row = range.begin; row < range.end; row++) {
-        const exi_vec3 sky = sky_seen(r, row);
+        const exi_vec3 sky = sky_seen(s, row);
         exi_vec3 seen = sky;
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
             seen = exi_add_scaled(seen, r->radiance[f->column[at]], f->value[at]);
@@ -73,7 +77,7 @@ static bool find_irradiance(void *context, exi_range range)
 static bool find_gains(void *context, exi_range range)
 {
     const solving *s = context;
-    const exi_sparse *f = &s->r->factors.f;
+    const exi_sparse *f = &s->factors->f;
     for (size_t row = range.begin; row < range.end; row++) {
         double gain = 0;
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
@@ -87,7 +91,7 @@ static bool find_gains(void *context, exi_range range)
 static bool find_damping(void *context, exi_range range)
 {
     const solving *s = context;
-    const exi_sparse *f = &s->r->factors.f;
+    const exi_sparse *f = &s->factors->f;
     const double *gains = s->m + f->rows;
     for (size_t row = range.begin; row < range.end; row++) {
         double twice = 0;
@@ -101,9 +105,9 @@ static bool find_damping(void *context, exi_range range)
 static exi_status run_solver(const solving *s, bool damped)
 {
     exi_radiosity *r = s->r;
-    for (size_t i = 0; i < r->patches.count; i++)
+    for (size_t i = 0; i < r->patches->count; i++)
         store(s->p, i, exi_scale(r->light[i].albedo, damped ? (float)s->damping[i] : 1));
-    const exi_system system = {&r->factors.f, s->p, s->e,
+    const exi_system system = {&s->factors->f, s->p, s->e,
                                .weights = exi_solver_needs_weights(s->solver) ? s->areas : NULL};
     return exi_solver_run(s->solver, &system, &s->limits, s->job, s->m, &r->outcome);
 }
@@ -111,7 +115,7 @@ static exi_status run_solver(const solving *s, bool damped)
 static double share_damped(const solving *s)
 {
     double source = 0, taken = 0;
-    for (size_t i = 0; i < s->r->patches.count; i++) {
+    for (size_t i = 0; i < s->r->patches->count; i++) {
         source += s->areas[i] * exi_sum(load(s->e, i));
         taken +=
             s->areas[i] * exi_sum(exi_sub(load(s->m, i), load(s->e, i))) * (1 / s->damping[i] - 1);
@@ -122,14 +126,18 @@ static double share_damped(const solving *s)
 static exi_status solve(solving *s)
 {
     exi_radiosity *r = s->r;
-    const size_t count = r->patches.count;
+    const size_t count = r->patches->count;
     for (size_t i = 0; i < count; i++) {
-        s->areas[i] = r->patches.area[i] * r->light[i].resting;
+        s->areas[i] = r->patches->area[i] * r->light[i].resting;
         s->m[i] = exi_largest(r->light[i].albedo);
     }
     exi_status status = EXI_OK;
-    if (exi_solver_needs_weights(s->solver))
-        status = exi_factors_make_reciprocal(&r->factors, s->areas, s->job);
+    if (exi_solver_needs_weights(s->solver)) {
+        status = exi_factors_copy(s->factors, &s->reciprocal)
+                     ? exi_factors_make_reciprocal(&s->reciprocal, s->areas, s->job)
+                     : exi_fail_memory(s->job->error);
+        s->factors = &s->reciprocal;
+    }
     if (status == EXI_OK)
         status = exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_gains, s);
     if (status == EXI_OK)
@@ -139,7 +147,7 @@ static exi_status solve(solving *s)
     for (size_t i = 0; i < count; i++) {
         const exi_patch_light *light = &r->light[i];
         const exi_vec3 first =
-            exi_add_scaled(exi_add(light->direct, light->relayed), sky_seen(r, i), EXI_PI_F);
+            exi_add_scaled(exi_add(light->direct, light->relayed), sky_seen(s, i), EXI_PI_F);
         store(s->e, i,
               exi_add_scaled(exi_add(exi_mul(light->albedo, first), light->passed),
                              light->secondary, -EXI_PI_F));
@@ -155,18 +163,19 @@ static exi_status solve(solving *s)
         return status;
     for (size_t i = 0; i < count; i++)
         r->radiance[i] = exi_max3(exi_scale(load(s->m, i), 1 / EXI_PI_F), exi_v3(0, 0, 0));
-    return exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_irradiance, r);
+    return exi_parallel_quiet(s->job, count, ROWS_A_TASK, find_irradiance, s);
 }
 
 exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_solver *solver,
                                double tolerance, exi_job *job, exi_radiosity *radiosity)
 {
-    const size_t count = radiosity->patches.count;
+    const size_t count = radiosity->patches->count;
     solving s = {radiosity,
                  solver,
                  {.tolerance = tolerance, .max_iterations = MOST_ITERATIONS},
                  job,
-                 .p = exi_alloc(count, (3 * EXI_CHANNELS + 2) * sizeof(double))};
+                 .p = exi_alloc(count, (3 * EXI_CHANNELS + 2) * sizeof(double)),
+                 .factors = radiosity->factors};
     radiosity->radiance = exi_alloc(count + 1, sizeof *radiosity->radiance);
     if (!s.p || !radiosity->radiance) {
         free(s.p);
@@ -178,6 +187,7 @@ exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_s
     s.areas = s.m + EXI_CHANNELS * count;
     s.damping = s.areas + count;
     exi_status status = solve(&s);
+    exi_factors_free(&s.reciprocal);
     free(s.p);
     if (status == EXI_ERROR_NO_CONVERGENCE && job->error)
         return exi_fail_at(job->error, status, scene->name, 0, "%s", job->error->message);

@@ -12,10 +12,9 @@ exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at)
 {
     if (exi_baked_has_map(bake, side))
         return exi_baked_layer(bake, bake->pages, side / 2, at);
-    const exi_radiosity *radiosity = &bake->radiosity;
-    return radiosity->patches.count
-               ? radiosity->light[exi_patch_at(&radiosity->patches, side, at)].irradiance
-               : exi_v3(0, 0, 0);
+    const exi_patches *patches = &bake->system.patches;
+    return patches->count ? bake->patch_light[exi_patch_at(patches, side, at)].irradiance
+                          : exi_v3(0, 0, 0);
 }
 
 static exi_sight shade(const exi_bake *bake, exi_vec3 ray, const exi_packet_hits *hits, int lane)

@@ -3,9 +3,6 @@
 
 #include "base/memory.h"
 
-/* A lamp that lies in a surface must not be shadowed by it, so its rays stop this share short. */
-static const float LAMP_CLEARANCE = 1e-4f;
-
 /* Keeps a light at the very edge of a node's cone from being ruled out by rounding. */
 static const float CONE_SLACK = 1e-3f;
 
@@ -77,7 +74,7 @@ static light_sample sample_lamp(const exi_punctual *punctual, exi_vec3 point, fl
                              -exi_dot(toward, punctual->direction), distance);
     return (light_sample){toward,
                           exi_scale(punctual->intensity, falloff / (chance * distance * distance)),
-                          distance * (1 - LAMP_CLEARANCE), 0};
+                          distance * (1 - EXI_LAMP_CLEARANCE), 0};
 }
 
 static light_sample sample_emitter(const exi_scene *scene, const exi_emitter *emitter,

@@ -22,12 +22,12 @@ typedef struct patch_light {
 static uint32_t patch_at(const exi_frame_setup *frame, exi_hit hit)
 {
     return hit.side == EXI_NONE ? EXI_NONE
-                                : exi_patch_at(&frame->bake->radiosity.patches, hit.side, hit.at);
+                                : exi_patch_at(&frame->bake->system.patches, hit.side, hit.at);
 }
 
 static void add_patch(const exi_frame_setup *frame, uint32_t patch, float weight, patch_light *sum)
 {
-    const exi_patch_light *light = &frame->bake->radiosity.light[patch];
+    const exi_patch_light *light = &frame->bake->patch_light[patch];
     sum->direct = exi_add_scaled(sum->direct, light->direct, weight);
     sum->all = exi_add_scaled(sum->all, light->irradiance, weight);
 }
@@ -36,7 +36,7 @@ static patch_light blend(const exi_frame_setup *frame, exi_hit hit, exi_sequence
 {
     const exi_scene *scene = frame->scene;
     const uint32_t own = patch_at(frame, hit);
-    const float radius = 1.25f * (float)sqrt(frame->bake->radiosity.patches.area[own]);
+    const float radius = 1.25f * (float)sqrt(frame->bake->system.patches.area[own]);
     const exi_vec3 normal = exi_side_normal(scene, hit.side);
     const exi_vec3 centre =
         exi_add_scaled(exi_leave(scene, hit.side, hit.at), normal, TAP_HEIGHT * radius);

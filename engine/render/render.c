@@ -107,7 +107,7 @@ static exi_status check_bake(const exi_frame_setup *frame, exi_error *error)
     if (mode == EXI_MODE_MULTIPASS && !exi_bake_find_layer(frame->bake, EXI_LAYER_AMBIENT, 0))
         return exi_fail(error, EXI_ERROR_INPUT,
                         "the bake has no ambient layer, which multipass needs; bake all the light");
-    if (mode == EXI_MODE_RADIOSITY && frame->bake->radiosity.patches.count == 0)
+    if (mode == EXI_MODE_RADIOSITY && frame->bake->system.patches.count == 0)
         return exi_fail(error, EXI_ERROR_INPUT,
                         "a stored bake has no patches to show; render the scene itself");
     return EXI_OK;

@@ -52,25 +52,13 @@ static uint64_t add_texture(uint64_t hash, const exi_scene *scene, const exi_tex
     return add_image(add_numbers(hash, texture->transform, 6), image);
 }
 
-static uint64_t hash_material(const exi_scene *scene, const exi_material *m)
+static uint64_t hash_material(const exi_scene *scene, const exi_material *m, unsigned revision)
 {
-    const float shares[] = {m->alpha,
-                            (float)m->alpha_mode,
-                            m->metallic,
-                            m->roughness,
-                            m->ior,
-                            m->transmission,
-                            (float)m->solid,
-                            m->diffuse_transmission,
-                            (float)m->double_sided};
-    uint64_t hash = add_numbers(0, shares, sizeof shares / sizeof *shares);
-    const float *const colors[] = {m->base_color, m->emission, m->specular, m->absorption};
-    for (size_t i = 0; i < sizeof colors / sizeof *colors; i++)
-        hash = add_numbers(hash, colors[i], 3);
-    hash = add_texture(hash, scene, &m->base_color_texture);
-    hash = add_texture(hash, scene, &m->emission_texture);
-    hash = add_texture(hash, scene, &m->metallic_roughness_texture);
-    return add_texture(hash, scene, &m->transmission_texture);
+    const exi_material_fields fields = exi_material_fields_of(m, revision);
+    uint64_t hash = add_numbers(0, fields.numbers, fields.count);
+    for (size_t i = 0; i < EXI_MATERIAL_TEXTURES; i++)
+        hash = add_texture(hash, scene, fields.textures[i]);
+    return hash;
 }
 
 static exi_fingerprint spell(uint64_t hash)
@@ -80,7 +68,7 @@ static exi_fingerprint spell(uint64_t hash)
     return print;
 }
 
-exi_fingerprint exi_fingerprint_materials(const exi_scene *scene)
+exi_fingerprint exi_fingerprint_materials(const exi_scene *scene, unsigned revision)
 {
     /* Objects far outnumber materials, so the latest hashes are kept. */
     enum {
@@ -92,7 +80,7 @@ exi_fingerprint exi_fingerprint_materials(const exi_scene *scene)
         const exi_object *object = &scene->objects[i];
         const uint32_t slot = object->material % SLOTS;
         if (known[slot] != object->material + 1)
-            hashes[slot] = hash_material(scene, &scene->materials[object->material]);
+            hashes[slot] = hash_material(scene, &scene->materials[object->material], revision);
         known[slot] = object->material + 1;
         sum += hashes[slot] * object->triangle_count;
     }

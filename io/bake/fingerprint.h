@@ -3,7 +3,7 @@
 #ifndef EXI_IO_BAKE_FINGERPRINT_H
 #define EXI_IO_BAKE_FINGERPRINT_H
 
-#include "engine/scene/scene.h"
+#include "engine/material/fields.h"
 
 typedef struct exi_fingerprint {
     char text[17];
@@ -14,7 +14,7 @@ typedef struct exi_fingerprint {
 /* Lamps and the sky. */
 exi_fingerprint exi_fingerprint_lights(const exi_scene *scene);
 
-/* What the surfaces emit, reflect and let through. */
-exi_fingerprint exi_fingerprint_materials(const exi_scene *scene);
+/* What the surfaces emit, reflect and let through, by a revision of the list of fields. */
+exi_fingerprint exi_fingerprint_materials(const exi_scene *scene, unsigned revision);
 
 #endif

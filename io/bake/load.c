@@ -104,13 +104,13 @@ void exi_stored_close(exi_stored *stored)
 /* With no patches, every side leads to the one light after the last, which is black. */
 static bool darken_backs(exi_bake *bake)
 {
-    exi_radiosity *radiosity = &bake->radiosity;
+    exi_patches *patches = &bake->system.patches;
     const size_t sides = 2 * (size_t)bake->scene->triangle_count;
-    radiosity->light = exi_alloc_zero(1, sizeof *radiosity->light);
-    radiosity->patches.nodes = exi_alloc(sides, sizeof *radiosity->patches.nodes);
-    for (size_t side = 0; radiosity->patches.nodes && side < sides; side++)
-        radiosity->patches.nodes[side] = (exi_patch_node){.link = EXI_PATCH_LEAF};
-    return radiosity->light && radiosity->patches.nodes;
+    bake->patch_light = exi_alloc_zero(1, sizeof *bake->patch_light);
+    patches->nodes = exi_alloc(sides, sizeof *patches->nodes);
+    for (size_t side = 0; patches->nodes && side < sides; side++)
+        patches->nodes[side] = (exi_patch_node){.link = EXI_PATCH_LEAF};
+    return bake->patch_light && patches->nodes;
 }
 
 exi_status exi_stored_begin_bake(const exi_stored *stored, const exi_scene *scene, exi_job *job,
@@ -217,8 +217,11 @@ static exi_status read_bake(const exi_stored *stored, const exi_scene *scene, ex
         return status;
     warn_if_changed(stored, "lights_hash", exi_fingerprint_lights(scene), "lamps or sky", scene,
                     job);
-    warn_if_changed(stored, "materials_hash", exi_fingerprint_materials(scene), "materials", scene,
-                    job);
+    const json_t *stated = exi_json_find(stored->report, "scene", "materials_revision", NULL);
+    const unsigned revision = stated ? (unsigned)json_integer_value(stated) : 1;
+    if (revision <= EXI_MATERIAL_REVISION)
+        warn_if_changed(stored, "materials_hash", exi_fingerprint_materials(scene, revision),
+                        "materials", scene, job);
     return exi_job_end(job);
 }
 

@@ -165,7 +165,9 @@ static json_t *describe_scene(const exi_scene *scene)
     json = with(json, "high", describe_vector(info.high[0], info.high[1], info.high[2]));
     json = with(json, "sky", describe_vector(info.sky[0], info.sky[1], info.sky[2]));
     json = with(json, "lights_hash", json_string(exi_fingerprint_lights(scene).text));
-    return with(json, "materials_hash", json_string(exi_fingerprint_materials(scene).text));
+    json = with(json, "materials_revision", json_integer(EXI_MATERIAL_REVISION));
+    return with(json, "materials_hash",
+                json_string(exi_fingerprint_materials(scene, EXI_MATERIAL_REVISION).text));
 }
 
 static json_t *describe_file(json_t *json, const exi_output_page *page)

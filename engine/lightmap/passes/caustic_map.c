@@ -95,7 +95,7 @@ static float spread_photons(const mapping *m, float unit)
     double squared = 0, count = 0;
     for (size_t i = 0; i < caustics->count; i++) {
         const exi_photon_hit *hit = &caustics->hits[i];
-        exi_vec3 *sum = &m->patch_flux[exi_patch_at(&m->radiosity->patches, hit->side, hit->at)];
+        exi_vec3 *sum = &m->patch_flux[exi_patch_at(m->radiosity->patches, hit->side, hit->at)];
         *sum = exi_add(*sum, hit->flux);
         if (hit->side % 2 || !on_page(m, hit->side / 2))
             continue;
@@ -147,9 +147,9 @@ static exi_status divide_by_area(const mapping *m)
     for (size_t i = 0; i < count; i++) {
         const float missing = exi_max(LEAST_AREA - m->tally[i].x, 0);
         if (missing > 0 && m->page->texels->grid[i].triangle != EXI_NONE) {
-            const uint32_t patch = exi_texel_patch(m->page->texels, &m->radiosity->patches, i);
+            const uint32_t patch = exi_texel_patch(m->page->texels, m->radiosity->patches, i);
             m->flux[i] = exi_add_scaled(m->flux[i], m->patch_flux[patch],
-                                        missing / (float)m->radiosity->patches.area[patch]);
+                                        missing / (float)m->radiosity->patches->area[patch]);
         }
         m->flux[i] = exi_scale(m->flux[i], 1 / (m->tally[i].x + missing));
     }
@@ -224,7 +224,7 @@ exi_status exi_add_caustics(const exi_page *page, const exi_atlas *atlas, uint32
                  atlas,
                  number,
                  radiosity,
-                 .patch_flux = exi_alloc_zero(radiosity->patches.count, sizeof *m.patch_flux),
+                 .patch_flux = exi_alloc_zero(radiosity->patches->count, sizeof *m.patch_flux),
                  .flux = exi_alloc_zero(count, 3 * sizeof *m.flux),
                  .radius = exi_alloc(count, sizeof *m.radius)};
     exi_status status;

@@ -104,9 +104,9 @@ static float find_patch_noise(const gathering *g)
 {
     const exi_radiosity *r = g->surroundings->radiosity;
     double gathered = 0, all = 0;
-    for (uint32_t i = 0; i < r->patches.count; i++) {
+    for (uint32_t i = 0; i < r->patches->count; i++) {
         const double reflecting =
-            r->patches.area[i] * r->light[i].front * exi_sum(r->light[i].albedo);
+            r->patches->area[i] * r->light[i].front * exi_sum(r->light[i].albedo);
         gathered += reflecting * exi_sum(exi_patch_gathered(&r->light[i]));
         all += reflecting * exi_sum(r->light[i].irradiance);
     }
@@ -121,7 +121,7 @@ static float variance_at(const gathering *g, size_t coarse_texel, float noise, f
     const exi_vec3 view = g->pilot.views[coarse_texel];
     const exi_radiosity *radiosity = g->surroundings->radiosity;
     const uint32_t patch = g->pilot.patch_of[coarse_texel];
-    const float area = (float)radiosity->patches.area[patch];
+    const float area = (float)radiosity->patches->area[patch];
     const float of_patches = g->patch_noise * irradiance * radiosity->light[patch].reflected;
     return noise * view.y * noise * view.y +
            of_patches * of_patches * exi_min(0.005f + 0.15f * sqrtf(view.x * area) / view.z, 0.5f);

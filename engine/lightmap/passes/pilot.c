@@ -149,7 +149,7 @@ static void look_from(const piloting *p, size_t number)
     for (int lane = 0; lane < (int)live; lane++) {
         const uint32_t coarse_texel = tile->texel[lane];
         const uint32_t patch = pilot->patch_of[coarse_texel] =
-            exi_texel_patch(p->coarse, &radiosity->patches, coarse_texel);
+            exi_texel_patch(p->coarse, radiosity->patches, coarse_texel);
         const float level =
             level_at(p, &radiosity->light[patch], exi_sum(pilot->images[coarse_texel]));
         scales[lane] = (float)(strata * strata) / level;

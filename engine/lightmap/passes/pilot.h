@@ -9,9 +9,6 @@ enum {
     EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_STRATA * EXI_MOST_PILOT_STRATA
 };
 
-/* The error of n stratified rays falls with n to this power. */
-#define EXI_CONVERGENCE 0.7f
-
 /* What a tile of coarse texels learnt. Noise is a share of a coarse texel's level. */
 typedef struct exi_pilot_tile {
     float shares[EXI_MOST_PILOT_CELLS]; /* of the rays, for each cell of the hemisphere */

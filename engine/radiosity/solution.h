@@ -1,0 +1,59 @@
+/* What the radiosity pass knows of the light on each patch, for one set of lights. */
+#ifndef EXI_ENGINE_RADIOSITY_SOLUTION_H
+#define EXI_ENGINE_RADIOSITY_SOLUTION_H
+
+#include "engine/caustics/caustics.h"
+#include "engine/factors/factors.h"
+#include "engine/patch/patches.h"
+#include "solvers/solver.h"
+
+/* What is known of one patch. Each value is a mean over its area. */
+typedef struct exi_patch_light {
+    exi_vec3 albedo;    /* of the part that is not cut out */
+    exi_vec3 direct;    /* irradiance from emitters, lamps and suns, caustics included */
+    exi_vec3 relayed;   /* irradiance from the secondary emitters */
+    exi_vec3 passed;    /* radiosity from the same kinds of light on its far side, if translucent */
+    exi_vec3 secondary; /* the radiance that the secondary emitters took out of the system */
+    exi_vec3 irradiance; /* from everything; set by the solve */
+    float reflected; /* the share of what it gathers that is from patches and not the sky; set by
+                        the solve */
+    float contrast;  /* the standard deviation of `direct`, channels added */
+    float local;     /* the part of `direct` that is not straight from a sun, channels added */
+    float coverage;  /* the share of its area that is not cut out */
+    float resting;   /* and that is not purely specular either, so that rays can come to rest */
+    float front;     /* the share of its area that is front faces */
+} exi_patch_light;
+
+/* The part of the irradiance that a gather finds: from other patches, and the sky's dome. */
+EXI_INLINE exi_vec3 exi_patch_gathered(const exi_patch_light *light)
+{
+    return exi_max3(exi_sub(light->irradiance, exi_add(light->direct, light->relayed)),
+                    exi_v3(0, 0, 0));
+}
+
+/* What the survey says about the patches that are made from one of its own. */
+typedef struct exi_patch_guide {
+    float weight;  /* how much each matters to the light on front faces: 1 for an average patch */
+    float ambient; /* indirect irradiance, channels added */
+    float ceiling; /* the radiosity, channels added, above which a patch is a hot spot */
+} exi_patch_guide;
+
+typedef struct exi_radiosity {
+    /* Not its own. The factors may be gone once the solve is done. */
+    const exi_patches *patches;
+    const exi_factors *factors;
+
+    exi_patch_light *light;
+    exi_caustics caustics;
+    exi_lights secondary_emitters; /* hot spots, which whoever gathers must sample as lights */
+    /* Reflected radiance of each patch less its secondary emission, then a uniform sky's. */
+    exi_vec3 *radiance;
+    exi_solve_outcome outcome;
+} exi_radiosity;
+
+void exi_radiosity_free(exi_radiosity *radiosity);
+
+/* The irradiance, channels added, of ordinary lit front faces: their geometric mean by area. */
+float exi_radiosity_typical(const exi_radiosity *radiosity);
+
+#endif
