@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
-project(Exitance VERSION 0.1.0 LANGUAGES C
+file(STRINGS include/exitance/common.h version REGEX "^#define EXI_VERSION_")
+string(REGEX MATCHALL "[0-9]+" version "${version}")
+list(JOIN version . version)
+project(Exitance VERSION ${version} LANGUAGES C
         DESCRIPTION "Radiosity and multipass global illumination")
 
 # As part of another project, Exitance builds only the targets that that project uses.

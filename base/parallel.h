@@ -21,12 +21,6 @@ exi_status exi_parallel(exi_job *job, size_t count, size_t grain, exi_task *task
 exi_status exi_parallel_quiet(exi_job *job, size_t count, size_t grain, exi_task *task,
                               void *context);
 
-/* exi_parallel for the long loops, whose only effect must be to fill in `outputs`. These start as
- * zeros, and no two ranges write the same byte. So the ranges can be shared out among the machines
- * of a farm, and a finished loop can be saved, and loaded instead of run. */
-exi_status exi_parallel_shared(exi_job *job, size_t count, size_t grain, exi_task *task,
-                               void *context, const exi_output *outputs, size_t output_count);
-
 static inline size_t exi_range_count(size_t count, size_t grain)
 {
     return (count + grain - 1) / grain;

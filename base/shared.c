@@ -1,9 +1,8 @@
-/* The long loops: shared out among a farm's ranks, saved as checkpoints, and resumed.
- *
- * A bake makes the same sequence of them each time, so a loop is known by its stage and its number
+/* A bake makes the same sequence of them each time, so a loop is known by its stage and its number
  * there. A resumed bake does the quick steps between them again. */
+#include "base/shared.h"
+
 #include "base/memory.h"
-#include "base/parallel.h"
 
 #include <math.h>
 #include <stdio.h>

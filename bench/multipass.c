@@ -9,6 +9,7 @@
  * of a whole frame at 16 samples, scaled. Times are processor seconds on one thread. */
 #include "base/parallel.h"
 #include "engine/render/choose.h"
+#include "engine/render/film.h"
 #include "engine/render/frame.h"
 
 #include <exitance/load.h>

@@ -1,4 +1,5 @@
 #include "commands/commands.h"
+#include "options/help.h"
 #include "options/suggest.h"
 #include "runtime/console.h"
 

@@ -1,6 +1,7 @@
 #include "harness.h"
 
 #include "io/support/file.h"
+#include "io/support/find.h"
 
 #include <exitance/load.h>
 

@@ -1,6 +1,7 @@
 #include "solvers/direct.h"
 
 #include "base/memory.h"
+#include "solvers/sparse_lu.h"
 
 #include <math.h>
 

@@ -19,7 +19,4 @@ typedef struct exi_factoring {
 
 exi_status exi_direct_solve(exi_run *run, const exi_factoring *factoring);
 
-/* The operations that sparse LU would take, from the pattern alone. */
-exi_status exi_sparse_lu_estimate(const exi_sparse *f, double *operations, exi_error *error);
-
 #endif

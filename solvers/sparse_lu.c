@@ -1,6 +1,4 @@
-/* Sparse LU from SuiteSparse's KLU (Davis and Palamadai Natarajan, "Algorithm 907: KLU", 2010). It
- * compresses columns, so it factors the transpose of G, and solves with that transposed again. */
-#include "solvers/direct.h"
+#include "solvers/sparse_lu.h"
 
 #include "base/memory.h"
 

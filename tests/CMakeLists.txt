@@ -34,6 +34,7 @@ wrap_calls(test_starving malloc calloc realloc aligned_alloc free exi_preview js
 # A program that is built without the sanitizers cannot link a library that is built with them.
 if(EXITANCE_INSTALL AND NOT EXITANCE_SANITIZE)
   add_test(NAME test_install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/install.sh ${PROJECT_BINARY_DIR})
+  add_test(NAME test_released_programs COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/released/check.sh ${PROJECT_BINARY_DIR})
   if(CMAKE_CXX_COMPILER)
     add_test(NAME test_api COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/api.sh ${PROJECT_BINARY_DIR})
   endif()

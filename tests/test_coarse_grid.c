@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/page.h"
+#include "engine/lightmap/texels/adjacency.h"
 #include "tests/support/studio.h"
 
 enum {

@@ -1,6 +1,9 @@
 /* Decoding what libpng and libjpeg write, and encoding PNG and EXR. */
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
+#include "io/image/range.h"
 #include "tests/support/scene_files.h"
 
 #include <stdio.h>

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/shared.h"
 #include "io/support/file.h"
 
 #include <pthread.h>

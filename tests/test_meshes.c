@@ -266,13 +266,33 @@ static void coordinates_that_cannot_be_kept_are_refused(void **state)
 }
 
 /* The gazebo's own atlas is sound. Each mesh of Bevy's box was made for a lightmap of its own. */
+static void coordinates_from_a_file_are_kept(void **state)
+{
+    (void)state;
+    warnings w;
+    studio s = open_watched(32, &w);
+    exi_scene_free(s.scene);
+    exi_error error;
+    assert_ok(exi_scene_load(DATA_PATH("unwrapped.obj"), NULL, &s.scene, &error), &error);
+    studio_sky(&s, 1);
+    s.options.keep_uv = true;
+    studio_bake(&s);
+    float uvs[6];
+    exi_bake_triangle_uvs(s.bake, 0, uvs);
+    assert_near(uvs[0], 0.125, 1e-6);
+    assert_near(uvs[1], 0.875, 1e-6);
+    assert_int_equal(s.bake->info.overlapping_texels, 0);
+    assert_near(studio_irradiance_at(&s, 0, (exi_vec2){0.3f, 0.3f}).x, EXI_PI, 0.01);
+    studio_close(&s);
+}
+
 static void other_peoples_coordinates_are_kept(void **state)
 {
     (void)state;
-    const char *files[] = {"data/gazebo/gazebo.obj", "data/bevy-cornell/CornellBox.glb"};
+    const char *files[] = {"gazebo/gazebo.obj", "bevy-cornell/CornellBox.glb"};
     for (int i = 0; i < 2; i++) {
         char path[4096];
-        shared_path_or_skip(files[i], path, sizeof path);
+        outside_path_or_skip(files[i], path, sizeof path);
         warnings w;
         studio s = open_watched(96, &w);
         exi_scene_free(s.scene);
@@ -298,6 +318,7 @@ int main(void)
         cmocka_unit_test(texel_scale_holds_even_for_tiles_that_touch),
         cmocka_unit_test(given_coordinates_are_kept_and_overlaps_counted),
         cmocka_unit_test(coordinates_that_cannot_be_kept_are_refused),
+        cmocka_unit_test(coordinates_from_a_file_are_kept),
         cmocka_unit_test(other_peoples_coordinates_are_kept),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,6 @@
 /* Files as people bring them: encodings, paths, image formats, and the formats of Assimp. */
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
 #include "io/image/image.h"
 #include "tests/support/scene_files.h"
 

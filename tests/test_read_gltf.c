@@ -119,9 +119,7 @@ static void draco_is_decoded(void **state)
 #ifndef EXI_HAVE_DRACO
     skip();
 #endif
-    char path[512];
-    shared_path_or_skip("data/khronos/Box-Draco/Box.gltf", path, sizeof path);
-    assert_ok(exi_scene_load(path, NULL, &d->scene, &d->error), &d->error);
+    assert_ok(exi_scene_load(DATA_PATH("draco_cube.gltf"), NULL, &d->scene, &d->error), &d->error);
     assert_near(d->scene->area, 6, 0.01);
     for (uint32_t t = 0; t < 12; t++)
         assert_near(exi_dot(d->scene->facets[t].normal,

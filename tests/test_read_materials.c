@@ -2,6 +2,7 @@
 #include "engine/material/bsdf.h"
 #include "io/gltf/material.h"
 #include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_material.h"
 #include "tests/support/scene_files.h"
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "engine/factors/reciprocity.h"
 #include "tests/support/cavity.h"
 #include "tests/support/testing.h"
 

@@ -2,6 +2,7 @@
 #include "tests/support/studio.h"
 
 #include "base/random.h"
+#include "engine/bake/repair_layers.h"
 #include "engine/lightmap/repair/repair.h"
 
 static const exi_vec3 UP = {0, 1, 0}, DOWN = {0, -1, 0};

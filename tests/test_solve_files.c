@@ -194,16 +194,13 @@ static void enclosure_matches_view3d(void **state)
     enum {
         VALUES = 3 * 1920
     };
-    path scene, answer;
-    shared_path_or_skip("data/enclosure/enclosure.obj", scene.text, sizeof scene.text);
-    shared_path_or_skip("data/enclosure/radiosity.csv", answer.text, sizeof answer.text);
     static double ours[VALUES], theirs[VALUES];
     command_result r;
-    run_exitance(&r, "solve", scene.text, "-o", in(*state, "out").text, "--patches", "faces",
-                 "--solver", "cg", "--no-reference", "--quality", "draft");
+    run_exitance(&r, "solve", DATA_PATH("enclosure/enclosure.obj"), "-o", in(*state, "out").text,
+                 "--patches", "faces", "--solver", "cg", "--no-reference", "--quality", "draft");
     assert_holds(r.out, "1920 patches");
     assert_int_equal(read_radiosity(in(*state, "out/radiosity.csv").text, ours, VALUES), VALUES);
-    assert_int_equal(read_radiosity(answer.text, theirs, VALUES), VALUES);
+    assert_int_equal(read_radiosity(DATA_PATH("enclosure/radiosity.csv"), theirs, VALUES), VALUES);
     double error = 0, size = 0;
     for (size_t k = 0; k < VALUES; k++) {
         error += pow(ours[k] - theirs[k], 2);

@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "base/random.h"
+#include "engine/factors/reciprocity.h"
 #include "solvers/solver.h"
 #include "tests/support/cavity.h"
 #include "tests/support/testing.h"

@@ -1,6 +1,7 @@
 /* A bake's layers in their encodings, and reading and mixing a stored bake. */
 #include "base/memory.h"
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
 #include "io/image/image.h"
 #include "tests/support/folders.h"
 

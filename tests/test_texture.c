@@ -1,4 +1,5 @@
 /* Wrapping, filtering, solid patterns, and normal and bump maps. */
+#include "engine/material/relief.h"
 #include "engine/scene/surface.h"
 #include "engine/texture/pattern.h"
 #include "tests/support/studio.h"

@@ -2,8 +2,10 @@
 #include "tests/support/command.h"
 #include "tests/support/folders.h"
 
+#include "engine/validate/box.h"
 #include "engine/validate/compare.h"
 #include "engine/validate/cornell.h"
+#include "engine/validate/energy.h"
 #include "engine/validate/rig.h"
 #include "io/image/image.h"
 
@@ -209,7 +211,7 @@ static void bad_options_and_cancelling_leave_nothing(void **state)
 static FILE *open_published(const char *relative)
 {
     char path[1024];
-    shared_path_or_skip(relative, path, sizeof path);
+    outside_path_or_skip(relative, path, sizeof path);
     FILE *file = fopen(path, "r");
     require(file);
     return file;
@@ -242,7 +244,7 @@ static void the_geometry_is_the_published_one(void **state)
     (void)state;
     const exi_palette palette = exi_palette_rgb();
     const exi_cornell box = exi_cornell_plan(EXI_CORNELL_MEASURED, &palette);
-    FILE *file = open_published("data/cornell-measured/geometry.txt");
+    FILE *file = open_published("cornell-measured/geometry.txt");
     int found = 0;
     for (char line[256]; fgets(line, sizeof line, file);) {
         double corners[12];
@@ -259,8 +261,8 @@ static void the_geometry_is_the_published_one(void **state)
 static void the_spectra_are_the_published_ones(void **state)
 {
     (void)state;
-    FILE *spectra = open_published("data/cornell-measured/spectra.csv");
-    FILE *observer = open_published("data/cornell-measured/cie1931.csv");
+    FILE *spectra = open_published("cornell-measured/spectra.csv");
+    FILE *observer = open_published("cornell-measured/cie1931.csv");
     char line[256];
     require(fgets(line, sizeof line, spectra) && fgets(line, sizeof line, observer));
     /* The inverse of the library's matrix, and the integral of y bar from 400 to 700 nm. */

@@ -1,5 +1,7 @@
 """Checks that includes point down only, and that no headers include each other in a ring.
 
+What each folder of engine/ may use is read from the table in docs/architecture.md.
+
 Usage: check_includes.py [ROOT]
 """
 
@@ -21,6 +23,7 @@ BELOW: dict[str, set[str]] = {
     "examples": {"include"},
 }
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
+FOLDER = re.compile(r"`([a-z_/]+)/`")
 
 
 def includes_of(root: Path, file: Path) -> Iterator[tuple[int, Path]]:
@@ -34,7 +37,24 @@ def includes_of(root: Path, file: Path) -> Iterator[tuple[int, Path]]:
                     break
 
 
+def engine_rules(root: Path) -> dict[str, set[str]]:
+    """What each folder of engine/ may use: those that its row names, and all that they may."""
+    rules: dict[str, set[str]] = {}
+    for line in (root / "docs/architecture.md").read_text("utf-8").splitlines():
+        cells = line.split("|")
+        if len(cells) == 5 and (folder := FOLDER.findall(cells[1])):
+            named = FOLDER.findall(cells[3])
+            # A row can name only earlier rows, so no stage can reach its driver.
+            rules[folder[0]] = {folder[0]}.union(*(rules.get(name, set()) for name in named))
+    return rules
+
+
+def engine_folder(file: Path) -> str:
+    return "/".join(file.parts[1:-1])
+
+
 def find_faults(root: Path) -> Iterator[str]:
+    rules = engine_rules(root)
     graph: dict[Path, list[Path]] = {}
     for layer, below in BELOW.items():
         for path in sorted((root / layer).rglob("*")):
@@ -45,6 +65,10 @@ def find_faults(root: Path) -> Iterator[str]:
                 graph.setdefault(file, []).append(target)
                 if target.parts[0] not in below | {layer}:
                     yield f"{file}:{number}: {layer}/ may not include {target}"
+                elif layer == target.parts[0] == "engine":
+                    folder = engine_folder(file)
+                    if engine_folder(target) not in rules.get(folder, set()):
+                        yield f"{file}:{number}: engine/{folder}/ may not include {target}"
     if not graph:
         yield f"{root}: there are no sources here"
     try:

@@ -1,5 +1,6 @@
 /* exitance(1), in the macros of man(7). */
 #include "manual/manual.h"
+#include "options/help.h"
 
 #include <exitance/common.h>
 

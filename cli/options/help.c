@@ -1,5 +1,4 @@
-/* A command's --help, made from its tables. */
-#include "options/options.h"
+#include "options/help.h"
 
 #include <string.h>
 

@@ -54,16 +54,4 @@ bool cli_parse(const cli_command *command, char **arguments, void *settings, con
 /* Reads one of `choice` into an enum, whose values count as the choices do. */
 cli_reader cli_read_choice;
 
-bool cli_is_help(const char *argument);
-void cli_print_help(const cli_command *command);
-
-/* "bake SCENE -o DIR [options]" */
-void cli_format_usage(const cli_command *command, char *text, size_t size);
-
-/* An option's choices, if it has any, and its help. */
-void cli_format_help(const cli_option *option, char *text, size_t size);
-
-/* Lists an option's choices as "a, b or c". */
-void cli_list_choices(const cli_option *option, char *text, size_t size);
-
 #endif

@@ -1,5 +1,6 @@
 #include "options/values.h"
 
+#include "options/help.h"
 #include "options/suggest.h"
 #include "runtime/console.h"
 

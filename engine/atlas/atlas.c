@@ -2,8 +2,11 @@
 #include "engine/atlas/atlas.h"
 
 #include "base/memory.h"
+#include "engine/atlas/fit.h"
+#include "engine/atlas/given.h"
 #include "engine/atlas/pack.h"
 #include "engine/atlas/piece.h"
+#include "engine/atlas/shape.h"
 
 #include <exitance/bake.h>
 

@@ -36,11 +36,6 @@ exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *set
                            exi_atlas *atlas);
 void exi_atlas_free(exi_atlas *atlas);
 
-/* What exi_atlas_build does for keep_uv. Nothing is promised of the coordinates but that they lie
- * on the page. */
-exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, exi_job *job,
-                          exi_atlas *atlas);
-
 /* A triangle's corners on its page, in texels. */
 EXI_INLINE void exi_atlas_corners(const exi_atlas *atlas, uint32_t triangle, exi_vec2 corner[3])
 {

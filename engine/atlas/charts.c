@@ -4,7 +4,12 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/atlas/detail.h"
+#include "engine/atlas/flatten.h"
 #include "engine/atlas/piece.h"
+#include "engine/atlas/rectangle.h"
+#include "engine/atlas/split.h"
+#include "engine/atlas/verify.h"
 
 /* cos 20 degrees. Within this of one plane, projection shortens nothing by more than 6 %. */
 static const float PLANAR_COSINE = 0.94f;

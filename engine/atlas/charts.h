@@ -33,13 +33,6 @@ void exi_charts_free(exi_charts *charts);
 
 /* Steps of exi_charts_build. Each returns false if it ran out of memory. */
 
-/* Marks the triangles whose whole smooth region is far narrower than a texel. */
-bool exi_find_narrow(const exi_graph *graph, const exi_chart_settings *settings, bool *narrow);
-
-/* Joins charts far smaller than a texel that lie close together and face the same way. */
-bool exi_gather_crumbs(const exi_graph *graph, const exi_chart_settings *settings,
-                       exi_charts *charts);
-
 static inline float exi_density_of(const exi_chart_settings *settings, uint32_t triangle)
 {
     return settings->density[triangle];

@@ -1,6 +1,4 @@
-/* Detail far smaller than a texel. Every chart costs at least 2 x 2 texels, so narrow faces are
- * let join over hard edges, and the crumbs that remain share charts. */
-#include "engine/atlas/charts.h"
+#include "engine/atlas/detail.h"
 
 #include "base/memory.h"
 #include "base/random.h"

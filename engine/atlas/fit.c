@@ -1,11 +1,9 @@
-/* The search for the scale that fills one page. It runs on the load, the share of the page that
- * the charts' shapes are reckoned to take, since the answer in those terms varies little from
- * scene to scene. Each round packs two layouts at once, however many threads there are. */
-#include "engine/atlas/pack.h"
+#include "engine/atlas/fit.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/random.h"
+#include "engine/atlas/shape.h"
 
 enum {
     TRIES = 2,

@@ -1,7 +1,4 @@
-/* Laying a piece flat: by projection, or by Lévy et al., "Least Squares Conformal Maps for
- * Automatic Texture Atlas Generation", 2002. The unknowns stay complex, as in the paper's
- * derivation, which halves the size of the system. T-junctions add rows that hold them shut. */
-#include "engine/atlas/piece.h"
+#include "engine/atlas/flatten.h"
 
 #include "base/memory.h"
 #include "base/random.h"

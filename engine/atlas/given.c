@@ -1,5 +1,4 @@
-/* An atlas from the meshes' own lightmap coordinates: they are checked, and their charts found. */
-#include "engine/atlas/atlas.h"
+#include "engine/atlas/given.h"
 
 #include "base/memory.h"
 #include "engine/atlas/graph.h"

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/sort.h"
+#include "engine/atlas/weld.h"
 
 /* cos 25 degrees. A flat-shaded cylinder of 16 sides is smooth, and one of 12 is not. */
 static const float SMOOTH_COSINE = 0.9063f;

@@ -28,9 +28,6 @@ typedef struct exi_graph {
 bool exi_graph_build(const exi_scene *scene, exi_graph *graph);
 void exi_graph_free(exi_graph *graph);
 
-/* The first step of exi_graph_build: sets `tolerance`, `vertices` and `hairline`. */
-bool exi_graph_weld(exi_graph *graph);
-
 EXI_INLINE exi_vec3 exi_graph_corner(const exi_graph *graph, uint32_t triangle, int corner)
 {
     return graph->scene->positions[graph->vertices[triangle][corner]];

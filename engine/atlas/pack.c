@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/sort.h"
+#include "engine/atlas/shape.h"
 
 enum {
     TURNS = 4,

@@ -43,11 +43,6 @@ uint64_t *exi_pack_orders(const exi_charts *charts);
 /* Fills in the places and the page count for the packing's layout. */
 bool exi_pack(const exi_charts *charts, const uint64_t *orders, exi_packing *packing);
 
-/* fit.c: sets the largest scale, up to `limit`, at which the charts fit one page, and packs them.
- * There must be no more charts than exi_page_capacity. */
-exi_status exi_pack_one_page(const exi_charts *charts, const uint64_t *orders, float limit,
-                             exi_job *job, exi_packing *packing);
-
 /* How many of the smallest charts a page holds. */
 static inline uint32_t exi_page_capacity(uint32_t resolution, uint32_t padding)
 {
@@ -57,27 +52,10 @@ static inline uint32_t exi_page_capacity(uint32_t resolution, uint32_t padding)
 
 /* shape.c */
 
-/* The chart turned and sized for the layout, at the corner of the first page. */
-exi_place exi_place_chart(const exi_chart *chart, const exi_layout *layout, uint32_t turns);
-
-/* Takes a point of the chart's rectangle to texels on the page. */
-exi_vec2 exi_place_point(const exi_place *place, exi_vec2 flat);
-
-/* Whether the chart is so thin or so full that its shape is its whole rectangle. */
-bool exi_is_block(const exi_chart *chart, const exi_place *place);
-
 typedef struct exi_canvas {
     uint64_t *words;     /* texels within reach of the outline */
     uint64_t *crossings; /* in the same allocation: texels where a row passes in or out */
     size_t room, row_words;
 } exi_canvas;
-
-/* The texels that the chart needs, with the padding on their right and below. `canvas` is scratch
- * space, whose words the caller frees. */
-bool exi_shape_draw(const exi_charts *charts, const exi_chart *chart, const exi_place *place,
-                    uint32_t padding, exi_canvas *canvas, exi_shape *shape);
-
-/* The same for the chart turned by two more quarters. */
-bool exi_shape_reverse(const exi_shape *shape, exi_shape *reversed);
 
 #endif

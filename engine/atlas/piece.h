@@ -69,38 +69,8 @@ EXI_INLINE double exi_turn(exi_vec2 a, exi_vec2 b, exi_vec2 c)
 
 /* flatten.c. Each keeps the piece's area. */
 
-/* For a piece of one triangle, however thin. Returns the size of its rectangle, which starts at 0
- * and has the longest edge along x. */
-exi_vec2 exi_piece_lay_triangle(const exi_piece *piece);
-void exi_piece_project(const exi_piece *piece, exi_vec3 normal);
-bool exi_piece_conform(const exi_piece *piece, bool *solved);
-
 /* verify.c */
 
-/* Whether no triangle is turned over, and no length has grown or shrunk by more than `limit`. A
- * small share of the area may reach twice that. */
-bool exi_piece_is_even(const exi_piece *piece, float limit);
-
-/* Sets `found` if two members overlap, and names them. If a member is turned over, or telling
- * would take too long, it is set all the same, and both members are EXI_NONE. Rounding is forgiven,
- * but less so in a thin piece that packing will widen by `widening`. */
-bool exi_piece_find_overlap(const exi_piece *piece, float widening, bool *found,
-                            uint32_t members[2]);
-
-/* rectangle.c: turns and moves the piece into the rectangle from 0 to `size` that costs the fewest
- * texels, with the longer side along x. */
-bool exi_piece_square_up(const exi_piece *piece, float texel, exi_vec2 *size);
-
 /* split.c. A split reorders the members into connected parts, and sets `part_sizes`. */
-
-/* Parts the members that differ in `sides`, or that nothing connects. `sides` may be NULL. */
-bool exi_piece_separate(const exi_piece *piece, const bool *sides);
-
-/* Gives each member to the nearer of two. With `at_bends`, the cut keeps out of flat faces. If
- * `seeds` is NULL, two members far apart are taken. */
-bool exi_piece_split_between(const exi_piece *piece, const uint32_t seeds[2], bool at_bends);
-
-/* Cuts the piece into equal counts by a plane across its longest side. */
-bool exi_piece_halve(const exi_piece *piece);
 
 #endif

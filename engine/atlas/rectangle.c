@@ -1,7 +1,4 @@
-/* The cheapest rectangle round a piece has a side along its convex hull (Freeman and Shapira,
- * "Determining the Minimum-Area Encasing Rectangle for an Arbitrary Closed Curve", 1975). The hull
- * is Andrew's monotone chain. */
-#include "engine/atlas/piece.h"
+#include "engine/atlas/rectangle.h"
 
 #include "base/memory.h"
 #include "base/sort.h"

@@ -1,6 +1,4 @@
-/* A chart's size in texels, and the texels that it needs: those within reach of its outline, and
- * those inside it by the even-odd rule. A dense chart so costs no more than its border. */
-#include "engine/atlas/pack.h"
+#include "engine/atlas/shape.h"
 
 #include "base/memory.h"
 #include "engine/raster/raster.h"

@@ -1,7 +1,4 @@
-/* Splitting a piece. Two fronts grow over it by Dijkstra's method, with distances that count
- * turning as well as length, after Katz and Tal, "Hierarchical Mesh Decomposition using Fuzzy
- * Clustering and Cuts", 2003. So a tube is slit along its length, not chopped into rings. */
-#include "engine/atlas/piece.h"
+#include "engine/atlas/split.h"
 
 #include "base/memory.h"
 #include "base/sort.h"

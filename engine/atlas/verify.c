@@ -1,5 +1,4 @@
-/* Checking a flattened piece for stretch and for overlap. */
-#include "engine/atlas/piece.h"
+#include "engine/atlas/verify.h"
 
 #include "base/memory.h"
 #include "base/random.h"

@@ -1,5 +1,4 @@
-/* Welding: vertices that differ only by rounding become one, through a hashed grid. */
-#include "engine/atlas/graph.h"
+#include "engine/atlas/weld.h"
 
 #include "base/memory.h"
 #include "base/random.h"

@@ -1,11 +1,15 @@
-/* The bake from end to end. */
+#include "engine/bake/bake.h"
+
 #include "engine/bake/state.h"
 
 #include "base/memory.h"
 #include "engine/atlas/cache.h"
 #include "engine/bake/budget.h"
+#include "engine/bake/density.h"
 #include "engine/bake/faults.h"
+#include "engine/bake/groups.h"
 #include "engine/bake/hash.h"
+#include "engine/bake/pages.h"
 #include "engine/material/hash.h"
 #include "engine/probes/probes.h"
 

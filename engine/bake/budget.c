@@ -3,6 +3,7 @@
  * three phases counts. */
 #include "engine/bake/budget.h"
 
+#include "engine/bake/pages.h"
 #include "engine/material/bsdf.h"
 
 static const double PROCESS = 90e6; /* the libraries, the preview and the threads' stacks */

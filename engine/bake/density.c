@@ -1,8 +1,6 @@
-/* Sharing out the texels by how much detail the light on each triangle has.
- *
- * The blur of a lightmap errs in proportion to that detail and to the texel's width, and a texel
+/* The blur of a lightmap errs in proportion to that detail and to the texel's width, and a texel
  * costs one over its width squared. So density should follow the cube root of the detail. */
-#include "engine/lightmap/passes/page.h"
+#include "engine/bake/density.h"
 
 #include "base/memory.h"
 

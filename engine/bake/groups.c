@@ -1,5 +1,4 @@
-/* Light groups: one radiosity solution each, from one set of form factors. */
-#include "engine/bake/state.h"
+#include "engine/bake/groups.h"
 
 #include "base/memory.h"
 

@@ -1,10 +1,17 @@
-/* Lighting the pages, one after another, into the bake's layers. */
-#include "engine/bake/state.h"
+#include "engine/bake/pages.h"
 
 #include "base/memory.h"
+#include "engine/bake/repair_layers.h"
+#include "engine/lightmap/filter/dilate.h"
 #include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/passes/caustic_map.h"
+#include "engine/lightmap/passes/direct.h"
 #include "engine/lightmap/passes/error.h"
+#include "engine/lightmap/passes/gather.h"
+#include "engine/lightmap/passes/masks.h"
+#include "engine/lightmap/repair/leaks.h"
 #include "engine/lightmap/repair/repair.h"
+#include "engine/lightmap/texels/adjacency.h"
 
 #include <string.h>
 
@@ -33,17 +40,16 @@ static exi_vec3 *pixels_of(const exi_bake *bake, exi_layer_kind kind, uint32_t p
 
 uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI_LAYER_KINDS])
 {
-    const exi_bake_options *options = &b->bake->options;
-    parts[EXI_LAYER_IRRADIANCE] = parts[EXI_LAYER_ERROR] = 1;
-    parts[EXI_LAYER_AMBIENT] = options->light == EXI_LIGHT_ALL;
-    parts[EXI_LAYER_CAUSTICS] = caustics && options->light != EXI_LIGHT_DIRECT;
-    parts[EXI_LAYER_OCCLUSION] = options->occlusion;
-    parts[EXI_LAYER_SHADOW_MASK] = options->shadow_mask ? (b->bake->scene->lamp_count + 2) / 3 : 0;
-    parts[EXI_LAYER_DIRECTION] = options->directional ? DIRECTION_PARTS : 0;
-    parts[EXI_LAYER_GROUP] = options->groups ? b->group_count : 0;
     uint32_t count = 0;
-    for (int kind = 0; kind < EXI_LAYER_KINDS; kind++)
-        count += parts[kind];
+    for (exi_layer_kind kind = 0; kind <= EXI_LAYER_GROUP; kind++) {
+        const uint32_t if_wanted = kind == EXI_LAYER_CAUSTICS ? caustics
+                                   : kind == EXI_LAYER_SHADOW_MASK
+                                       ? (b->bake->scene->lamp_count + 2) / 3
+                                   : kind == EXI_LAYER_DIRECTION ? DIRECTION_PARTS
+                                   : kind == EXI_LAYER_GROUP     ? b->group_count
+                                                                 : 1;
+        count += parts[kind] = exi_bake_wants_layer(&b->bake->options, kind) ? if_wanted : 0;
+    }
     return count;
 }
 

@@ -2,7 +2,8 @@
 #ifndef EXI_ENGINE_BAKE_QUALITY_H
 #define EXI_ENGINE_BAKE_QUALITY_H
 
-#include "engine/lightmap/passes/page.h"
+#include "engine/lightmap/passes/gather.h"
+#include "engine/radiosity/radiosity.h"
 
 typedef struct exi_effort {
     exi_radiosity_settings radiosity;

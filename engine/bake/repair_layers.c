@@ -1,5 +1,4 @@
-/* Repairing every layer of a bake in the way that suits it. */
-#include "engine/lightmap/repair/repair.h"
+#include "engine/bake/repair_layers.h"
 
 #include "base/memory.h"
 #include "engine/bake/result.h"

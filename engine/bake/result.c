@@ -57,6 +57,19 @@ uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uv
     return bake->atlas.page[triangle];
 }
 
+bool exi_bake_wants_layer(const exi_bake_options *options, exi_layer_kind kind)
+{
+    const bool wanted[EXI_LAYER_KINDS] = {[EXI_LAYER_IRRADIANCE] = true,
+                                          [EXI_LAYER_AMBIENT] = options->light == EXI_LIGHT_ALL,
+                                          [EXI_LAYER_CAUSTICS] = options->light != EXI_LIGHT_DIRECT,
+                                          [EXI_LAYER_ERROR] = true,
+                                          [EXI_LAYER_OCCLUSION] = options->occlusion,
+                                          [EXI_LAYER_SHADOW_MASK] = options->shadow_mask,
+                                          [EXI_LAYER_DIRECTION] = options->directional,
+                                          [EXI_LAYER_GROUP] = options->groups};
+    return wanted[kind];
+}
+
 exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name)
 {
     size_t room = bake->info.layers;

@@ -33,9 +33,8 @@ struct exi_bake {
     uint32_t stage_count;
 };
 
-/* Like exi_bake_scene, but only the ambient and caustics layers are fit for use. */
-exi_status exi_bake_for_render(const exi_scene *scene, const exi_bake_options *options,
-                               exi_bake **bake, exi_error *error);
+/* Whether a bake with these options makes layers of a kind, where the scene has light of it. */
+bool exi_bake_wants_layer(const exi_bake_options *options, exi_layer_kind kind);
 
 /* Appends a layer with black pages, once the atlas is there. NULL if memory ran out. */
 exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name);

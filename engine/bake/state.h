@@ -31,17 +31,4 @@ typedef struct exi_baking {
     uint32_t group_count;
 } exi_baking;
 
-/* Names the groups: one for all the lights, unless the options ask for a layer for each. */
-exi_status exi_groups_find(exi_baking *b);
-
-/* Meshes the scene, and solves for each group. The bake's own radiosity gets their sum. */
-exi_status exi_groups_solve(exi_baking *b);
-void exi_groups_free(exi_baking *b);
-
-/* Gives the number of layers of each kind, and returns their sum. */
-uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI_LAYER_KINDS]);
-
-/* Makes every layer afresh, and estimates the error. */
-exi_status exi_pages_light(exi_baking *b);
-
 #endif

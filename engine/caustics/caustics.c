@@ -6,6 +6,8 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/random.h"
+#include "base/shared.h"
+#include "engine/caustics/targets.h"
 
 #include <string.h>
 

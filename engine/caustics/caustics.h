@@ -26,7 +26,4 @@ typedef struct exi_targets {
     uint8_t *of_triangle; /* its target, or EXI_MAX_TARGETS; NULL if there are none */
 } exi_targets;
 
-/* Returns false if memory ran out. The caller frees `of_triangle`. */
-bool exi_targets_find(const exi_tracer *tracer, exi_targets *targets);
-
 #endif

@@ -1,6 +1,4 @@
-/* Grouping the specular triangles into spheres. The group whose halving saves the most
- * cross-section is halved first, so a ball stays whole and scattered objects come apart. */
-#include "engine/caustics/caustics.h"
+#include "engine/caustics/targets.h"
 
 #include "base/memory.h"
 

@@ -14,11 +14,6 @@ typedef struct exi_factors {
     exi_vec3 *sky;
 } exi_factors;
 
-/* Makes A_i F_ij = A_j F_ji, while each row with its escape keeps its total. Escapes move within
- * their noise, and a patch without area loses its row and column. After a failure the factors are
- * fit only to be freed. */
-exi_status exi_factors_make_reciprocal(exi_factors *factors, const double *areas, exi_job *job);
-
 /* Returns false if memory ran out. The copy must be freed either way. */
 bool exi_factors_copy(const exi_factors *from, exi_factors *to);
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/shared.h"
 #include "engine/factors/histogram.h"
 #include "engine/light/walk.h"
 

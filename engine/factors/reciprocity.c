@@ -1,13 +1,11 @@
-/* Restoring reciprocity to sampled form factors, without spoiling their row sums.
- *
- * The rays of both patches estimate the one exchange area S_ij = A_i F_ij = A_j F_ji. Their pooled
+/* The rays of both patches estimate the one exchange area S_ij = A_i F_ij = A_j F_ji. Their pooled
  * estimate is all the hits over both patches' rays per area (Bekaert, "Hierarchical and Stochastic
  * Algorithms for Radiosity", 1999), so a small patch's dense rays outweigh a large one's sparse.
  *
  * Then S_ij becomes d_i S_ij d_j, with d chosen so that each row has its own total again (Sinkhorn
  * and Knopp, "Concerning Nonnegative Matrices and Doubly Stochastic Matrices", 1967). The escape is
  * an estimate too, and is scaled by d_i like an exchange with one more patch whose d is 1. */
-#include "engine/factors/factors.h"
+#include "engine/factors/reciprocity.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -9,6 +9,7 @@
 #include "engine/factors/distant.h"
 #include "engine/factors/hemicube.h"
 #include "engine/factors/pairs.h"
+#include "engine/factors/reciprocity.h"
 
 #include <string.h>
 

@@ -2,6 +2,7 @@
 #include "engine/laboratory/study.h"
 
 #include "base/memory.h"
+#include "engine/laboratory/trial.h"
 
 #include <string.h>
 

@@ -30,9 +30,4 @@ struct exi_study {
     uint32_t count;
 };
 
-/* Runs a solver, or the random walks for NULL. A failure to find an answer is only recorded. */
-exi_status exi_trial_run(const exi_problem *problem, const exi_solver *solver,
-                         const exi_study_options *options, exi_job *job, exi_trial *trial,
-                         double *x);
-
 #endif

@@ -1,5 +1,4 @@
-/* One solver's run on one problem, timed and recorded. */
-#include "engine/laboratory/study.h"
+#include "engine/laboratory/trial.h"
 
 #include "base/memory.h"
 #include "engine/laboratory/walk.h"

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "engine/light/tree.h"
 #include "engine/material/bsdf.h"
 
 #include <string.h>

@@ -115,11 +115,6 @@ EXI_INLINE float exi_punctual_falloff(float cone_scale, float cone_offset, float
     return cone * cone * exi_max(1 - reach * reach, 0);
 }
 
-/* Sorts the lights from `first` into a tree, using nodes from `*node_count` on. Returns the root.
- */
-uint32_t exi_light_tree_build(exi_lights *lights, uint32_t first, uint32_t count,
-                              uint32_t *node_count);
-
 /* Along its axis, with channels added. */
 float exi_light_intensity(const exi_light *light);
 

@@ -1,5 +1,4 @@
-/* Building the tree over the lights: each split halves the box round their centres. */
-#include "engine/light/lights.h"
+#include "engine/light/tree.h"
 
 #include <float.h>
 

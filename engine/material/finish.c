@@ -4,6 +4,7 @@
  * diffuse lobe exactly. That lobe does not depend on the angle, so the gloss at the horizon is held
  * to what it leaves over. And as roughness nears 1, gloss and metal fade into it. */
 #include "engine/material/bsdf.h"
+#include "engine/material/relief.h"
 
 /* Below this width, GGX is a mirror as far as floats can tell. */
 static const float SMOOTH = 1e-3f;

@@ -1,6 +1,4 @@
-/* Normal maps, and bump maps (Blinn, "Simulation of Wrinkled Surfaces", 1978). The tangent frame
- * comes from each triangle's own texture coordinates. */
-#include "engine/scene/surface.h"
+#include "engine/material/relief.h"
 
 /* A bent normal stays at least this far above the triangle's plane. */
 static const float LEAST_COSINE = 0.05f;

@@ -1,9 +1,7 @@
-/* Keeping light from crossing walls through a patch.
- *
- * A floor runs on under boxes and through walls. A patch that held both sides would lose the
+/* A floor runs on under boxes and through walls. A patch that held both sides would lose the
  * light of one and give it to the other. So elements are cut where rays that skim them meet
  * another surface, and only those that can see one another form a patch. */
-#include "engine/patch/splitter.h"
+#include "engine/patch/contacts.h"
 
 #include "base/memory.h"
 

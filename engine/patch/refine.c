@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/patch/contacts.h"
 
 #include <string.h>
 

@@ -38,12 +38,4 @@ bool exi_splitter_push(exi_splitter *work, uint32_t side, uint32_t node, const e
 bool exi_splitter_split(exi_splitter *work, size_t fragment, exi_vec3 point, exi_vec3 normal,
                         float margin);
 
-/* Splits the fragments from `first` up wherever another surface stands on them. `size` is the width
- * of the patch that they are meant to form. */
-bool exi_splitter_cut_contacts(exi_splitter *work, size_t first, float size);
-
-/* Pops the fragments from `first` up, and makes up to `most` patches of them, each of fragments
- * that lie open to one another. */
-bool exi_splitter_group(exi_splitter *work, size_t first, uint32_t most);
-
 #endif

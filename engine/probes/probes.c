@@ -8,6 +8,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/shared.h"
 
 enum {
     NORMALS = 32,

@@ -2,6 +2,7 @@
 #ifndef EXI_ENGINE_PROBES_PROBES_H
 #define EXI_ENGINE_PROBES_PROBES_H
 
+#include "engine/light/direct.h"
 #include "engine/radiosity/patch_radiance.h"
 
 enum {

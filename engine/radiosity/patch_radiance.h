@@ -2,7 +2,7 @@
 #ifndef EXI_ENGINE_RADIOSITY_PATCH_RADIANCE_H
 #define EXI_ENGINE_RADIOSITY_PATCH_RADIANCE_H
 
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/solution.h"
 
 #include <exitance/bake.h>
 

@@ -1,9 +1,7 @@
-/* Where to spend the budget of patches, judged from a coarse solution.
- *
- * Treating a patch as uniform errs in proportion to how much of the light on front faces comes
+/* Treating a patch as uniform errs in proportion to how much of the light on front faces comes
  * from it (its importance: Smits, Arvo and Salesin, "An Importance-Driven Radiosity Algorithm",
  * 1992) and to how much its own light varies. Buried and unlit surface stays coarse. */
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/plan.h"
 
 #include "base/memory.h"
 

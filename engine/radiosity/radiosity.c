@@ -6,6 +6,10 @@
 #include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
 #include "engine/material/hash.h"
+#include "engine/radiosity/plan.h"
+#include "engine/radiosity/secondary.h"
+#include "engine/radiosity/solve.h"
+#include "engine/radiosity/source.h"
 
 #include <exitance/bake.h>
 

@@ -58,27 +58,4 @@ enum {
 
 void exi_patch_system_free(exi_patch_system *system);
 
-/* Lights the patches directly. `guides` is by parent, or NULL. The caller frees `*light`. */
-exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
-                               const exi_patches *patches, const exi_patch_guide *guides,
-                               const exi_direct_settings *settings, uint64_t seed, exi_job *job,
-                               exi_patch_light **light);
-
-/* Adds photons to the patches' direct light. */
-void exi_radiosity_land(const exi_tracer *tracer, const exi_patches *patches,
-                        const exi_photon_hit *hits, size_t count, exi_patch_light *light);
-
-/* From `light`, sets `secondary_emitters` and each patch's secondary emission. */
-exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
-                                                 const exi_patch_guide *guides, exi_job *job,
-                                                 exi_radiosity *radiosity);
-
-/* From `light` and `factors`, sets the rest. `sky` is that of exi_lights. */
-exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_solver *solver,
-                               double tolerance, exi_job *job, exi_radiosity *radiosity);
-
-/* From a solution, says into how many parts to split each patch, for about `budget` in all. */
-exi_status exi_radiosity_plan(const exi_radiosity *coarse, uint32_t budget, exi_job *job,
-                              uint32_t *parts, exi_patch_guide *guides);
-
 #endif

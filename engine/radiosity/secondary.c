@@ -1,9 +1,7 @@
-/* Hot spots: the wall beside a lamp, or the pool of sunlight in a dim room.
- *
- * Such a spot is a small light in its own right, and rays that find it by chance leave blotches.
+/* Such a spot is a small light in its own right, and rays that find it by chance leave blotches.
  * What a patch reflects beyond its ceiling is therefore taken out of the radiosity system and made
  * into emitters, which are sampled with shadow rays like any others. */
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/secondary.h"
 
 #include "base/memory.h"
 

@@ -1,12 +1,11 @@
-/* Setting up (I - P F) m = e for the reflected light, and reading the answer back.
- *
- * Real scenes have pure white or mirrored hollows, into which a trace of light leaks and where it
+/* Real scenes have pure white or mirrored hollows, into which a trace of light leaks and where it
  * then never dies. So patches that get back nearly all that they send are damped at first. That
  * answer stands if the damping took almost none of the scene's light. */
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/solve.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/factors/reciprocity.h"
 
 enum {
     /* Enough for Jacobi in a closed room of reflectance 0.999. */

@@ -1,12 +1,11 @@
-/* The source term: direct irradiance on each patch.
- *
- * Shadow rays from a patch's sample points serve nearly everywhere. They fail where much light
+/* Shadow rays from a patch's sample points serve nearly everywhere. They fail where much light
  * falls on a small part of a patch: beside a lamp, or in a narrow beam. Photons shot from the
  * lights are exact just there, so a patch that catches many takes its light from them instead. */
-#include "engine/radiosity/radiosity.h"
+#include "engine/radiosity/source.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/shared.h"
 #include "engine/light/photon.h"
 
 enum {

@@ -1,9 +1,7 @@
-/* Sampling the pixels, with a box filter and a thin lens.
- *
- * Every pixel first gets a few samples, in blocks that fill a packet. Where those show noise or an
+/* Every pixel first gets a few samples, in blocks that fill a packet. Where those show noise or an
  * edge nearby, the pixel starts again, with a packet at a time until it is steady. The first
  * samples are dropped there, since they were chosen for looking unusual. */
-#include "engine/render/frame.h"
+#include "engine/render/film.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "engine/render/next_event.h"
+#include "engine/render/path.h"
 
 enum {
     USUAL_SIDE = 768

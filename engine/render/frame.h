@@ -60,24 +60,10 @@ exi_integrator exi_trace_paths;
 exi_integrator exi_trace_recursively; /* multipass if the frame has a bake, or else raytrace */
 exi_integrator exi_show_patches;
 
-/* The mean over the surfaces in view of the irradiance that EXI_COMPONENT_INDIRECT stands for. */
-exi_vec3 exi_measure_ambient(const exi_frame_setup *frame, exi_job *job);
-
 typedef struct exi_sampling {
     uint32_t least, most; /* samples for a pixel */
     float tolerance;      /* its standard error, as a share of its value */
 } exi_sampling;
-
-exi_status exi_film_expose(const exi_frame_setup *frame, exi_integrator *integrator,
-                           exi_sampling sampling, exi_job *job, exi_render *render);
-
-/* The mean of `samples` samples of one pixel, rounded up to whole shots. */
-exi_vec3 exi_film_pixel(const exi_frame_setup *frame, exi_integrator *integrator, uint32_t x,
-                        uint32_t y, uint32_t samples, uint64_t seed);
-
-void exi_film_add(exi_render *render, size_t pixel, const exi_radiance *radiance);
-
-exi_status exi_rasterize(const exi_frame_setup *frame, exi_job *job, exi_render *render);
 
 /* Fills in all but `scene`, `tracer`, `bake`, `options` and `camera`, which must be valid. Close
  * the frame even if this fails. */

@@ -1,5 +1,5 @@
-/* The reference: path tracing (Kajiya, "The Rendering Equation", 1986), with a light sample at each
- * vertex and Russian roulette. Nothing is clamped, cached or taken from the radiosity pass. */
+#include "engine/render/path.h"
+
 #include "engine/render/next_event.h"
 
 /* Roulette starts once a path carries less than this. Ending paths sooner costs more in noise than

@@ -1,10 +1,10 @@
-/* The classic view: a z-buffer, then each pixel shaded once (Gouraud, 1971; Phong, 1975; Blinn,
- * 1977). Edges and depth of field come from averaging whole frames (Haeberli and Akeley, "The
- * Accumulation Buffer", 1990). Glass is blended over what lies behind it, without refraction. */
+#include "engine/render/rasterize.h"
+
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "engine/material/bsdf.h"
 #include "engine/render/baked.h"
+#include "engine/render/film.h"
 #include "engine/render/shadows.h"
 
 enum {

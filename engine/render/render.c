@@ -1,7 +1,10 @@
 /* A render from end to end. */
 #include "base/memory.h"
+#include "engine/bake/bake.h"
 #include "engine/render/choose.h"
+#include "engine/render/film.h"
 #include "engine/render/frame.h"
+#include "engine/render/rasterize.h"
 #include "engine/render/tone.h"
 
 static const char *const MODES[] = {"multipass", "radiosity", "raytrace", "path", "raster"};

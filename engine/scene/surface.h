@@ -24,7 +24,4 @@ void exi_spot_read(const exi_scene *scene, const exi_spot *spot, const exi_textu
 exi_vec3 exi_spot_albedo(const exi_scene *scene, const exi_spot *spot);
 exi_vec3 exi_spot_emission(const exi_scene *scene, const exi_spot *spot, bool back);
 
-/* exi_scene_normal, bent by the material's normal and bump maps. */
-exi_vec3 exi_spot_normal(const exi_scene *scene, const exi_spot *spot);
-
 #endif

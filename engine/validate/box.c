@@ -1,7 +1,7 @@
-/* Each method's image of the Cornell box, against the path-traced one. */
+#include "engine/validate/box.h"
+
 #include "engine/validate/compare.h"
 #include "engine/validate/cornell.h"
-#include "engine/validate/rig.h"
 
 static const exi_render_mode METHODS[] = {EXI_MODE_MULTIPASS, EXI_MODE_RADIOSITY, EXI_MODE_RAYTRACE,
                                           EXI_MODE_RASTER};

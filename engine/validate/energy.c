@@ -1,9 +1,8 @@
-/* The energy balance: in a closed box, the surfaces absorb all the power that the light emits.
- * The irradiance is read from the lightmap, so every stage of a bake has a part in it. */
+#include "engine/validate/energy.h"
+
 #include "base/random.h"
 #include "engine/validate/compare.h"
 #include "engine/validate/cornell.h"
-#include "engine/validate/rig.h"
 
 /* Evenly spread, this many find a triangle's mean to a few parts in ten thousand. */
 enum {

@@ -72,8 +72,5 @@ exi_vec3 exi_read_lightmap(const exi_bake *bake, uint32_t triangle, exi_vec2 at)
 
 /* The groups of checks, one file each. */
 exi_status exi_check_closed_forms(exi_rig *rig, const char *only); /* NULL for every scene */
-exi_status exi_check_energy(exi_rig *rig);
-exi_status exi_check_box(exi_rig *rig, exi_cornell_variant variant);
-exi_status exi_check_spectrum(exi_rig *rig);
 
 #endif

@@ -1,8 +1,7 @@
-/* What RGB loses. Light of one wavelength never turns into another, so the box is solved for each
- * band alone, three to a run, and the images are added up in the colours of their bands. */
+#include "engine/validate/spectral.h"
+
 #include "engine/validate/compare.h"
 #include "engine/validate/cornell.h"
-#include "engine/validate/rig.h"
 
 _Static_assert((EXI_BANDS - EXI_FIRST_LIT_BAND) % 3 == 0, "the lit bands fill their runs");
 

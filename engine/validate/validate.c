@@ -1,6 +1,10 @@
-/* A validation from end to end. */
+#include "engine/validate/validate.h"
+
 #include "base/memory.h"
+#include "engine/validate/box.h"
+#include "engine/validate/energy.h"
 #include "engine/validate/rig.h"
+#include "engine/validate/spectral.h"
 
 void exi_validate_options_init(exi_validate_options *options, size_t size)
 {

@@ -47,7 +47,4 @@ struct exi_validation {
     exi_exhibit studies[EXI_STUDIES];
 };
 
-/* "passed", "failed" or "shown". */
-const char *exi_verdict_name(exi_verdict verdict);
-
 #endif

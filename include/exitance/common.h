@@ -29,6 +29,11 @@
 #define EXI_API
 #endif
 
+/* The version of these headers; exi_version gives that of the library in use. */
+#define EXI_VERSION_MAJOR 0
+#define EXI_VERSION_MINOR 2
+#define EXI_VERSION_PATCH 0
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -55,7 +60,8 @@ typedef struct exi_error {
     char message[2048]; /* one line for the user: the file, the place and the cause */
 } exi_error;
 
-/* Both callbacks are optional, and run only on the thread that called into the library. */
+/* Both callbacks are optional, and run only on the thread that called into the library.
+ * This struct lies inside others, so it will never gain a field. */
 typedef struct exi_monitor {
     /* `done` rises from 0 to 1 within each stage. Return false to cancel. */
     bool (*progress)(void *user, const char *stage, double done);
@@ -64,7 +70,8 @@ typedef struct exi_monitor {
 } exi_monitor;
 
 /* Several processes, the ranks, that each make the same call and share out its work. If the call
- * fails on one rank, the others may wait in `merge` for ever: the caller has to end them. */
+ * fails on one rank, the others may wait in `merge` for ever: the caller has to end them.
+ * This struct lies inside others, so it will never gain a field. */
 typedef struct exi_farm {
     uint32_t rank, ranks; /* from 0; no more than one rank means no farm */
     /* Leaves in `data` the bitwise OR of what every rank passed. Called on the thread that called

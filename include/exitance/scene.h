@@ -25,7 +25,8 @@ typedef enum exi_wrap {
     EXI_WRAP_BORDER /* transparent black outside the image */
 } exi_wrap;
 
-/* How a material reads an image. The image's top row lies at v = 0. */
+/* How a material reads an image. The image's top row lies at v = 0.
+ * This struct lies inside others, so it will never gain a field. */
 typedef struct exi_texture {
     uint32_t image;  /* from exi_scene_add_image, or EXI_NONE */
     uint32_t uv_set; /* 0 or 1 */

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "io/bake/add_exr.h"
 #include "io/bake/fingerprint.h"
+#include "io/bake/load_atlas.h"
 #include "io/bake/probes.h"
 #include "io/image/image.h"
 

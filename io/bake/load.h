@@ -49,9 +49,4 @@ exi_status exi_stored_add_pages(const exi_stored *stored, const exi_stored_layer
 exi_status exi_stored_read_layer(const exi_stored *stored, const exi_stored_layer *layer,
                                  exi_bake *bake, exi_job *job);
 
-/* Finds each triangle of `scene` in scene.glb, and takes its page and coordinates from there. The
- * caller frees the atlas, even after a failure. */
-exi_status exi_stored_atlas(const exi_stored *stored, const exi_scene *scene, exi_atlas *atlas,
-                            exi_error *error);
-
 #endif

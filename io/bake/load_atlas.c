@@ -1,6 +1,4 @@
-/* The atlas of a stored bake is the lightmap coordinates of its scene.glb. That file may order the
- * triangles differently, since it splits meshes by page, so they are matched by their corners. */
-#include "io/bake/load.h"
+#include "io/bake/load_atlas.h"
 
 #include "base/memory.h"
 

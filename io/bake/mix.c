@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "engine/light/lights.h"
 #include "io/image/encode.h"
+#include "io/image/range.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -2,6 +2,10 @@
 
 #include "base/memory.h"
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
+#include "io/image/encode_hdr.h"
+#include "io/image/encode_png.h"
+#include "io/image/range.h"
 
 /* Halves lose precision below 2^-14. A page whose peak is this keeps it over ten stops. An
  * estimate of error needs few digits, and may be much dimmer. */

@@ -1,5 +1,4 @@
-/* What a bake may replace in its folder, and what it removes. */
-#include "io/bake/write.h"
+#include "io/bake/replace.h"
 
 #include "base/memory.h"
 
@@ -17,11 +16,7 @@ static bool may_write(const char *name, const exi_bake_options *bake, exi_encodi
         return strcmp(name, EXI_SCENE_FILE) == 0 || strcmp(name, EXI_PREVIEW_FILE) == 0 ||
                strcmp(name, EXI_REPORT_FILE) == 0 ||
                (strcmp(name, EXI_PROBES_FILE) == 0 && bake->probe_spacing > 0);
-    const bool unwanted[EXI_LAYER_KINDS] = {[EXI_LAYER_OCCLUSION] = !bake->occlusion,
-                                            [EXI_LAYER_SHADOW_MASK] = !bake->shadow_mask,
-                                            [EXI_LAYER_DIRECTION] = !bake->directional,
-                                            [EXI_LAYER_GROUP] = !bake->groups};
-    return !unwanted[file.kind] && (file.page == 0 || bake->texel_size > 0) &&
+    return exi_bake_wants_layer(bake, file.kind) && (file.page == 0 || bake->texel_size > 0) &&
            exi_layer_has_file(file.kind, encoding, file.type);
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "engine/render/viewpoint.h"
+#include "io/bake/replace.h"
 #include "io/support/base64.h"
 
 #include <stdio.h>

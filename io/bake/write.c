@@ -4,7 +4,10 @@
 #include "base/parallel.h"
 #include "engine/render/preview.h"
 #include "io/bake/probes.h"
+#include "io/bake/replace.h"
+#include "io/gltf/write/export.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 
 /* The tasks that come before those of the pages, the longest first. */
 enum {

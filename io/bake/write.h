@@ -12,10 +12,4 @@ exi_status exi_write_options_read(const exi_write_options *theirs, exi_write_opt
 exi_status exi_write_bake(const exi_bake *bake, const char *folder,
                           const exi_write_options *options, json_t *amendments, exi_job *job);
 
-/* Has the commit remove what is left of the bake that is in the folder now. */
-exi_status exi_retire_old_bake(exi_folder *folder, exi_error *error);
-
-/* Whether the file is a page that exi_bake_view wrote. */
-bool exi_view_is_ours(const char *path);
-
 #endif

@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
+#include "io/support/find.h"
 
 #include <string.h>
 

@@ -101,18 +101,4 @@ exi_status exi_document_use_image(exi_document *document, const char *neighbour,
 exi_status exi_document_blame_image(const exi_document *document, size_t index, exi_status status,
                                     const char *cause, exi_error *error);
 
-/* Fills the document from the file at its path, in any format but the scene file's. */
-exi_status exi_model_read(exi_document *document, exi_job *job);
-
-/* Fills the document from the glTF or GLB in `document->file`, and checks its layout. */
-exi_status exi_gltf_read(exi_document *document, exi_job *job);
-
-/* Adds the meshes, lamps and cameras of the default scene, and fills in the placements. */
-exi_status exi_document_import(exi_document *document, const exi_load_options *options,
-                               exi_job *job, exi_scene *scene);
-
-/* The reverse, for a scene that was built in memory. The caller frees the document, even after a
- * failure. */
-exi_status exi_document_export(const exi_scene *scene, exi_document **document, exi_error *error);
-
 #endif

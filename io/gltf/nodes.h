@@ -45,6 +45,4 @@ typedef struct exi_posing {
     float *positions, *normals;
 } exi_posing;
 
-void exi_pose(const exi_posing *posing);
-
 #endif

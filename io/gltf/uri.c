@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "io/support/base64.h"
 #include "io/support/file.h"
+#include "io/support/find.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,6 +1,4 @@
-/* EXR through OpenEXR's C core. Files are not compressed: the low bits of 32-bit light are noise,
- * so deflate would take a large part of a bake's time and save little. */
-#include "io/image/encode.h"
+#include "io/image/encode_exr.h"
 
 #include "base/memory.h"
 #include "io/image/exr_setup.h"

@@ -1,5 +1,4 @@
-/* Radiance pictures (Ward, "Real Pixels", Graphics Gems II, 1991), with run-length coded rows. */
-#include "io/image/encode.h"
+#include "io/image/encode_hdr.h"
 
 #include "base/memory.h"
 

@@ -1,6 +1,4 @@
-/* PNG through libpng, which reports a failure by longjmp. The function that calls setjmp owns
- * nothing, so the jump loses nothing. */
-#include "io/image/encode.h"
+#include "io/image/encode_png.h"
 
 #include "base/memory.h"
 

@@ -1,5 +1,4 @@
-/* Choosing the level that 8 bits show as white. */
-#include "io/image/encode.h"
+#include "io/image/range.h"
 
 #include <string.h>
 

@@ -3,6 +3,8 @@
 #include "engine/render/picture.h"
 #include "io/gltf/document.h"
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
+#include "io/image/encode_png.h"
 #include "io/support/folder.h"
 
 #include <string.h>

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "engine/laboratory/problem.h"
 #include "io/laboratory/market.h"
+#include "io/laboratory/market_read.h"
 
 typedef struct loading {
     const char *matrix_path, *rhs_path;

@@ -14,16 +14,4 @@ typedef struct exi_market {
     size_t count, room;
 } exi_market;
 
-/* The caller frees the entries, even after a failure. */
-exi_status exi_market_read(const char *path, exi_inputs *inputs, exi_market *matrix,
-                           exi_error *error);
-
-/* Prints F; or, given one reflectance for each row, `stride` apart, I - P F. */
-void exi_market_print_sparse(exi_printer *out, const exi_sparse *f, const double *p, size_t stride,
-                             const char *comment);
-
-/* Row i of the table starts at values[i x stride]. */
-void exi_market_print_dense(exi_printer *out, const double *values, size_t rows, size_t columns,
-                            size_t stride, const char *comment);
-
 #endif

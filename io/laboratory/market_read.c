@@ -1,4 +1,4 @@
-#include "io/laboratory/market.h"
+#include "io/laboratory/market_read.h"
 
 #include "base/memory.h"
 #include "io/support/unicode.h"

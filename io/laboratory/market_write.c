@@ -1,4 +1,4 @@
-#include "io/laboratory/market.h"
+#include "io/laboratory/market_write.h"
 
 static bool has_diagonal(const exi_sparse *f, size_t row)
 {

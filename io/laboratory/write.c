@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "io/gltf/document.h"
 #include "io/laboratory/market.h"
+#include "io/laboratory/market_write.h"
 #include "io/laboratory/pages.h"
 
 #include <stdio.h>

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/obj/text.h"
+#include "io/support/find.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,6 +1,7 @@
 /* A Phong material's maps, put where glTF wants them. */
 #include "io/gltf/material.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
 #include "io/phong/phong.h"
 

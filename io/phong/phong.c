@@ -2,6 +2,7 @@
 #include "io/phong/phong.h"
 
 #include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_material.h"
 
 #include <string.h>
 

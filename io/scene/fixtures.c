@@ -1,5 +1,8 @@
-/* What a scene file adds to its models: lamps, area lights, cameras and the sky. */
-#include "io/scene/scene_file.h"
+#include "io/scene/fixtures.h"
+
+#include "io/gltf/write/compose_material.h"
+#include "io/gltf/write/compose_nodes.h"
+#include "io/support/find.h"
 
 #include <string.h>
 

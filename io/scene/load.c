@@ -1,8 +1,11 @@
-/* Loading a scene: a reader for the file's format makes a document, and that makes the scene. */
 #include <exitance/exitance.h>
+
+#include "io/scene/load.h"
 
 #include "base/memory.h"
 #include "io/assimp/assimp.h"
+#include "io/gltf/read/import.h"
+#include "io/gltf/read/read.h"
 #include "io/obj/obj.h"
 #include "io/scene/scene_file.h"
 

@@ -1,6 +1,7 @@
-/* A scene file's materials, which change those of its models or are new. */
+#include "io/scene/overrides.h"
+
 #include "io/gltf/material.h"
-#include "io/scene/scene_file.h"
+#include "io/gltf/write/compose_material.h"
 
 #include <string.h>
 

@@ -3,6 +3,10 @@
 #include "base/memory.h"
 #include "io/gltf/nodes.h"
 #include "io/gltf/write/merge.h"
+#include "io/scene/fixtures.h"
+#include "io/scene/load.h"
+#include "io/scene/overrides.h"
+#include "io/support/find.h"
 #include "io/support/unicode.h"
 
 #include <string.h>

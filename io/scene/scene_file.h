@@ -18,15 +18,4 @@ typedef struct exi_assembly {
 
 static const double EXI_DEGREE = EXI_PI / 180;
 
-void exi_scene_file_lamp(exi_assembly *set, const exi_form *form);
-void exi_scene_file_area_light(exi_assembly *set, const exi_form *form);
-void exi_scene_file_camera(exi_assembly *set, const exi_form *form);
-void exi_scene_file_sky(exi_assembly *set, const exi_form *form);
-
-/* Fails if a colour times an intensity is more than a scene can hold. */
-bool exi_scene_file_check_light(const exi_form *form, const float rgb[3]);
-
-/* Changes every material of this name. If there is none, adds it and returns false. */
-bool exi_scene_file_material(exi_assembly *set, const exi_form *form, const char *name);
-
 #endif

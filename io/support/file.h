@@ -30,10 +30,6 @@ exi_status exi_fail_system(exi_error *error, const char *path, const char *actio
 /* The path of `name` as the file `neighbour` means it. The caller frees it; NULL without memory. */
 char *exi_path_beside(const char *neighbour, const char *name);
 
-/* The same, but forgiving: backslashes, quotes, the wrong letter case, and another computer's
- * folders in front. If no file is found, the path is that of exi_path_beside. */
-char *exi_path_find(const char *neighbour, const char *name);
-
 /* What follows the last slash. */
 const char *exi_path_name(const char *path);
 

@@ -1,6 +1,6 @@
-/* Finding the file that a model means, when its path was written on another computer. */
+#include "io/support/find.h"
+
 #include "base/memory.h"
-#include "io/support/file.h"
 #include "io/support/unicode.h"
 
 #include <dirent.h>

@@ -3,7 +3,9 @@
 
 #include "engine/validate/compare.h"
 #include "engine/validate/spectra.h"
+#include "engine/validate/validate.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/support/base64.h"
 #include "io/support/printer.h"
 

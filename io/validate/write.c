@@ -1,5 +1,8 @@
 /* A validation's folder, whose files docs/validation.md lists. */
+#include "engine/validate/validate.h"
 #include "io/image/encode.h"
+#include "io/image/encode_exr.h"
+#include "io/image/encode_png.h"
 #include "io/support/folder.h"
 #include "io/support/json.h"
 #include "io/validate/page.h"

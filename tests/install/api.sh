@@ -12,10 +12,12 @@ for header in "$root"/include/exitance/*.h; do
     "${CXX:-c++}" -x c++ -std=c++11 "${strict[@]}" -fsyntax-only - <<<"$line"
 done
 
-listed=$root/tests/install/symbols.txt
+listed=declared
+cat "$root"/include/exitance/*.h | tr '\n' ' ' | grep -oP ' EXI_API [^(;#]*?\Kexi_\w+(?=\()' | sort >"$listed"
 nm --dynamic --defined-only "$build/libexitance.so" | awk '{ print $3 }' | sort >exported
-diff -u "$listed" exported ||
-    fail "the exported symbols differ from $listed. Add a new one; never remove one"
+diff -u "$listed" exported || fail "the library exports other names than the headers declare"
+sort -u "$root"/tests/released/*/symbols.txt | comm -23 - exported >lost
+[[ ! -s lost ]] || fail "released functions are gone: $(cat lost)"
 
 # From C++, <exitance/exitance.h> declares each of them, under its C name.
 {

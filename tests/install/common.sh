@@ -30,6 +30,12 @@ expect_floor_is_lit() {
     expect_output 'Under the lamp: (24\.9|25\.0) lux' "$@"
 }
 
+expect_solvers_converge() {
+    quietly "$@"
+    awk 'NR > 1 && $3 ~ /e-/ && $3 <= 1e-8 { solved++ } END { exit solved != 3 }' "$scratch/log" ||
+        fail "not every solver converged: $(cat "$scratch/log")"
+}
+
 # Configures tests/install/parent, which fails if Exitance leaks into it.
 configure_parent() {
     quietly env -u CMAKE_BUILD_TYPE -u CFLAGS cmake -S "$root/tests/install/parent" -B parent "$@"

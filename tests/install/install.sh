@@ -44,9 +44,7 @@ for project in "$examples" "$root/tests/install/static"; do
 done
 expect_floor_is_lit static-build/with_static
 expect_floor_is_lit examples-build/bake_from_memory
-quietly examples-build/compare_solvers
-awk 'NR > 1 && $3 ~ /e-/ && $3 <= 1e-8 { solved++ } END { exit solved != 3 }' log ||
-    fail "not every solver converged: $(cat log)"
+expect_solvers_converge examples-build/compare_solvers
 quietly examples-build/render_cornell_box box.png
 expect_output PNG head -c 4 box.png
 

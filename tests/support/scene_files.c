@@ -1,6 +1,7 @@
 #include "tests/support/scene_files.h"
 
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
 #include "io/support/file.h"
 

@@ -20,11 +20,12 @@ void check_ok(exi_status status, const exi_error *error, const char *file, int l
     _fail(file, line);
 }
 
-void shared_path_or_skip(const char *relative, char *path, size_t size)
+void outside_path_or_skip(const char *relative, char *path, size_t size)
 {
-    snprintf(path, size, "%s/../shared/%s", EXI_SOURCE_DIR, relative);
-    if (access(path, R_OK) == 0)
+    const char *folder = getenv("EXITANCE_DATA");
+    snprintf(path, size, "%s/%s", folder ? folder : "", relative);
+    if (folder && access(path, R_OK) == 0)
         return;
-    print_message("skipped: ../shared/%s is not there\n", relative);
+    print_message("skipped: EXITANCE_DATA names no folder that holds %s\n", relative);
     skip();
 }

@@ -33,8 +33,11 @@ void check_near(double value, double expected, double tolerance, const char *wha
                 int line);
 void check_ok(exi_status status, const exi_error *error, const char *file, int line);
 
-/* Writes the path of a file under the `shared` folder beside the checkout. If it is not there,
- * says so and skips the test. */
-void shared_path_or_skip(const char *relative, char *path, size_t size);
+/* The path of a file in tests/data. */
+#define DATA_PATH(relative) EXI_SOURCE_DIR "/tests/data/" relative
+
+/* Writes the path of someone else's file, under the folder that EXITANCE_DATA names. If it is not
+ * there, says so and skips the test. */
+void outside_path_or_skip(const char *relative, char *path, size_t size);
 
 #endif

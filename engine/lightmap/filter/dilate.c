@@ -1,4 +1,4 @@
-#include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/filter/dilate.h"
 
 #include "base/memory.h"
 

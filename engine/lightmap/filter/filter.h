@@ -23,9 +23,4 @@ exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, const
 /* For the same noise, it needs a radius this many times as large. */
 #define EXI_TWICE_WIDER 1.4f
 
-/* Gives texels that are not in use the mean of their neighbours, ring by ring, so that mipmaps and
- * block compression meet no black between the charts. */
-exi_status exi_dilate(const exi_texels *texels, exi_job *job, exi_vec3 *const *layers,
-                      size_t layer_count);
-
 #endif

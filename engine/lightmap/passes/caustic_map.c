@@ -1,7 +1,4 @@
-/* Caustic illumination maps. Photons and surface area are both spread onto the texels, and their
- * ratio is irradiance. A texel on a chart's border has less of both, so borders do not darken. The
- * filter is then as narrow as the photons' noise allows, and narrower where the light is steep. */
-#include "engine/lightmap/passes/page.h"
+#include "engine/lightmap/passes/caustic_map.h"
 
 #include "base/memory.h"
 #include "engine/lightmap/filter/filter.h"

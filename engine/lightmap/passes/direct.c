@@ -1,9 +1,9 @@
-/* Direct light for each texel. Suns are exact and stay sharp. The rest is filtered, but no texel
- * moves further than its own noise explains, so the edges of shadows stay where they are. */
-#include "engine/lightmap/passes/page.h"
+#include "engine/lightmap/passes/direct.h"
 
 #include "base/memory.h"
+#include "base/shared.h"
 #include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/texels/tiles.h"
 
 enum {
     TILES_A_TASK = 32,

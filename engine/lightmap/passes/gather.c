@@ -1,15 +1,17 @@
-/* Indirect light for each texel, gathered from the radiosity solution.
- *
- * Indirect light changes no faster than the distance to the surfaces round a point allows (Ward,
+/* Indirect light changes no faster than the distance to the surfaces round a point allows (Ward,
  * Rubinstein and Clear, "A Ray Tracing Solution for Diffuse Interreflection", 1988). So the pilot
  * sets each texel's filter radius, and further rays go where noise would outlast that filter, and
  * in the directions that it comes from. Neighbouring texels take interleaved directions, so the
  * filter sums a stratified set. Its weights never look at the light itself, which would bias it. */
+#include "engine/lightmap/passes/gather.h"
+
 #include "engine/lightmap/passes/pilot.h"
 
 #include "base/memory.h"
+#include "base/shared.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/cast.h"
+#include "engine/lightmap/texels/tiles.h"
 
 enum {
     TILES_A_TASK = 16,

@@ -1,8 +1,9 @@
-/* The layers that record only what is in the way: ambient occlusion and the shadow mask. */
-#include "engine/lightmap/passes/page.h"
+#include "engine/lightmap/passes/masks.h"
 
 #include "base/memory.h"
+#include "base/shared.h"
 #include "engine/lightmap/filter/filter.h"
+#include "engine/lightmap/texels/tiles.h"
 
 enum {
     TILES_A_TASK = 32

@@ -1,8 +1,10 @@
 #include "engine/lightmap/passes/pilot.h"
 
 #include "base/memory.h"
+#include "base/shared.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/cast.h"
+#include "engine/lightmap/texels/tiles.h"
 
 #include <string.h>
 

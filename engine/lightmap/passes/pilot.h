@@ -6,6 +6,24 @@
 #include "engine/lightmap/passes/page.h"
 
 enum {
+    EXI_MOST_PILOT_STRATA = 4
+};
+
+typedef struct exi_gather_settings {
+    float tolerance; /* the noise to aim for after filtering, as a share of the irradiance */
+    /* The most for a texel, averaged over the page, whatever the noise. With 0, only the coarse
+     * texels are lit. */
+    float mean_rays;
+    uint32_t pilot_strata; /* every coarse texel first takes this many rays, squared: 2 or 4 */
+    float patch_noise;     /* for the error estimate: of what one patch gathers, as a share of it */
+} exi_gather_settings;
+
+EXI_INLINE bool exi_lights_only_coarse_grid(const exi_gather_settings *settings)
+{
+    return settings->mean_rays == 0;
+}
+
+enum {
     EXI_MOST_PILOT_CELLS = EXI_MOST_PILOT_STRATA * EXI_MOST_PILOT_STRATA
 };
 

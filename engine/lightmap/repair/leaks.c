@@ -1,11 +1,10 @@
-/* Letting the dark side of a wall win.
- *
- * A bilinear sample blends the four texels at the corners of a cell. Where a thin wall runs through
+/* A bilinear sample blends the four texels at the corners of a cell. Where a thin wall runs through
  * a cell, samples on its dark side would read lit texels. A glowing line in a dark room shows far
  * more than a dark one at the foot of a lit wall, so those texels take the dark side's light. */
-#include "engine/lightmap/repair/repair.h"
+#include "engine/lightmap/repair/leaks.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/texels/adjacency.h"
 
 #include <float.h>
 

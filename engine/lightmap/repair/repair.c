@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "base/sort.h"
+#include "engine/lightmap/repair/seams.h"
 
 #include <cs.h>
 

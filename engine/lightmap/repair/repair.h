@@ -32,16 +32,6 @@ typedef struct exi_repair_plan {
     exi_stitches *stitches; /* NULL if there are no seams */
 } exi_repair_plan;
 
-/* Plans which texels of a page the dark side of a wall takes over. Call it for each page, once
- * `irradiance` holds all its light. */
-exi_status exi_plan_leak_repairs(const exi_tracer *tracer, const exi_atlas *atlas,
-                                 const exi_texels *texels, uint32_t page,
-                                 const exi_vec3 *irradiance, exi_job *job,
-                                 exi_repair_plan *repairs);
-
-/* After that, repairs every layer of the bake, as a stage of the job. The rest are its steps. */
-exi_status exi_repair_layers(exi_repair_plan *repairs, exi_job *job, exi_bake *bake);
-
 void exi_repair_plan_free(exi_repair_plan *repairs);
 
 /* Plans the seams of all pages, and repairs `irradiance` itself. */
@@ -62,9 +52,5 @@ exi_status exi_repair_layer(const exi_repair_plan *repairs, exi_repair_mode mode
  * so that they add up to the repaired `whole` again. */
 void exi_repair_balance(const exi_repair_plan *repairs, const exi_image *whole,
                         exi_image *const *parts, size_t part_count);
-
-/* The caller frees `*points`, whatever the status. */
-exi_status exi_find_seams(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                          exi_seam_point **points, size_t *count);
 
 #endif

@@ -1,9 +1,7 @@
-/* Finding seams: the places where a surface runs on smoothly, but its lightmap coordinates do not.
- *
- * From points along each chart's outline, a short ray feels for what lies just beyond the edge.
+/* From points along each chart's outline, a short ray feels for what lies just beyond the edge.
  * That needs no shared vertices, so it also finds other objects, T-junctions and tiles that
  * overlap. */
-#include "engine/lightmap/repair/repair.h"
+#include "engine/lightmap/repair/seams.h"
 
 #include "base/memory.h"
 #include "base/random.h"

@@ -1,7 +1,7 @@
-/* Finding what stands between neighbouring texels, and digging out those that are buried. */
-#include "engine/lightmap/texels/texels.h"
+#include "engine/lightmap/texels/adjacency.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/texels/tiles.h"
 
 #include <exitance/bake.h>
 

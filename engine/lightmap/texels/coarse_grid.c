@@ -1,6 +1,7 @@
 #include "engine/lightmap/texels/coarse_grid.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/texels/tiles.h"
 
 enum {
     ROWS_A_TASK = 32

@@ -1,6 +1,7 @@
 #include "engine/lightmap/texels/texels.h"
 
 #include "base/memory.h"
+#include "engine/lightmap/texels/tiles.h"
 #include "engine/raster/raster.h"
 
 #include <float.h>

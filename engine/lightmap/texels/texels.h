@@ -40,17 +40,6 @@ typedef struct exi_texels {
 exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, uint32_t page,
                             exi_job *job, exi_texels *texels);
 
-/* The last step of exi_texels_place. */
-exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *texels);
-
-/* Sets the adjacency. A texel that is buried in a solid, but is blended with one that is not, moves
- * out to the solid's face, so that it casts no dark halo. */
-exi_status exi_texels_find_adjacency(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
-                                     exi_texels *texels);
-
-/* Whether backs surround a texel in the plane of its surface, as they do inside a solid. */
-bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, size_t index);
-
 void exi_texels_free(exi_texels *texels);
 
 /* The way from one texel's point toward another's, kept from dipping under a convex surface. */
@@ -60,8 +49,5 @@ EXI_INLINE exi_vec3 exi_texel_step(const exi_texels *texels, size_t from, size_t
     exi_vec3 plane = texels->scene->facets[texels->grid[from].triangle].normal;
     return exi_add_scaled(step, plane, -exi_min(exi_dot(step, plane), 0));
 }
-
-void exi_tile_bundle(const exi_texels *texels, const exi_tile *tile, exi_bundle *bundle);
-void exi_tile_footprint(const exi_texels *texels, const exi_tile *tile, exi_footprint *footprint);
 
 #endif

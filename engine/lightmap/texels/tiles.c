@@ -1,9 +1,7 @@
-/* Grouping texels into tiles whose rays stay together.
- *
- * Inside a chart, a 4 x 4 block is a tile. Blocks on a chart's rim hold texels from all over the
+/* Inside a chart, a 4 x 4 block is a tile. Blocks on a chart's rim hold texels from all over the
  * scene, so those texels are regrouped by where they lie and which way they face. Tiles are then
  * listed in spatial order, which keeps the ray tree in the cache. */
-#include "engine/lightmap/texels/texels.h"
+#include "engine/lightmap/texels/tiles.h"
 
 #include "base/memory.h"
 #include "base/order.h"

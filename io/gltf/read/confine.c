@@ -1,8 +1,6 @@
-/* A buffer's URI can name any file, and scene.glb holds what buffers do. So that a stranger's scene
- * cannot carry off other files, one must look like part of the model to be read at all, and only
- * what the model uses of it is kept. */
+#include "io/gltf/read/confine.h"
+
 #include "base/memory.h"
-#include "io/gltf/read/unpack.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,5 +1,4 @@
-/* KHR_draco_mesh_compression: each primitive's accessors get plain data. */
-#include "io/gltf/read/unpack.h"
+#include "io/gltf/read/draco.h"
 #include "io/gltf/write/builder.h"
 
 #ifdef EXI_HAVE_DRACO

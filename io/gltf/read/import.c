@@ -1,7 +1,9 @@
-/* From a document to a scene: the nodes of its default scene, and what they carry. */
+#include "io/gltf/read/import.h"
+
 #include "base/memory.h"
 #include "io/gltf/nodes.h"
 #include "io/gltf/read/materials.h"
+#include "io/gltf/read/pose.h"
 #include "io/gltf/write/compose.h"
 #include "io/support/weld.h"
 

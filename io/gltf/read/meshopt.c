@@ -1,6 +1,4 @@
-/* EXT_meshopt_compression, through meshoptimizer. That library asserts its preconditions, so the
- * extension's rules on strides and counts are all checked first. */
-#include "io/gltf/read/unpack.h"
+#include "io/gltf/read/meshopt.h"
 
 #ifdef EXI_HAVE_MESHOPT
 #include <meshoptimizer.h>

@@ -1,8 +1,7 @@
-/* Morph targets and skins (glTF 2.0, sections 3.7.2.2 and 3.7.3). Only the scene gets the posed
- * vertices; the document keeps its own, so that scene.glb can still be animated. */
+#include "io/gltf/read/pose.h"
+
 #include "base/memory.h"
 #include "io/gltf/accessor.h"
-#include "io/gltf/nodes.h"
 
 #include <stdio.h>
 

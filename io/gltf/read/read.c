@@ -1,5 +1,8 @@
-/* Reading glTF 2.0 and GLB files into a document. Whatever the writer will copy is checked here
- * too, so that a fault in the file is found before the bake and not after it. */
+#include "io/gltf/read/read.h"
+
+#include "io/gltf/read/confine.h"
+#include "io/gltf/read/draco.h"
+#include "io/gltf/read/meshopt.h"
 #include "io/gltf/read/unpack.h"
 #include "io/gltf/uri.h"
 #include "io/support/unicode.h"

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
 
 /* Further uses of an accessor, which decide how it is laid out. */

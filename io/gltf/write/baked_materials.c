@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_material.h"
 
 #include <stdio.h>
 #include <string.h>

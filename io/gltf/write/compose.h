@@ -29,16 +29,8 @@ bool exi_compose_end(exi_builder *builder, exi_document *document);
 /* Sets one of the custom properties that hold what glTF has no field for. */
 void exi_compose_extra(exi_builder *builder, json_t *object, const char *key, json_t *value);
 
-/* The material's textures' images are numbered as in the document. */
-json_t *exi_compose_material(exi_builder *builder, const exi_material *material);
-
 /* Adds a node to the scene. The builder owns it; NULL after a failure. */
 json_t *exi_compose_node(exi_builder *builder, const char *name);
-
-/* Each adds a node. The camera's forward and up are unit and at right angles; glTF needs clipping
- * planes, which our cameras lack. */
-void exi_compose_lamp(exi_builder *builder, const exi_lamp *lamp);
-void exi_compose_camera(exi_builder *builder, const exi_camera *camera, double near, double far);
 
 /* Adds a primitive to the node's mesh. A corner whose normal is zero or EXI_NONE is shaded flat,
  * and one whose UV is EXI_NONE gets (0, 0). The corners are used up. */

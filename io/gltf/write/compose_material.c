@@ -1,6 +1,6 @@
-/* A material as glTF. What has its default is left out, so a plain one needs no extension. */
+#include "io/gltf/write/compose_material.h"
+
 #include "io/gltf/material.h"
-#include "io/gltf/write/compose.h"
 
 #include <string.h>
 

@@ -1,5 +1,4 @@
-/* Lamps and cameras as glTF nodes. */
-#include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_nodes.h"
 
 #include <string.h>
 

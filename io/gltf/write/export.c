@@ -1,9 +1,13 @@
-/* From a scene that was built in memory to a document. Each object becomes a node at the scene's
- * origin, with its transform already applied to the vertices. */
+#include "io/gltf/write/export.h"
+
 #include "base/memory.h"
 #include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_material.h"
+#include "io/gltf/write/compose_nodes.h"
 #include "io/image/encode.h"
+#include "io/image/encode_png.h"
 #include "io/image/image.h"
+#include "io/image/range.h"
 
 static bool holds_color(const exi_scene *scene, uint32_t image)
 {

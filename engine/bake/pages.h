@@ -1,0 +1,13 @@
+/* Lighting the pages, one after another, into the bake's layers. */
+#ifndef EXI_ENGINE_BAKE_PAGES_H
+#define EXI_ENGINE_BAKE_PAGES_H
+
+#include "engine/bake/state.h"
+
+/* Gives the number of layers of each kind, and returns their sum. */
+uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI_LAYER_KINDS]);
+
+/* Makes every layer afresh, and estimates the error. */
+exi_status exi_pages_light(exi_baking *b);
+
+#endif

@@ -1,0 +1,11 @@
+/* Indirect light for each texel, gathered from the radiosity solution. */
+#ifndef EXI_ENGINE_LIGHTMAP_PASSES_GATHER_H
+#define EXI_ENGINE_LIGHTMAP_PASSES_GATHER_H
+
+#include "engine/lightmap/passes/pilot.h"
+
+/* Irradiance from other surfaces and from the sky's dome. */
+exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings,
+                      const exi_gather_settings *settings, uint64_t seed);
+
+#endif

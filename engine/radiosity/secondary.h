@@ -1,0 +1,12 @@
+/* Hot spots: the wall beside a lamp, or the pool of sunlight in a dim room. */
+#ifndef EXI_ENGINE_RADIOSITY_SECONDARY_H
+#define EXI_ENGINE_RADIOSITY_SECONDARY_H
+
+#include "engine/radiosity/solution.h"
+
+/* From `light`, sets `secondary_emitters` and each patch's secondary emission. */
+exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
+                                                 const exi_patch_guide *guides, exi_job *job,
+                                                 exi_radiosity *radiosity);
+
+#endif

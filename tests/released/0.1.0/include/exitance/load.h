@@ -1,0 +1,42 @@
+/* Reading scenes from files. */
+#ifndef EXITANCE_LOAD_H
+#define EXITANCE_LOAD_H
+
+#include <exitance/scene.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct exi_load_options {
+    size_t size;
+    uint32_t threads; /* default 0: every core */
+    exi_monitor monitor;
+    bool strict; /* a missing or unreadable texture, MTL file or material is an error */
+    /* These multiply the file's lamps and its emissive materials; default 1. */
+    float lamp_scale, emission_scale;
+    /* Objects to turn inside out (see exi_mesh), by the name of their node, of one above it, or of
+     * their mesh; "all" stands for every one. A name that matches nothing is an error. */
+    const char *const *flips;
+    uint32_t flip_count;
+} exi_load_options;
+
+/* Fills in the defaults. `size` is `sizeof *options`. */
+EXI_API void exi_load_options_init(exi_load_options *options, size_t size);
+
+/* Reads a model or a scene file (docs/formats.md) into a committed scene, which the caller frees.
+ * `options` may be NULL. Threads may load at once, but files that Assimp reads take turns. */
+EXI_API exi_status exi_scene_load(const char *path, const exi_load_options *options,
+                                  exi_scene **scene, exi_error *error);
+
+/* Sets the sky, as exi_scene_set_sky_image does, from an EXR, Radiance HDR, PNG, JPEG, TGA or BMP
+ * file. Its linear values times `scale` are radiance, and `turn` is in radians. The call needs the
+ * scene to itself. */
+EXI_API exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, float turn,
+                                      exi_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
