@@ -45,9 +45,9 @@ target_include_directories(exitance_dependencies SYSTEM INTERFACE ${EXITANCE_OPE
 target_link_libraries(exitance_dependencies INTERFACE ${EXITANCE_OPENEXR_LINK_LIBRARIES})
 list(PREPEND exitance_library_files ${EXITANCE_OPENEXR_LINK_LIBRARIES})
 
-# Optional readers. Without one, a file that needs it is refused by name.
+# Optional libraries. Without one, a file that needs it is refused by name.
 function(exitance_optional name library header purpose)
-  option(EXITANCE_${name} "Read ${purpose}, if ${library} is installed" ON)
+  option(EXITANCE_${name} "Use ${library}, if it is installed, to ${purpose}" ON)
   if(NOT EXITANCE_${name})
     return()
   endif()
@@ -59,36 +59,50 @@ function(exitance_optional name library header purpose)
     set(EXITANCE_HAVE_${name} ON PARENT_SCOPE)
     set(exitance_library_files ${exitance_library_files} PARENT_SCOPE)
   else()
-    message(STATUS "${library} was not found, so this build cannot read ${purpose}")
+    message(STATUS "${library} was not found, so this build cannot ${purpose}")
   endif()
 endfunction()
 
-exitance_optional(ASSIMP assimp assimp/cimport.h "FBX, Collada, PLY and STL")
-exitance_optional(MESHOPT meshoptimizer meshoptimizer.h "meshopt-compressed glTF")
+exitance_optional(ASSIMP assimp assimp/cimport.h "read FBX, Collada, PLY and STL")
+exitance_optional(MESHOPT meshoptimizer meshoptimizer.h "read meshopt-compressed glTF")
+exitance_optional(WEBP webp webp/decode.h "read WebP textures")
+exitance_optional(ZSTD zstd zstd.h "compress KTX2 pages with Zstandard")
 
-# Draco has only a C++ interface. Assimp holds its decoder too, but 5.2 loses 32-bit indices.
+# These have only a C++ interface. Assimp holds Draco's decoder too, but 5.2 loses 32-bit indices.
 include(CheckLanguage)
 check_language(CXX)
 if(CMAKE_CXX_COMPILER)
-  exitance_optional(DRACO draco draco/compression/decode.h "Draco-compressed glTF")
+  exitance_optional(DRACO draco draco/compression/decode.h "read Draco-compressed glTF")
+  exitance_optional(ASTCENC astcenc astcenc.h "write ASTC pages")
 else()
-  message(STATUS "There is no C++ compiler, so this build cannot read Draco-compressed glTF")
+  message(STATUS "There is no C++ compiler, so this build has neither Draco nor ASTC")
 endif()
-if(EXITANCE_HAVE_DRACO)
+if(EXITANCE_HAVE_DRACO OR EXITANCE_HAVE_ASTCENC)
   enable_language(CXX)
-  add_library(exitance_draco OBJECT io/gltf/read/draco_decoder.cpp)
-  set_target_properties(exitance_draco PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 14
-                                                  CXX_VISIBILITY_PRESET hidden)
-  target_include_directories(exitance_draco PRIVATE . include)
-  target_include_directories(exitance_draco SYSTEM PRIVATE ${draco_INCLUDE_DIR})
   target_link_libraries(exitance_dependencies INTERFACE stdc++)
   list(APPEND exitance_library_files stdc++)
+endif()
 
-  # The libraries take a copy of the object. If CMake knew it for C++, it would link their users as
-  # C++, and fail in a parent project that has enabled only C.
-  set(draco_object ${PROJECT_BINARY_DIR}/draco_decoder${CMAKE_C_OUTPUT_EXTENSION})
-  add_custom_command(OUTPUT ${draco_object}
-                     COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_OBJECTS:exitance_draco> ${draco_object}
-                     DEPENDS exitance_draco $<TARGET_OBJECTS:exitance_draco> VERBATIM)
-  add_custom_target(exitance_draco_object DEPENDS ${draco_object})
+# Compiles the one C++ file that wraps `library`, and adds it to exitance_cxx_objects.
+# The libraries take a copy of the object. If CMake knew it for C++, it would link their users as
+# C++, and fail in a parent project that has enabled only C.
+add_custom_target(exitance_cxx)
+function(exitance_wrap library source)
+  set(target exitance_${library})
+  add_library(${target} OBJECT ${source})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 14
+                                             CXX_VISIBILITY_PRESET hidden)
+  target_include_directories(${target} PRIVATE . include)
+  target_include_directories(${target} SYSTEM PRIVATE ${${library}_INCLUDE_DIR})
+  set(object ${PROJECT_BINARY_DIR}/${library}_wrapper${CMAKE_C_OUTPUT_EXTENSION})
+  add_custom_command(OUTPUT ${object}
+                     COMMAND ${CMAKE_COMMAND} -E copy $<TARGET_OBJECTS:${target}> ${object}
+                     DEPENDS ${target} $<TARGET_OBJECTS:${target}> VERBATIM)
+  add_custom_target(${target}_object DEPENDS ${object})
+  add_dependencies(exitance_cxx ${target}_object)
+  set(exitance_cxx_objects ${exitance_cxx_objects} ${object} PARENT_SCOPE)
+endfunction()
+
+if(EXITANCE_HAVE_DRACO)
+  exitance_wrap(draco io/gltf/read/draco_decoder.cpp)
 endif()

@@ -54,5 +54,6 @@ install_missing() {
 install_build_packages() {
     install_missing gcc g++ libc6-dev make cmake pkg-config libembree-dev libopenblas-dev \
         libsuitesparse-dev libpng-dev libjpeg-dev libopenexr-dev libjansson-dev libxxhash-dev \
-        libassimp-dev libmeshoptimizer-dev libdraco-dev libopenmpi-dev openmpi-bin libcmocka-dev "$@"
+        libassimp-dev libmeshoptimizer-dev libdraco-dev libwebp-dev libastcenc-dev libzstd-dev \
+        libopenmpi-dev openmpi-bin libcmocka-dev "$@"
 }
