@@ -7,6 +7,7 @@
 #include "base/parallel.h"
 #include "base/shared.h"
 #include "engine/light/photon.h"
+#include "engine/scene/overlaps.h"
 
 enum {
     PATCHES_A_TASK = 64,
@@ -135,7 +136,8 @@ static bool read_surface(const exi_scene *scene, const exi_surface_point *points
         light->coverage += (1 - bsdf.hole) * share;
         const bool specular = exi_sum(exi_add(bsdf.diffuse, bsdf.diffuse_beyond)) == 0 &&
                               exi_sum(bsdf.gloss_grazing) + bsdf.glass + bsdf.pane > 0;
-        light->resting += specular ? 0 : (1 - bsdf.hole) * share;
+        const bool hidden = exi_side_is_hidden(scene, points[i].side, points[i].at);
+        light->resting += specular || hidden ? 0 : (1 - bsdf.hole) * share;
         light->front += points[i].side % 2 ? 0 : share;
         translucent += exi_sum(through[i] = bsdf.diffuse_beyond);
     }

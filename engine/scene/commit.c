@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "engine/scene/overlaps.h"
 
 #include <float.h>
 
@@ -10,9 +11,10 @@
  * Interpolating the point and testing the hit each lose a few units in the last place. */
 static const float OFFSET_FOR_TRACING = 48 * FLT_EPSILON;
 
-/* And this far as a share of the origin's distance: files hold floats, so faces that were meant to
- * coincide lie up to a unit in the last place apart. */
-static const float OFFSET_FOR_FILE_ROUNDING = 1.5f * FLT_EPSILON;
+/* And as far as its file's rounding, which parts faces that were meant to coincide. A file that is
+ * rounded more coarsely than this share of the scene has lost its small gaps anyway, and a ray that
+ * started so far out would meet other light. */
+static const float MOST_OFFSET_FOR_ROUNDING = 3e-4f;
 
 /* The mean vertex, which lies where the detail is even if a ground plane reaches much further. */
 static void find_origin(exi_scene *scene)
@@ -33,11 +35,10 @@ static exi_facet measure(const exi_scene *scene, uint32_t triangle)
         p[corner] = exi_scene_corner(scene, triangle, corner);
         reach = exi_max3(reach, exi_max3(p[corner], exi_scale(p[corner], -1)));
     }
-    double a[3], b[3], n[3], far = 0;
+    double a[3], b[3], n[3];
     for (int axis = 0; axis < 3; axis++) {
         a[axis] = (double)exi_axis(p[1], axis) - exi_axis(p[0], axis);
         b[axis] = (double)exi_axis(p[2], axis) - exi_axis(p[0], axis);
-        far = fmax(far, fabs(scene->origin[axis]));
     }
     for (int axis = 0; axis < 3; axis++)
         n[axis] = a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3];
@@ -51,8 +52,7 @@ static exi_facet measure(const exi_scene *scene, uint32_t triangle)
     return (exi_facet){.normal = exi_v3((float)(n[0] / twice_area), (float)(n[1] / twice_area),
                                         (float)(n[2] / twice_area)),
                        .area = (float)(twice_area / 2),
-                       .offset = OFFSET_FOR_TRACING * exi_largest(reach) +
-                                 OFFSET_FOR_FILE_ROUNDING * (float)far};
+                       .offset = OFFSET_FOR_TRACING * exi_largest(reach)};
 }
 
 static void measure_all(exi_scene *scene)
@@ -69,6 +69,15 @@ static void measure_all(exi_scene *scene)
         }
     }
     scene->extent = exi_distance(scene->low, scene->high);
+    for (exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++) {
+        double area = 0;
+        for (uint32_t t = o->first_triangle; t < o->first_triangle + o->triangle_count; t++) {
+            area += scene->facets[t].area;
+            scene->facets[t].offset +=
+                exi_min(o->rounding, MOST_OFFSET_FOR_ROUNDING * scene->extent);
+        }
+        o->area = (float)area;
+    }
 }
 
 static exi_status give_default_material(exi_scene *scene, exi_error *error)
@@ -110,7 +119,7 @@ exi_status exi_scene_commit(exi_scene *scene, exi_error *error)
     exi_status status = give_default_material(scene, error);
     if (status != EXI_OK)
         return status;
-    if (!exi_scene_find_doubles(scene))
+    if (!exi_scene_find_doubles(scene) || !exi_scene_find_overlaps(scene))
         return exi_fail_memory(error);
     free(scene->building.positions);
     scene->building.positions = NULL;

@@ -6,32 +6,12 @@
 #include "base/memory.h"
 #include "base/order.h"
 #include "base/random.h"
+#include "engine/scene/overlaps.h"
 
-#include <float.h>
 #include <string.h>
-
-enum {
-    MOST_CORNERS = 24, /* each of three cuts at most doubles them, even with rounding */
-    MOST_VISITS = 4096 /* bounds the search where very many emitters crowd together */
-};
 
 /* An emitter is a double once others cover this share of it. */
 static const float COVERED_SHARE = 0.999f;
-
-/* cos 1 degree. The corners' distances from the plane are the real test. */
-static const float PARALLEL_COSINE = 0.99985f;
-
-typedef struct box {
-    exi_vec3 low, high;
-} box;
-
-/* Node i has the children 2 i and 2 i + 1, and node `leaves` + k holds emitter k of `order`. */
-typedef struct emitter_tree {
-    const exi_scene *scene;
-    uint64_t *order; /* triangles, in the lower halves */
-    box *boxes;
-    size_t leaves;
-} emitter_tree;
 
 static uint32_t hash_corners(const exi_scene *scene, uint32_t triangle)
 {
@@ -81,8 +61,6 @@ static void match_run(exi_scene *scene, const uint64_t *run, size_t count)
         if (t != EXI_NONE)
             scene->facets[t].doubled = exi_scene_emitting_sides(scene, t) == 0;
     }
-    for (size_t i = 0; kept[1] != EXI_NONE && i < count; i++)
-        scene->facets[(uint32_t)run[i]].backed = same_corners(scene, first, (uint32_t)run[i]);
 }
 
 static void match_corners(exi_scene *scene, uint64_t *words)
@@ -99,24 +77,6 @@ static void match_corners(exi_scene *scene, uint64_t *words)
     }
 }
 
-/* Keeps the part of a polygon that `inward` points to from `origin`. Returns its corner count. */
-static int cut(exi_vec3 *polygon, int count, exi_vec3 origin, exi_vec3 inward)
-{
-    exi_vec3 kept[MOST_CORNERS];
-    int size = 0;
-    for (int i = 0; i < count; i++) {
-        const exi_vec3 a = polygon[i], b = polygon[(i + 1) % count];
-        const float from = exi_dot(exi_sub(a, origin), inward);
-        const float to = exi_dot(exi_sub(b, origin), inward);
-        if (from > 0)
-            kept[size++] = a;
-        if ((from > 0) != (to > 0))
-            kept[size++] = exi_lerp(a, b, from / (from - to));
-    }
-    memcpy(polygon, kept, (size_t)size * sizeof *kept);
-    return size;
-}
-
 /* The area of emitter `t` whose light `other` gives instead. One that emits from both sides comes
  * before one that does not, and otherwise the earlier does. */
 static float area_taken(const exi_scene *scene, uint32_t t, uint32_t other)
@@ -126,100 +86,34 @@ static float area_taken(const exi_scene *scene, uint32_t t, uint32_t other)
                    our_sides = exi_scene_emitting_sides(scene, t);
     const float cosine = exi_dot(ours->normal, theirs->normal);
     if (theirs->doubled || sides < our_sides || (sides == our_sides && other >= t) ||
-        (sides == 2 ? fabsf(cosine) : cosine) < PARALLEL_COSINE)
+        (sides < 2 && cosine < 0))
         return 0;
-    exi_vec3 polygon[MOST_CORNERS];
-    int count = 3;
-    for (int i = 0; i < 3; i++)
-        polygon[i] = exi_scene_corner(scene, t, i);
-    for (int i = 0; i < 3; i++) {
-        const exi_vec3 from = exi_scene_corner(scene, other, i);
-        const exi_vec3 edge = exi_sub(exi_scene_corner(scene, other, (i + 1) % 3), from);
-        count = cut(polygon, count, from, exi_cross(theirs->normal, edge));
-    }
-    float twice_area = 0;
-    for (int i = 0; i < count; i++) {
-        const exi_vec3 way = exi_sub(polygon[i], exi_scene_corner(scene, other, 0));
-        if (fabsf(exi_dot(way, theirs->normal)) > ours->offset + theirs->offset)
-            return 0;
-        twice_area += exi_length(exi_cross(exi_sub(polygon[i], polygon[0]),
-                                           exi_sub(polygon[(i + 1) % count], polygon[0])));
-    }
-    return twice_area / 2;
+    return exi_shared_area(scene, t, other);
 }
 
-static box box_round(const exi_scene *scene, uint32_t triangle)
+static bool is_covered(const exi_scene *scene, const exi_box_tree *emitters, uint32_t triangle)
 {
-    const float margin = scene->facets[triangle].offset;
-    const exi_vec3 a = exi_scene_corner(scene, triangle, 0), out = exi_v3(margin, margin, margin);
-    const exi_vec3 b = exi_scene_corner(scene, triangle, 1);
-    const exi_vec3 c = exi_scene_corner(scene, triangle, 2);
-    return (box){exi_sub(exi_min3(a, exi_min3(b, c)), out),
-                 exi_add(exi_max3(a, exi_max3(b, c)), out)};
-}
-
-static bool is_covered(const emitter_tree *tree, uint32_t triangle)
-{
-    const box ours = box_round(tree->scene, triangle);
-    float left = COVERED_SHARE * tree->scene->facets[triangle].area;
-    size_t stack[64] = {1}, depth = 1;
-    for (int visits = 0; depth > 0 && left > 0 && visits < MOST_VISITS; visits++) {
-        const size_t node = stack[--depth];
-        const box *theirs = &tree->boxes[node];
-        if (exi_largest(exi_sub(theirs->low, ours.high)) > 0 ||
-            exi_largest(exi_sub(ours.low, theirs->high)) > 0)
-            continue;
-        if (node >= tree->leaves) {
-            left -= area_taken(tree->scene, triangle, (uint32_t)tree->order[node - tree->leaves]);
-        } else {
-            stack[depth++] = 2 * node + 1;
-            stack[depth++] = 2 * node;
-        }
-    }
+    float left = COVERED_SHARE * scene->facets[triangle].area;
+    exi_box_search search = {emitters, exi_triangle_box(scene, triangle), 1, EXI_USUAL_VISITS};
+    for (uint32_t other; left > 0 && exi_box_search_next(&search, &other);)
+        left -= area_taken(scene, triangle, other);
     return left <= 0;
 }
 
-/* Lists the emitters in spatial order, and returns their number. */
-static size_t order_emitters(const exi_scene *scene, uint64_t *words)
+static bool match_emitters(exi_scene *scene)
 {
-    size_t count = 0;
-    exi_vec3 low = scene->high, high = scene->low;
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        if (exi_scene_emitting_sides(scene, t) == 0)
-            continue;
-        words[count++] = t;
-        low = exi_min3(low, exi_scene_corner(scene, t, 0));
-        high = exi_max3(high, exi_scene_corner(scene, t, 0));
-    }
-    const float scale = 1 / exi_max(exi_largest(exi_sub(high, low)), FLT_MIN);
-    for (size_t i = 0; i < count; i++) {
-        const exi_vec3 corner = exi_scene_corner(scene, (uint32_t)words[i], 0);
-        words[i] |= (uint64_t)exi_morton(exi_scale(exi_sub(corner, low), scale)) << 32;
-    }
-    exi_sort_by_key(words, words + count, count);
-    return count;
-}
-
-static bool match_emitters(exi_scene *scene, uint64_t *words)
-{
-    const size_t count = order_emitters(scene, words);
-    emitter_tree tree = {scene, words, NULL, 1};
-    while (tree.leaves < count)
-        tree.leaves *= 2;
-    box *boxes = tree.boxes = exi_alloc(tree.leaves, 2 * sizeof *boxes);
-    if (!boxes)
-        return false;
-    const box empty = {{FLT_MAX, FLT_MAX, FLT_MAX}, {-FLT_MAX, -FLT_MAX, -FLT_MAX}};
-    for (size_t i = 0; i < tree.leaves; i++)
-        boxes[tree.leaves + i] = i < count ? box_round(scene, (uint32_t)words[i]) : empty;
-    for (size_t i = tree.leaves - 1; i > 0; i--)
-        boxes[i] = (box){exi_min3(boxes[2 * i].low, boxes[2 * i + 1].low),
-                         exi_max3(boxes[2 * i].high, boxes[2 * i + 1].high)};
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
+    uint32_t *emitters = exi_alloc(scene->triangle_count, sizeof *emitters), count = 0;
+    for (uint32_t t = 0; emitters && t < scene->triangle_count; t++)
         if (exi_scene_emitting_sides(scene, t) > 0)
-            scene->facets[t].doubled = is_covered(&tree, t);
-    free(boxes);
-    return true;
+            emitters[count++] = t;
+    exi_box_tree tree = {0};
+    const bool built =
+        emitters && exi_box_tree_build(emitters, count, exi_triangle_box, scene, &tree);
+    for (uint32_t i = 0; built && i < count; i++)
+        scene->facets[emitters[i]].doubled = is_covered(scene, &tree, emitters[i]);
+    exi_box_tree_free(&tree);
+    free(emitters);
+    return built;
 }
 
 bool exi_scene_find_doubles(exi_scene *scene)
@@ -228,7 +122,6 @@ bool exi_scene_find_doubles(exi_scene *scene)
     if (!words)
         return false;
     match_corners(scene, words);
-    const bool ok = match_emitters(scene, words);
     free(words);
-    return ok;
+    return match_emitters(scene);
 }

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <float.h>
 #include <string.h>
 
 /* Squared areas of anything larger would overflow a float. */
@@ -141,6 +142,21 @@ static exi_status place_vertices(exi_scene *scene, const exi_mesh *mesh, bool *m
     return EXI_OK;
 }
 
+/* Vertices are floats, and so are good to a unit in the last place of their distance from the
+ * mesh's own origin. A transform is exact however far it moves them. The commit allows for the
+ * mesh's size. */
+static float find_rounding(const exi_mesh *mesh)
+{
+    double far = 0;
+    for (int row = 0; row < 3; row++) {
+        double sum = 0;
+        for (size_t i = 0; i < 3 * (size_t)mesh->vertex_count; i++)
+            sum += mesh->transform[4 * (i % 3) + (size_t)row] * mesh->positions[i];
+        far = fmax(far, fabs(sum) / fmax(mesh->vertex_count, 1));
+    }
+    return (float)(1.5 * FLT_EPSILON * far);
+}
+
 static void place_triangles(exi_scene *scene, const exi_mesh *mesh, bool mirrored)
 {
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
@@ -190,6 +206,7 @@ exi_status exi_scene_add_mesh(exi_scene *scene, const exi_mesh *mesh, exi_error 
                          .vertex_count = ours.vertex_count,
                          .flipped = ours.flipped,
                          .shadows_only = ours.shadows_only,
+                         .rounding = find_rounding(&ours),
                          .texel_scale = ours.texel_scale};
     status = place_vertices(scene, &ours, &object.mirrored, error);
     if (status != EXI_OK)

@@ -80,6 +80,7 @@ void exi_scene_free(exi_scene *scene)
     for (uint32_t i = 0; i < scene->image_count; i++)
         exi_image_free(&scene->images[i]);
     exi_sky_free(scene->sky_image);
+    exi_box_tree_free(&scene->overlaps);
     void *arrays[] = {scene->name,   scene->positions, scene->normals,
                       scene->uvs[0], scene->uvs[1],    scene->colors,
                       scene->faces,  scene->triangles, scene->facets,

@@ -6,6 +6,7 @@
 #define EXI_ENGINE_SCENE_H
 
 #include "base/vector.h"
+#include "engine/scene/box_tree.h"
 #include "engine/texture/sky.h"
 
 #include <exitance/scene.h>
@@ -28,7 +29,8 @@ typedef struct exi_facet {
     float area;      /* 0 if the triangle is degenerate */
     float offset;    /* how far off the surface a ray must start to clear rounding errors */
     bool doubled;    /* it repeats another face; if it emits, that face gives the light instead */
-    bool backed;     /* another triangle has the same corners, and faces the other way */
+    bool backed;     /* another triangle lies against it, and faces the other way */
+    uint8_t yields;  /* a bit for each side that another may hide; see overlaps.h */
 } exi_facet;
 
 typedef struct exi_object {
@@ -40,6 +42,8 @@ typedef struct exi_object {
     bool flipped;  /* its fronts and normals are the opposite of the mesh's */
     bool shadows_only;
     float texel_scale;
+    float area;             /* after the commit */
+    float rounding;         /* metres: how finely its file could place its vertices */
     exi_vec2 *lightmap_uvs; /* for each of its vertices, or NULL; in the allocation of `name` */
 } exi_object;
 
@@ -61,8 +65,9 @@ struct exi_scene {
     exi_camera *cameras; /* forward and up are unit and at right angles */
     uint32_t vertex_count, triangle_count, object_count, material_count, image_count, lamp_count,
         camera_count;
-    exi_vec3 sky;       /* the mean, if there is an image */
-    exi_sky *sky_image; /* or NULL */
+    exi_box_tree overlaps; /* the triangles that overlap others; all zeros if there are none */
+    exi_vec3 sky;          /* the mean, if there is an image */
+    exi_sky *sky_image;    /* or NULL */
 
     double origin[3];
     exi_vec3 low, high; /* bounds of the triangles that have area, relative to origin */
@@ -152,7 +157,7 @@ EXI_INLINE exi_vec3 exi_scene_sky(const exi_scene *scene, exi_vec3 direction)
     return scene->sky_image ? exi_sky_radiance(scene->sky_image, direction) : scene->sky;
 }
 
-/* A step of the commit: sets `doubled` and `backed`. Returns false if it ran out of memory. */
+/* A step of the commit: sets `doubled`. Returns false if it ran out of memory. */
 bool exi_scene_find_doubles(exi_scene *scene);
 
 /* Like exi_scene_add_image, but takes over the image, even on failure, instead of copying it. */

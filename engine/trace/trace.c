@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "engine/material/bsdf.h"
+#include "engine/scene/overlaps.h"
 
 #if EXI_EMBREE_MAJOR >= 4
 #include <embree4/rtcore.h>
@@ -293,7 +294,10 @@ exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
     if (hit->geomID == RTC_INVALID_GEOMETRY_ID)
         return (exi_hit){.side = EXI_NONE, .t = reach};
     bool back = exi_dot(exi_v3(hit->Ng_x, hit->Ng_y, hit->Ng_z), direction) > 0;
-    return (exi_hit){exi_side(hit->primID, back), {hit->u, hit->v}, query.ray.tfar};
+    exi_hit found = {exi_side(hit->primID, back), {hit->u, hit->v}, query.ray.tfar};
+    if (exi_side_may_be_hidden(tracer->scene, found.side))
+        exi_move_to_shown_side(tracer->scene, &found.side, &found.at);
+    return found;
 }
 
 bool exi_occluded(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach)
@@ -361,6 +365,14 @@ EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict pa
 void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
 {
     trace_packet(tracer->handle, packet, hits);
+    for (int i = 0; tracer->scene->overlaps.boxes && i < EXI_LANES; i++) {
+        if (hits->side[i] == EXI_NONE || !exi_side_may_be_hidden(tracer->scene, hits->side[i]))
+            continue;
+        exi_vec2 at = {hits->u[i], hits->v[i]};
+        exi_move_to_shown_side(tracer->scene, &hits->side[i], &at);
+        hits->u[i] = at.x;
+        hits->v[i] = at.y;
+    }
 }
 
 EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *packet,
