@@ -133,8 +133,13 @@ static void a_chart_gets_the_cubic_mean_of_its_densities(void **state)
     (void)state;
     exi_scene *scene = scattered_squares(3);
     const float density[] = {1, 1, 0.125f, 0.5f, 0.125f, 0.125f};
-    exi_atlas atlas =
-        build_checked_atlas(scene, (exi_atlas_settings){256, 1.0f / 160, 0, density, false});
+    exi_demand_sample samples[6];
+    for (uint32_t t = 0; t < 6; t++)
+        samples[t] = (exi_demand_sample){2 * t, {0.3f, 0.3f}, scene->facets[t].area, density[t]};
+    const exi_demand demand = {samples, 6};
+    exi_atlas atlas = build_checked_atlas(
+        scene,
+        (exi_atlas_settings){.resolution = 256, .texel_size = 1.0f / 160, .demand = &demand});
     assert_near(sqrt(2 * atlas_texels(&atlas, 0)), 160, 0.1);
     assert_near(sqrt(2 * atlas_texels(&atlas, 2)),
                 round(160 * cbrt((0.125 * 0.125 * 0.125 + 0.125) / 2)), 0.1);

@@ -262,12 +262,18 @@ static exi_status write_atlas(build *b, exi_atlas *atlas)
 static exi_status find_density(build *b)
 {
     const exi_scene *scene = b->scene;
-    b->density = exi_alloc(scene->triangle_count, sizeof *b->density);
+    const exi_demand *demand = b->settings->demand;
+    b->density = exi_alloc_zero(scene->triangle_count, sizeof *b->density);
     if (!b->density)
         return exi_fail_memory(b->job->error);
+    for (size_t i = 0; demand && i < demand->count; i++) {
+        const exi_demand_sample s = demand->samples[i];
+        b->density[s.side / 2] +=
+            s.density * s.density * s.density * s.area / scene->facets[s.side / 2].area;
+    }
     for (uint32_t t = 0; t < scene->triangle_count; t++) {
         b->density[t] = scene->objects[scene->triangles[t].object].texel_scale *
-                        (b->settings->density ? b->settings->density[t] : 1);
+                        (b->density[t] > 0 ? cbrtf(b->density[t]) : 1);
         if (exi_scene_is_mapped(scene, t))
             b->area += (double)scene->facets[t].area * b->density[t] * b->density[t];
     }

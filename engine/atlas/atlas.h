@@ -5,16 +5,15 @@
 #define EXI_ENGINE_ATLAS_H
 
 #include "base/job.h"
+#include "engine/atlas/demand.h"
 #include "engine/scene/scene.h"
 
 typedef struct exi_atlas_settings {
     uint32_t resolution; /* texels along a page's side; 0 for 1024, or more if the charts need it */
     float texel_size;    /* metres; 0 to fill exactly one page */
     uint32_t padding;    /* further texels between charts */
-    /* For each triangle, the texels a metre that it needs, over those of the texel size; NULL for
-     * all 1. Its object's texel scale multiplies it. A chart gets the cube root of the mean cube,
-     * which spends its texels best. */
-    const float *density;
+    /* NULL for the same density everywhere. Each object's texel scale multiplies it. */
+    const exi_demand *demand;
     bool keep_uv; /* take the meshes' own coordinates; then only the resolution counts */
 } exi_atlas_settings;
 

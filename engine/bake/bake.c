@@ -167,18 +167,18 @@ static exi_status find_atlas(exi_baking *b)
 
     /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
     const bool even = options->texel_size > 0 || options->cache || options->keep_uv;
-    float *density = NULL;
+    const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, NULL};
+    exi_demand demand = {0};
     if (!even)
-        status = exi_texel_density(bake->tracer, &b->lights, &b->survey, texels_expected(bake),
-                                   &b->job, &density);
+        status = exi_texel_demand(&trial, texels_expected(bake), &b->job, &demand);
     const exi_atlas_settings settings = {.resolution = options->resolution,
                                          .texel_size = options->texel_size,
                                          .padding = options->padding,
-                                         .density = density,
+                                         .demand = even ? NULL : &demand,
                                          .keep_uv = options->keep_uv};
     if (status == EXI_OK)
         status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
-    free(density);
+    free(demand.samples);
     if (status == EXI_OK)
         exi_cache_keep_atlas(&b->job, options->cache, hash, triangles, &bake->atlas);
     return status;

@@ -1,5 +1,9 @@
-/* The blur of a lightmap errs in proportion to that detail and to the texel's width, and a texel
- * costs one over its width squared. So density should follow the cube root of the detail. */
+/* The blur of a lightmap errs in proportion to the detail in the light and to the texel's width,
+ * and a texel costs one over its width squared. So density should follow the cube root of the
+ * detail. Detail is relative to the light of the place itself, since the eye adapts.
+ *
+ * Cells are split until each is a few texels wide at the density that it asks for. A small thing on
+ * a large face would be missed that way, so cells are also split where a finer one's rays land. */
 #include "engine/bake/density.h"
 
 #include "base/memory.h"
@@ -7,172 +11,298 @@
 #include <float.h>
 
 enum {
-    TRIANGLES_A_TASK = 1024
+    MOST_ROUNDS = 6,
+    MOST_DEPTH = 44, /* splits of one triangle, after which barycentric floats run out of digits */
+    RAYS_A_LAMP = 8
 };
 
-/* A face counts as unlit below this share of the scene's typical irradiance. */
-static const float UNLIT = 1e-3f;
+/* A cell is split while it holds more texels than this. */
+static const float CELL_TEXELS = 40;
 
-/* Light from lamps and emitters counts from this share of the irradiance. */
-static const float NOTICED = 2e-3f;
+/* Splitting ends once a round has added less than this share of the cells. */
+static const double SETTLED = 0.3;
 
-/* Under the open sky the light is flat. It takes on detail as other surfaces fill this share of the
- * view. */
-static const float CROWDED = 0.5f;
+/* A cell that a ray lands in may be this many times as wide as the light that the ray stands for.
+ */
+static const float LANDING_SLACK = 3;
 
-static const float UNLIT_DENSITY = 0.125f, OPEN_DENSITY = 0.15f, SOFT_DENSITY = 0.5f,
-                   LAMP_DENSITY = 1, MOST_DENSITY = 2;
+/* Detail is the share of the light that a texel of one metre would get wrong. That of an edge
+ * follows from the chance that it parts a cell's points. That of smooth light was fitted to the
+ * yardstick's real scenes. */
+static const float EDGE_DETAIL = 2.1f;
+static const float SMOOTH_DETAIL = 0.1f;
 
-/* The edges of sunlight are found by pairs of points. In texels of a page that all surfaces share
- * evenly: the area that a pair stands for, its length, and the distance between edges that asks for
- * a density of 1. */
-static const float PAIR_AREA = 8, PAIR_LENGTH = 4, EDGE_SPACING = 30;
+/* A cell that seems shut in is still a room, wound inside out, if its view is this many texels deep
+ * and the survey found light there. */
+static const float ROOM_DEPTH = 16;
 
-typedef struct judging {
-    const exi_tracer *tracer;
+/* These shares of the texels are spread evenly, at most, over what can be seen and what cannot. */
+static const float EVEN_SHARE = 0.06f;
+static const double HIDDEN_SHARE = 0.01;
+
+static const float HIDDEN_DENSITY = 0.1f;
+static const float MOST_DENSITY = 3;
+
+/* A mirror or glass shows next to nothing of its lightmap. */
+static const float LEAST_DIFFUSE = 0.01f;
+
+typedef struct field {
+    const exi_cell_trial *trial;
     const exi_scene *scene;
-    const exi_lights *lights;
-    const exi_radiosity *survey;
-    float texel;
-    exi_job *job;
-    float *detail; /* for each triangle: its density, cubed */
-} judging;
+    double texels;
+    float texel;     /* metres, of a typical one */
+    uint32_t *roots; /* for each side, its first cell or EXI_NONE */
+    exi_light_cell *cells;
+    size_t count, room;
+    size_t tried; /* the cells from here on are new */
+} field;
 
-/* Pairs of points in lanes 2 i and 2 i + 1, on their way to one sun. */
-typedef struct pairs {
-    exi_packet rays;
-    int count;
-    uint32_t triangle[EXI_LANES / 2];
-    float worth[EXI_LANES / 2]; /* the detail that it stands for, if an edge parts it */
-} pairs;
-
-static float cube(float value)
+static exi_light_cell make_cell(const field *f, uint32_t side, exi_vec2 a, exi_vec2 b, exi_vec2 c,
+                                float area)
 {
-    return value * value * value;
+    /* The longest edge comes first, and is the one that a split halves. */
+    const exi_vec2 corner[3] = {a, b, c};
+    float length[3];
+    for (int i = 0; i < 3; i++)
+        length[i] = exi_distance(exi_scene_point(f->scene, side / 2, corner[i]),
+                                 exi_scene_point(f->scene, side / 2, corner[(i + 1) % 3]));
+    const int first = exi_largest_axis(exi_load3(length));
+    return (exi_light_cell){
+        .side = side,
+        .corner = {corner[first], corner[(first + 1) % 3], corner[(first + 2) % 3]},
+        .area = area,
+        .perimeter = exi_sum(exi_load3(length))};
 }
 
-static float density_for(const exi_radiosity *survey, uint32_t patch, float unlit)
+/* A sliver counts by its length. */
+static bool is_wider(const field *f, const exi_light_cell *cell, float width)
 {
-    const exi_patch_light *light = &survey->light[patch];
-    const float level = exi_sum(light->irradiance);
-    if (level < unlit)
-        return UNLIT_DENSITY;
-    /* A mirror or glass shows nothing of its lightmap. */
-    if (light->resting == 0)
-        return OPEN_DENSITY;
-    if (light->local > NOTICED * level)
-        return LAMP_DENSITY;
-    const float crowding = exi_clamp((1 - survey->factors->escape[patch]) / CROWDED, 0, 1);
-    return OPEN_DENSITY + (SOFT_DENSITY - OPEN_DENSITY) * crowding;
+    const float slender = 12;
+    return exi_max(sqrtf(cell->area), cell->perimeter / slender) > width &&
+           cell->area > ldexpf(f->scene->facets[cell->side / 2].area, -MOST_DEPTH);
 }
 
-static void add_smooth_detail(const judging *j)
+static exi_vec2 middle_of_edge(const exi_light_cell *cell)
 {
-    const exi_patches *patches = j->survey->patches;
-    const float unlit = UNLIT * exi_radiosity_typical(j->survey);
-    for (uint32_t patch = 0; patch < patches->count; patch++) {
-        const float detail = cube(density_for(j->survey, patch, unlit));
-        for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1];
-             e++) {
-            const exi_element *element = &patches->elements[e];
-            if (element->side % 2 == 0)
-                j->detail[element->side / 2] +=
-                    detail * element->area / j->scene->facets[element->side / 2].area;
-        }
-    }
+    return exi_barycentric_2d(cell->corner, (exi_vec2){0.5f, 0});
 }
 
-static void trace_pairs(const judging *j, pairs *p)
+static bool split(field *f, size_t index)
 {
-    exi_lanes3 light;
-    for (int lane = 0; lane < EXI_LANES; lane++) {
-        p->rays.reach[lane] = lane < 2 * p->count ? FLT_MAX : 0;
-        exi_set_lane(&light, lane, exi_v3(1, 1, 1));
+    if (f->count > UINT32_MAX - 2 ||
+        !exi_reserve(&f->cells, &f->room, f->count + 2, sizeof *f->cells))
+        return false;
+    exi_light_cell *cell = &f->cells[index];
+    const exi_vec2 *corner = cell->corner, middle = middle_of_edge(cell);
+    cell->halves = (uint32_t)f->count;
+    for (int half = 0; half < 2; half++) {
+        f->cells[f->count] =
+            make_cell(f, cell->side, corner[half], middle, corner[2], cell->area / 2);
+        f->cells[f->count++].density = cell->density;
     }
-    const uint32_t blocked = exi_shadow_packet(j->tracer, &p->rays, &light);
-    for (ptrdiff_t i = 0; i < p->count; i++) {
-        const float first = blocked >> 2 * i & 1 ? 0 : light.y[2 * i];
-        const float second = blocked >> 2 * i & 2 ? 0 : light.y[2 * i + 1];
-        j->detail[p->triangle[i]] += p->worth[i] * fabsf(first - second);
-    }
-    exi_job_count_rays(j->job, 2 * (uint64_t)p->count);
-    p->count = 0;
-}
-
-/* A line of length l crosses edges of length e to the unit of area about 2 l e / pi times. */
-static void add_pairs(const judging *j, const exi_punctual *sun, uint32_t triangle, pairs *p)
-{
-    const exi_facet *facet = &j->scene->facets[triangle];
-    const float sunlight = -exi_dot(sun->direction, facet->normal) * exi_sum(sun->intensity);
-    const float texels = facet->area / (j->texel * j->texel);
-    if (!(sunlight > 0) || texels < 1)
-        return;
-    const uint32_t count = (uint32_t)ceilf(texels / PAIR_AREA);
-    const uint64_t seed = exi_subseed(0, triangle);
-    for (uint32_t i = 0; i < count; i++) {
-        const exi_vec2 at = exi_sample_triangle(exi_sample_2d(seed, i));
-        const exi_vec3 from = exi_scene_point(j->scene, triangle, at);
-        const exi_vec2 toward = exi_sample_triangle(exi_sample_2d(exi_subseed(seed, i), 0));
-        const exi_vec3 way = exi_sub(exi_scene_point(j->scene, triangle, toward), from);
-        const float length = exi_min(exi_length(way), PAIR_LENGTH * j->texel);
-        const exi_vec3 start = exi_add_scaled(from, facet->normal, facet->offset);
-        exi_set_lane(&p->rays.origin, 2 * p->count, start);
-        exi_set_lane(&p->rays.origin, 2 * p->count + 1,
-                     exi_add_scaled(start, exi_normalize(way), length));
-
-        const uint32_t patch = exi_patch_at(j->survey->patches, exi_side(triangle, false), at);
-        const exi_patch_light *light = &j->survey->light[patch];
-        const float contrast =
-            sunlight / (sunlight + exi_sum(exi_patch_gathered(light)) + light->local);
-        p->triangle[p->count] = triangle;
-        p->worth[p->count] = light->resting * contrast * EXI_PI_F / 2 * EDGE_SPACING * j->texel /
-                             exi_max(length, j->texel) / (float)count;
-        if (++p->count == EXI_LANES / 2)
-            trace_pairs(j, p);
-    }
-}
-
-static bool judge_triangles(void *context, exi_range range)
-{
-    const judging *j = context;
-    for (uint32_t s = 0; s < j->lights->sun_count; s++) {
-        const exi_punctual *sun = &j->lights->suns[s];
-        pairs p = {0};
-        for (int lane = 0; lane < EXI_LANES; lane++)
-            exi_set_lane(&p.rays.direction, lane, exi_scale(sun->direction, -1));
-        for (size_t t = range.begin; t < range.end; t++)
-            add_pairs(j, sun, (uint32_t)t, &p);
-        trace_pairs(j, &p);
-    }
-    for (size_t t = range.begin; t < range.end; t++)
-        j->detail[t] = exi_clamp(cbrtf(j->detail[t]), UNLIT_DENSITY, MOST_DENSITY);
     return true;
 }
 
-/* Makes the mean density of all the texels 1, so that the texel size is a typical one. */
-static void normalise(const exi_scene *scene, float *density)
+static float width_wanted(const field *f, const exi_light_cell *cell)
 {
-    double texels = 0, sum = 0;
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        texels += (double)scene->facets[t].area * density[t] * density[t];
-        sum += (double)scene->facets[t].area * cube(density[t]);
-    }
-    for (uint32_t t = 0; sum > 0 && t < scene->triangle_count; t++)
-        density[t] *= (float)(texels / sum);
+    return sqrtf(CELL_TEXELS) * f->texel / cell->density;
 }
 
-exi_status exi_texel_density(const exi_tracer *tracer, const exi_lights *lights,
-                             const exi_radiosity *survey, double texels, exi_job *job,
-                             float **density)
+/* Depth first, so that cells which are tried together lie together. */
+static bool split_to_width(field *f, size_t index, float width) // NOLINT(misc-no-recursion)
 {
-    const exi_scene *scene = exi_tracer_scene(tracer);
-    *density = exi_alloc_zero(scene->triangle_count, sizeof **density);
-    if (!*density)
+    if (!is_wider(f, &f->cells[index], width))
+        return true;
+    const size_t halves = f->count;
+    return split(f, index) && split_to_width(f, halves, width) &&
+           split_to_width(f, halves + 1, width);
+}
+
+static double turn(exi_vec2 a, exi_vec2 b, exi_vec2 c)
+{
+    return ((double)b.x - a.x) * ((double)c.y - a.y) - ((double)b.y - a.y) * ((double)c.x - a.x);
+}
+
+static bool split_at(field *f, exi_landing landing, float width)
+{
+    if (landing.side == EXI_NONE || f->roots[landing.side] == EXI_NONE)
+        return true;
+    width = LANDING_SLACK * exi_max(width, landing.blur);
+    for (size_t index = f->roots[landing.side]; is_wider(f, &f->cells[index], width);) {
+        if (!f->cells[index].halves && !split(f, index))
+            return false;
+        const exi_light_cell *cell = &f->cells[index];
+        const exi_vec2 middle = middle_of_edge(cell);
+        index = cell->halves + ((turn(middle, cell->corner[2], landing.at) > 0) !=
+                                (turn(middle, cell->corner[2], cell->corner[0]) > 0));
+    }
+    return true;
+}
+
+static bool split_under_lamps(field *f)
+{
+    for (uint32_t i = 0; i < f->scene->lamp_count; i++) {
+        const exi_lamp *lamp = &f->scene->lamps[i];
+        for (uint32_t ray = 0; lamp->kind != EXI_LAMP_SUN && ray < RAYS_A_LAMP; ray++) {
+            const exi_vec2 at = exi_sample_2d(0, ray);
+            const exi_vec3 axis = exi_direction(lamp->direction);
+            const exi_vec3 way = ray == 0 && lamp->kind == EXI_LAMP_SPOT
+                                     ? axis
+                                     : exi_around(exi_v3(0, 1, 0), 2 * at.x - 1, at.y);
+            const exi_hit hit = exi_trace(f->trial->tracer,
+                                          exi_scene_local(f->scene, lamp->position), way, FLT_MAX);
+            if (!split_at(f, (exi_landing){hit.side, hit.at, hit.t / LANDING_SLACK}, 0))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool plant(field *f)
+{
+    const exi_scene *scene = f->scene;
+    const bool *backs = f->trial->backs;
+    double area = 0;
+    for (uint32_t side = 0; side < 2 * scene->triangle_count; side++) {
+        f->roots[side] = EXI_NONE;
+        if (exi_scene_is_mapped(scene, side / 2) && (side % 2 == 0 || (backs && backs[side / 2]))) {
+            f->roots[side] = 0;
+            area += scene->facets[side / 2].area;
+        }
+    }
+    f->texel = (float)sqrt(area / f->texels);
+    for (uint32_t side = 0; side < 2 * scene->triangle_count; side++) {
+        if (f->roots[side] == EXI_NONE)
+            continue;
+        if (!exi_reserve(&f->cells, &f->room, f->count + 1, sizeof *f->cells))
+            return false;
+        f->roots[side] = (uint32_t)f->count;
+        f->cells[f->count++] = make_cell(f, side, (exi_vec2){0, 0}, (exi_vec2){1, 0},
+                                         (exi_vec2){0, 1}, scene->facets[side / 2].area);
+        if (!split_to_width(f, f->roots[side], sqrtf(2 * CELL_TEXELS) * f->texel))
+            return false;
+    }
+    return split_under_lamps(f);
+}
+
+/* 0 for what nobody can see. */
+static float detail_of(const exi_light_cell *cell, float texel)
+{
+    float nearness = 0, open = 0, deep = 0;
+    for (int ray = 0; ray < EXI_CELL_RAYS; ray++) {
+        const float near = texel / (cell->distances[ray] + texel);
+        nearness += near / EXI_CELL_RAYS;
+        open += (1 - near) * (1 - near) / EXI_CELL_RAYS;
+        deep += cell->distances[ray] > ROOM_DEPTH * texel ? 1.0f / EXI_CELL_RAYS : 0;
+    }
+    if (cell->shut_in && !(cell->backs_lit && deep >= 0.5f))
+        return 0;
+    /* Smooth light errs with the square of the texel over the distance to other surfaces, or over
+     * the radius of curvature. Little of a narrow gap is in view. */
+    const float bend = cell->bend * texel * 4;
+    nearness += 1 * bend / (cell->perimeter + bend);
+    const float smooth = SMOOTH_DETAIL * nearness * sqrtf(nearness) / texel;
+    const float edges = EDGE_DETAIL * cell->kink / exi_max(cell->perimeter, 3 * texel);
+    return (smooth + edges) * powf(open, 2) * exi_max(cell->diffuse, LEAST_DIFFUSE) + FLT_MIN;
+}
+
+/* Sets every cell's density, and the typical texel that follows from them. */
+static void share_out(field *f)
+{
+    exi_light_cell *const end = f->cells + f->count;
+    double asked = 0, seen = 0, hidden = 0;
+    for (exi_light_cell *cell = f->cells; cell < end; cell++) {
+        if (cell->halves)
+            continue;
+        cell->density = cbrtf(detail_of(cell, f->texel));
+        asked += (double)cell->area * cell->density * cell->density;
+        *(cell->density > 0 ? &seen : &hidden) += cell->area;
+    }
+    /* From here, a density's square is the share of the texels on a square metre. */
+    double typical = 0;
+    for (exi_light_cell *cell = f->cells; cell < end; cell++) {
+        if (cell->halves || cell->density == 0)
+            continue;
+        const double square =
+            (1 - EVEN_SHARE) * cell->density * cell->density / asked + EVEN_SHARE / seen;
+        cell->density = (float)sqrt(square);
+        typical += cell->area * square * cell->density;
+    }
+    typical = seen > 0 ? typical : 1 / sqrt(hidden);
+    const float least = (float)fmin(HIDDEN_DENSITY, sqrt(HIDDEN_SHARE / hidden) / typical);
+    for (exi_light_cell *cell = f->cells; cell < end; cell++)
+        if (!cell->halves)
+            cell->density = cell->density > 0
+                                ? exi_min(cell->density / (float)typical, MOST_DENSITY)
+                            : seen > 0 ? least
+                                       : 1;
+    f->texel = (float)(1 / (typical * sqrt(f->texels)));
+}
+
+static exi_status try_new_cells(field *f, exi_job *job)
+{
+    uint32_t *list = exi_alloc(f->count - f->tried, sizeof *list);
+    if (!list)
         return exi_fail_memory(job->error);
-    judging j = {tracer, scene, lights, survey, (float)sqrt(scene->area / texels), job, *density};
-    add_smooth_detail(&j);
-    const exi_status status =
-        exi_parallel_quiet(job, scene->triangle_count, TRIANGLES_A_TASK, judge_triangles, &j);
-    normalise(scene, *density);
+    size_t count = 0;
+    for (; f->tried < f->count; f->tried++)
+        if (!f->cells[f->tried].halves)
+            list[count++] = (uint32_t)f->tried;
+    const exi_status status = exi_cells_try(f->trial, list, count, job, f->cells);
+    free(list);
+    return status;
+}
+
+static bool refine(field *f)
+{
+    for (size_t i = 0; i < f->tried; i++)
+        if (!f->cells[i].halves) {
+            const exi_light_cell cell = f->cells[i];
+            const float width = width_wanted(f, &cell);
+            if (!split_to_width(f, i, width) || !split_at(f, cell.landings[0], width) ||
+                !split_at(f, cell.landings[1], width))
+                return false;
+        }
+    return true;
+}
+
+static bool list_samples(const field *f, exi_demand *demand)
+{
+    demand->samples = exi_alloc(f->count, sizeof *demand->samples);
+    for (size_t i = 0; demand->samples && i < f->count; i++) {
+        const exi_light_cell *cell = &f->cells[i];
+        if (!cell->halves)
+            demand->samples[demand->count++] = (exi_demand_sample){
+                cell->side, exi_barycentric_2d(cell->corner, (exi_vec2){1.0f / 3, 1.0f / 3}),
+                cell->area, cell->density};
+    }
+    return demand->samples != NULL;
+}
+
+exi_status exi_texel_demand(const exi_cell_trial *trial, double texels, exi_job *job,
+                            exi_demand *demand)
+{
+    *demand = (exi_demand){0};
+    field f = {.trial = trial, .scene = exi_tracer_scene(trial->tracer), .texels = texels};
+    f.roots = exi_alloc(f.scene->triangle_count, 2 * sizeof *f.roots);
+    exi_status status = f.roots && plant(&f) ? EXI_OK : exi_fail_memory(job->error);
+    for (int round = 1; status == EXI_OK && f.count > 0; round++) {
+        const float before = f.texel;
+        const double fresh = (double)(f.count - f.tried) / (double)f.count;
+        status = try_new_cells(&f, job);
+        if (status == EXI_OK)
+            status = exi_job_progress(job, 0.1 * round / MOST_ROUNDS);
+        if (status != EXI_OK)
+            break;
+        share_out(&f);
+        if (round == MOST_ROUNDS || (fresh < SETTLED + 0 * SETTLED && f.texel > 0.8f * before))
+            break;
+        if (!refine(&f))
+            status = exi_fail_memory(job->error);
+    }
+    if (status == EXI_OK && !list_samples(&f, demand))
+        status = exi_fail_memory(job->error);
+    free(f.roots);
+    free(f.cells);
     return status;
 }

@@ -1,13 +1,13 @@
-/* Sharing out the texels by how much detail the light on each triangle has. */
+/* How dense the texels should be, from the detail in the light. */
 #ifndef EXI_ENGINE_BAKE_DENSITY_H
 #define EXI_ENGINE_BAKE_DENSITY_H
 
-#include "engine/lightmap/passes/page.h"
+#include "engine/atlas/demand.h"
+#include "engine/bake/cells.h"
 
-/* For each triangle, the texels a metre that it deserves, in proportion, if the scene has about
- * `texels` in all. The caller frees `*density`, whatever the status. */
-exi_status exi_texel_density(const exi_tracer *tracer, const exi_lights *lights,
-                             const exi_radiosity *survey, double texels, exi_job *job,
-                             float **density);
+/* For a page of so many texels. The mean density of all the texels is 1. The caller frees the
+ * samples, whatever the status. */
+exi_status exi_texel_demand(const exi_cell_trial *trial, double texels, exi_job *job,
+                            exi_demand *demand);
 
 #endif
