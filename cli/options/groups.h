@@ -16,13 +16,15 @@ extern const cli_option cli_general_options[];
 
 enum {
     CLI_MAX_SUNS = 16,
-    CLI_MAX_FLIPS = 256
+    CLI_MAX_NAMES = 256
 };
 
 typedef struct cli_sky {
     bool given;
     float radiance[3];
-    const char *image; /* or NULL */
+    const char *image;              /* or NULL */
+    bool is_daylight, has_radiance; /* which is then the zenith's */
+    exi_daylight daylight;
 } cli_sky;
 
 typedef struct cli_suns {
@@ -35,17 +37,19 @@ typedef struct cli_scale {
     float value;
 } cli_scale;
 
-typedef struct cli_flips {
+typedef struct cli_names {
     uint32_t count;
-    const char *names[CLI_MAX_FLIPS];
-} cli_flips;
+    const char *names[CLI_MAX_NAMES];
+} cli_names;
 
 /* The light, and how the scene's file is taken. */
 typedef struct cli_lights {
     cli_sky sky;
     cli_suns suns;
+    float sky_rotation, sun_angle; /* radians */
+    float scale;
     cli_scale lamp_scale, emission_scale;
-    cli_flips flips;
+    cli_names flips, excludes;
     bool strict;
 } cli_lights;
 

@@ -13,6 +13,10 @@ static const double FROM_BEHIND = 10, FROM_BEHIND_BY_DAY = 1e4;
  * they catch more than this share of all the light. */
 static const double ROOM_SHARE = 0.5;
 
+/* So does a bulb round a lamp. A room has more than this many square metres, or more than this
+ * share of the scene's surface. */
+static const double ROOM_AREA = 6, ROOM_AREA_SHARE = 0.1;
+
 static exi_object_list count_faces(const exi_scene *scene, bool doubled, double *shares)
 {
     memset(shares, 0, scene->object_count * sizeof *shares);
@@ -55,9 +59,13 @@ static exi_object_list find_inside_out(const exi_scene *scene, const exi_radiosi
                     level * element->area;
         }
     }
-    for (uint32_t i = 0; i < scene->object_count; i++)
+    double area = 0;
+    for (uint32_t i = 0; i < scene->object_count; i++) {
         backs[i] = backs[i] > factor * fronts[i] ? backs[i] / all : 0;
-    return exi_list_objects(scene, backs);
+        area += backs[i] > 0 ? scene->objects[i].area : 0;
+    }
+    return area > fmin(ROOM_AREA, ROOM_AREA_SHARE * scene->area) ? exi_list_objects(scene, backs)
+                                                                 : (exi_object_list){0};
 }
 
 exi_status exi_warn_of_faults(const exi_scene *scene, const exi_radiosity *radiosity, exi_job *job)

@@ -3,7 +3,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "engine/light/lights.h"
+#include "engine/light/lamp.h"
+#include "engine/light/polygon.h"
 
 #include <float.h>
 #include <string.h>
@@ -18,7 +19,7 @@ enum {
 typedef struct lighting {
     exi_problem *problem;
     exi_lights lights;
-    exi_punctual *lamps; /* the points and spots among them */
+    exi_light *lamps; /* those that are no patch: points, spots, and emitters that do not cast */
     uint32_t lamp_count, points;
     bool sample_sky;
     exi_job *job;
@@ -36,23 +37,43 @@ static exi_vec3 arriving(const lighting *l, const exi_patch_point *spot, exi_vec
     return exi_scale(light, blocked ? 0 : cosine);
 }
 
-static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, uint64_t *rays)
+static exi_vec3 from_lamp(const lighting *l, const exi_patch_point *spot, const exi_punctual *lamp,
+                          exi_vec2 random, uint64_t *rays)
+{
+    const exi_lamp_ray ray = exi_aim_at_lamp(lamp, spot->position, random);
+    return arriving(l, spot, ray.direction, exi_min(ray.distance * ray.reach, FLT_MAX),
+                    exi_scale(lamp->intensity, ray.share), rays);
+}
+
+static exi_vec3 from_emitter(const lighting *l, const exi_patch_point *spot,
+                             const exi_emitter *emitter, exi_vec2 random, uint64_t *rays)
+{
+    exi_vec3 corners[3];
+    for (int i = 0; i < 3; i++)
+        corners[i] = exi_normalize(exi_sub(emitter->corner[i], spot->position));
+    const exi_vec2 at = exi_sample_triangle(random);
+    const exi_vec3 way = exi_sub(exi_emitter_point(emitter, at), spot->position);
+    const float in_front = -exi_dot(way, emitter->normal);
+    if (!(in_front > emitter->offset))
+        return exi_v3(0, 0, 0);
+    ++*rays;
+    if (exi_occluded(l->problem->tracer, spot->position, way, 1 - emitter->offset / in_front))
+        return exi_v3(0, 0, 0);
+    return exi_scale(
+        emitter->radiance,
+        exi_max(exi_triangle_irradiance(corners[0], corners[1], corners[2], spot->normal), 0));
+}
+
+static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, exi_vec2 random,
+                           uint64_t *rays)
 {
     exi_vec3 sum = {0, 0, 0};
-    for (const exi_punctual *sun = l->lights.suns; sun < l->lights.suns + l->lights.sun_count;
-         sun++)
-        sum = exi_add(
-            sum, arriving(l, spot, exi_scale(sun->direction, -1), FLT_MAX, sun->intensity, rays));
-    for (const exi_punctual *lamp = l->lamps; lamp < l->lamps + l->lamp_count; lamp++) {
-        const exi_vec3 way = exi_sub(lamp->position, spot->position), toward = exi_normalize(way);
-        const float distance = exi_length(way);
-        const float falloff =
-            exi_punctual_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
-                                 -exi_dot(toward, lamp->direction), distance);
-        sum = exi_add(sum,
-                      arriving(l, spot, toward, distance * (1 - EXI_LAMP_CLEARANCE),
-                               exi_scale(lamp->intensity, falloff / (distance * distance)), rays));
-    }
+    for (uint32_t i = 0; i < l->lights.sun_count; i++)
+        sum = exi_add(sum, from_lamp(l, spot, &l->lights.suns[i], random, rays));
+    for (const exi_light *light = l->lamps; light < l->lamps + l->lamp_count; light++)
+        sum =
+            exi_add(sum, light->is_punctual ? from_lamp(l, spot, &light->punctual, random, rays)
+                                            : from_emitter(l, spot, &light->emitter, random, rays));
     return sum;
 }
 
@@ -91,7 +112,7 @@ static bool light_patches(void *context, exi_range range)
                 exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, seed);
             add_to(albedo, exi_scene_albedo(problem->scene, spot.place.side / 2, spot.place.at));
             add_to(radiance, exi_scene_emission(problem->scene, spot.place.side, spot.place.at));
-            add_to(direct, from_lamps(l, &spot, &rays));
+            add_to(direct, from_lamps(l, &spot, exi_sample_2d(exi_subseed(seed, 1), k), &rays));
             if (l->sample_sky)
                 add_to(direct, from_sky(l, &spot, exi_sample_2d(exi_subseed(seed, 0), k), &rays));
         }
@@ -114,8 +135,9 @@ static exi_status find_lamps(lighting *l)
     if (!l->lamps)
         return exi_fail_memory(l->job->error);
     for (uint32_t i = 0; i < l->lights.count; i++)
-        if (l->lights.lights[i].is_punctual)
-            l->lamps[l->lamp_count++] = l->lights.lights[i].punctual;
+        if (l->lights.lights[i].is_punctual ||
+            !exi_scene_casts(l->problem->scene, l->lights.lights[i].emitter.side / 2))
+            l->lamps[l->lamp_count++] = l->lights.lights[i];
     return EXI_OK;
 }
 

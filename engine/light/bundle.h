@@ -16,6 +16,7 @@ typedef struct exi_bundle {
     /* Added to each random pair that a lane draws. Phases that are evenly spread over nearby
      * points make the points' errors cancel when they are averaged or filtered. */
     uint32_t phase_x[EXI_LANES], phase_y[EXI_LANES];
+    uint32_t level; /* the level of detail that all the points lie on; see exi_tracer_for_level */
 } exi_bundle;
 
 /* For points on a grid: the way from each to its neighbour, or zero where there is none. Hard

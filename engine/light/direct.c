@@ -3,6 +3,7 @@
  * through gaps which they happened to miss. */
 #include "engine/light/direct.h"
 
+#include "engine/light/lamp.h"
 #include "engine/light/sample.h"
 
 #include <string.h>
@@ -24,6 +25,10 @@ static const float AMBIENT_COVER = 0.25f;
  * so less than all of it is enough to hide the steps. */
 static const float EDGE_WIDTH = 0.75f;
 
+/* One ray in a penumbra errs by about this share of the lamp's light. No filter follows, so a texel
+ * there may take this many times the usual most. */
+static const float PENUMBRA_NOISE = 0.2f, RAYS_IN_PENUMBRA = 4;
+
 /* What one packet found. Irradiances have their channels added. */
 typedef struct tally {
     float open[EXI_LANES], seen[EXI_LANES]; /* without and with shadows */
@@ -32,13 +37,14 @@ typedef struct tally {
 } tally;
 
 /* Traces the shadow rays, and takes the light from the lanes that are blocked. */
-EXI_WIDE static void shadow(const exi_tracer *tracer, float live, exi_light_sample *restrict sample,
-                            tally *restrict found)
+EXI_WIDE static void shadow(const exi_direct_query *query, float live,
+                            exi_light_sample *restrict sample, tally *restrict found)
 {
     uint32_t rays = 0;
 #pragma omp simd reduction(+ : rays)
     for (int i = 0; i < EXI_LANES; i++)
         rays += sample->shadow.reach[i] > 0 ? 1u : 0u;
+    const exi_tracer *tracer = exi_tracer_for_level(query->tracer, query->bundle->level);
     const uint32_t blocked =
         rays ? exi_shadow_packet(tracer, &sample->shadow, &sample->irradiance) : 0;
     float open = 0, seen = 0, squared = 0;
@@ -101,7 +107,7 @@ static tally shadow_from(const exi_direct_query *query, float live, exi_vec2 at,
             sun, &sample->shadow);
     }
     tally found;
-    shadow(query->tracer, live, sample, &found);
+    shadow(query, live, sample, &found);
     direct->rays += found.rays;
     return found;
 }
@@ -137,6 +143,112 @@ static void add_hard_light(const exi_direct_query *query, float live, const exi_
     }
 }
 
+/* Traces one aim of each lane at a lamp that has a size, from a place in the footprints. */
+static tally shadow_round(const exi_direct_query *query, float live, const exi_punctual *lamp,
+                          const exi_vec2 *aims, exi_vec2 at, float spread, exi_light_sample *sample,
+                          exi_direct *direct)
+{
+    exi_sample_round(lamp, query->bundle, aims, sample);
+    return shadow_from(query, live, at, spread, lamp->is_sun, sample, direct);
+}
+
+/* A penumbra first reaches a bundle at one of its outer points, along the ray to the lamp's rim
+ * that leans outward from there. Returns that lean, in turns round the lamp. */
+static float outward_turn(const exi_punctual *lamp, const exi_bundle *bundle, int i)
+{
+    const exi_vec3 point = exi_lane(&bundle->position, i);
+    const exi_vec3 out = exi_sub(point, exi_lane(&bundle->position, EXI_LANES - 1 - i));
+    exi_vec3 x, y;
+    exi_frame(exi_lamp_axis(lamp, point), &x, &y);
+    return atan2f(exi_dot(out, y), exi_dot(out, x)) / (2 * EXI_PI_F);
+}
+
+/* Looks for a penumbra with pairs of opposite rays. If there is none, adds the light of the first
+ * pair, which is exact for a lamp in full view, and returns 0. Otherwise returns the lamp's mean
+ * irradiance without shadows. */
+static float add_if_smooth(const exi_direct_query *query, float live, const exi_punctual *lamp,
+                           exi_lanes3 *sum, exi_direct *direct)
+{
+    static const exi_vec2 TRIES[] = {{0.5f, 0.25f}, {0.5f, 0.75f}, {1, 0},
+                                     {1, 0.5f},     {1, 0.25f},    {1, 0.75f}};
+    const float to_rim = 0.32f, smooth = 0.05f;
+    const size_t count = query->footprint->is_block ? 4 : 6;
+    float turns[EXI_LANES], change[EXI_LANES] = {0}, open = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        turns[i] = outward_turn(lamp, query->bundle, i);
+    exi_light_sample samples[3];
+    uint32_t rays = 0, blocked = 0;
+    for (size_t k = 0; k < count; k++) {
+        exi_vec2 aims[EXI_LANES];
+        for (int i = 0; i < EXI_LANES; i++)
+            aims[i] = (exi_vec2){TRIES[k].x, TRIES[k].y + turns[i]};
+        const tally found = shadow_round(query, live, lamp, aims, (exi_vec2){0, 0},
+                                         k % 2 ? -to_rim : to_rim, &samples[k < 2 ? k : 2], direct);
+        rays += found.rays;
+        blocked += found.blocked;
+        open += found.mean_open / (float)count;
+        for (int i = 0; k < 4 && i < EXI_LANES; i++)
+            change[i] += k < 2 ? found.seen[i] / 2 : -found.seen[i] / 2;
+    }
+    bool agreed = blocked == 0 || blocked == rays;
+    for (int i = 0; i < EXI_LANES; i++)
+        agreed &= fabsf(change[i]) <= smooth * open;
+    for (size_t k = 0; agreed && k < 2; k++)
+        accumulate(query, &samples[k], 0.5f, sum, direct);
+    return agreed ? 0 : open;
+}
+
+/* Adds the light of a lamp or sun that has a size, by pairs of opposite rays on a golden spiral.
+ * Points without a footprint are samples of a pixel or a patch, and take only a few. */
+static void add_round_light(const exi_direct_query *query, float live, const exi_punctual *lamp,
+                            float level, exi_direct *direct)
+{
+    const exi_direct_settings *settings = query->settings;
+    exi_lanes3 *sum = lamp->is_sun ? &direct->sun : &direct->lamps;
+    float rays = exi_min((float)settings->most_rays / 4, 16);
+    if (query->footprint) {
+        const float open = add_if_smooth(query, live, lamp, sum, direct);
+        if (open == 0)
+            return;
+        const float wanted =
+            powf(PENUMBRA_NOISE * open / (settings->tolerance * (level + open / 2)),
+                 1 / EXI_CONVERGENCE);
+        rays = exi_max(exi_min(wanted, RAYS_IN_PENUMBRA * (float)settings->most_rays),
+                       2 * (float)settings->edge_rays);
+    }
+    const uint32_t pairs = (uint32_t)exi_max(rays / 2, 1), golden = 0x9e3779b9u;
+    const uint64_t seed = exi_subseed(query->seed, 5);
+    for (uint32_t k = 0; k < 2 * pairs; k++) {
+        const uint32_t pair = k / 2, turn = pair * (golden / 2) + (k % 2 << 31);
+        exi_vec2 aims[EXI_LANES];
+        for (int i = 0; i < EXI_LANES; i++) {
+            const exi_vec2 phase = exi_bundle_sample(query->bundle, i, seed);
+            aims[i] =
+                (exi_vec2){((float)pair + phase.x) / (float)pairs, exi_fraction(turn) + phase.y};
+        }
+        /* Opposite rays start from opposite places, which follow the plastic number's lattice. */
+        const float side = k % 2 ? -1.0f : 1.0f;
+        const exi_vec2 at = {side * (exi_fraction((pair + 1) * 0xc13fa9a9u) - 0.5f),
+                             side * (exi_fraction((pair + 1) * 0x91e10da5u) - 0.5f)};
+        exi_light_sample sample;
+        shadow_round(query, live, lamp, aims, at, 0, &sample, direct);
+        accumulate(query, &sample, 0.5f / (float)pairs, sum, direct);
+    }
+}
+
+/* `level` is the other light, which hides some noise. */
+static void add_lamp(const exi_direct_query *query, float live, const exi_punctual *lamp,
+                     float level, exi_direct *direct)
+{
+    if (lamp->radius > 0) {
+        add_round_light(query, live, lamp, level, direct);
+        return;
+    }
+    exi_light_sample sample;
+    exi_sample_lamp(lamp, query->bundle, &sample);
+    add_hard_light(query, live, &sample, lamp->is_sun, direct);
+}
+
 /* Whether a source's unshadowed irradiance is itself a random estimate. */
 static bool is_sampled(const exi_lights *lights, const exi_source *source)
 {
@@ -165,7 +277,7 @@ static bool run_pilot(const exi_direct_query *query, float live, exi_cut *cut, f
         tally found;
         exi_sample_source(scene, query->lights, source, query->bundle, exi_subseed(query->seed, 0),
                           &sample);
-        shadow(query->tracer, live, &sample, &found);
+        shadow(query, live, &sample, &found);
         direct->rays += found.rays;
         *level += found.mean_seen;
         clear &= found.blocked == 0;
@@ -180,6 +292,14 @@ static bool run_pilot(const exi_direct_query *query, float live, exi_cut *cut, f
     return clear;
 }
 
+static float mean_of(const exi_lanes3 *irradiance, float live)
+{
+    float sum = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        sum += exi_sum(exi_lane(irradiance, i));
+    return sum / live;
+}
+
 /* Adds the lamps of the cut, and takes them out of it. */
 static void add_lamps(const exi_direct_query *query, float live, exi_cut *cut, exi_direct *direct)
 {
@@ -189,10 +309,10 @@ static void add_lamps(const exi_direct_query *query, float live, exi_cut *cut, e
             cut->sources[kept++] = cut->sources[s];
             continue;
         }
-        exi_light_sample sample;
-        exi_sample_source(exi_tracer_scene(query->tracer), query->lights, &cut->sources[s],
-                          query->bundle, 0, &sample);
-        add_hard_light(query, live, &sample, false, direct);
+        add_lamp(query, live, &query->lights->lights[cut->sources[s].node->first].punctual,
+                 AMBIENT_COVER * query->ambient + mean_of(&direct->sun, live) +
+                     mean_of(&direct->lamps, live),
+                 direct);
     }
     cut->count = kept;
 }
@@ -211,7 +331,7 @@ EXI_WIDE static bool find_soft_light(const exi_direct_query *query, float live, 
         tally found;
         exi_sample_source(scene, query->lights, &cut->sources[s], query->bundle,
                           exi_subseed(query->seed, pass), &sample);
-        shadow(query->tracer, live, &sample, &found);
+        shadow(query, live, &sample, &found);
         direct->rays += found.rays;
         clear &= found.blocked == 0;
         accumulate(query, &sample, 1, &direct->soft, direct);
@@ -247,7 +367,7 @@ static void add_glare(const exi_direct_query *query, float live, float level, ex
     for (uint32_t k = 0; k < fewest; k++) {
         exi_sample_glare(query->lights, query->bundle, k, fewest, exi_subseed(query->seed, 3),
                          &sample);
-        shadow(query->tracer, live, &sample, &found);
+        shadow(query, live, &sample, &found);
         direct->rays += found.rays;
         mean += found.mean_seen / (float)fewest;
         squared += found.mean_squared_seen / (float)fewest;
@@ -259,7 +379,7 @@ static void add_glare(const exi_direct_query *query, float live, float level, ex
     for (uint32_t k = 0; k < count; k++) {
         exi_sample_glare(query->lights, query->bundle, k, count, exi_subseed(query->seed, 4),
                          &sample);
-        shadow(query->tracer, live, &sample, &found);
+        shadow(query, live, &sample, &found);
         direct->rays += found.rays;
         accumulate(query, &sample, 1 / (float)count, &direct->glare, direct);
         for (int i = 0; i < EXI_LANES; i++)
@@ -272,14 +392,6 @@ static void add_glare(const exi_direct_query *query, float live, float level, ex
         direct->noise[i] = sqrtf(direct->noise[i] * direct->noise[i] +
                                  exi_max(lane_squared[i] - value * value, 0) / (float)count);
     }
-}
-
-static float mean_of(const exi_lanes3 *irradiance, float live)
-{
-    float sum = 0;
-    for (int i = 0; i < EXI_LANES; i++)
-        sum += exi_sum(exi_lane(irradiance, i));
-    return sum / live;
 }
 
 /* Adds the lights of the trees. `level` is the other light, which hides some noise. */
@@ -324,11 +436,8 @@ void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
     const float live = (float)exi_bundle_live_count(query->bundle);
     if (live == 0)
         return;
-    for (uint32_t i = 0; i < lights->sun_count; i++) {
-        exi_light_sample sample;
-        exi_sample_sun(&lights->suns[i], query->bundle, &sample);
-        add_hard_light(query, live, &sample, true, direct);
-    }
+    for (uint32_t i = 0; i < lights->sun_count; i++)
+        add_lamp(query, live, &lights->suns[i], AMBIENT_COVER * query->ambient, direct);
     const float level = AMBIENT_COVER * query->ambient + mean_of(&direct->sun, live);
     if (lights->count > 0)
         add_local_light(query, live, level, direct);
@@ -340,16 +449,13 @@ void exi_direct_light(const exi_direct_query *query, exi_direct *direct)
 uint64_t exi_lamp_visibility(const exi_direct_query *query, const exi_lamp *lamp,
                              float visible[EXI_LANES])
 {
-    const bool sun = lamp->kind == EXI_LAMP_SUN;
-    const exi_punctual punctual = {
-        .position = exi_scene_local(exi_tracer_scene(query->tracer), lamp->position),
-        .direction = exi_direction(lamp->direction),
-        .intensity = {1, 1, 1},
-        .cone_offset = 1};
+    const exi_punctual given = exi_punctual_of(exi_tracer_scene(query->tracer), lamp);
+    const exi_punctual even = {given.position,   given.direction,        {1, 1, 1},
+                               .cone_offset = 1, .radius = given.radius, .is_sun = given.is_sun};
     exi_light_sample sample;
-    (sun ? exi_sample_sun : exi_sample_lamp)(&punctual, query->bundle, &sample);
+    exi_sample_lamp(&even, query->bundle, &sample);
     exi_direct direct = {0};
-    add_hard_light(query, (float)exi_bundle_live_count(query->bundle), &sample, sun, &direct);
+    add_lamp(query, (float)exi_bundle_live_count(query->bundle), &even, 0, &direct);
     for (int i = 0; i < EXI_LANES; i++) {
         const float open = exi_sum(exi_lane(&sample.irradiance, i));
         visible[i] = open > 0 ? exi_min(exi_sum(exi_direct_total(&direct, i)) / open, 1) : 0;

@@ -35,8 +35,8 @@ typedef struct exi_bearings {
 
 /* The three parts add up to the irradiance. */
 typedef struct exi_direct {
-    exi_lanes3 sun;         /* free of noise */
-    exi_lanes3 lamps;       /* free of noise */
+    exi_lanes3 sun;         /* free of noise, or nearly so in a penumbra */
+    exi_lanes3 lamps;       /* likewise */
     exi_lanes3 soft;        /* from emitters, the sky's glare, and lamps sampled in groups */
     float noise[EXI_LANES]; /* the standard error of `soft`, channels added */
     exi_lanes3 glare;       /* the part of `soft` that is from the sky */

@@ -53,15 +53,22 @@ static exi_light make_emitter(const exi_scene *scene, uint32_t side)
     return (exi_light){.emitter = emitter};
 }
 
-static exi_punctual make_punctual(const exi_scene *scene, const exi_lamp *lamp)
+exi_punctual exi_punctual_of(const exi_scene *scene, const exi_lamp *lamp)
 {
     exi_punctual punctual = {.position = exi_scene_local(scene, lamp->position),
                              .direction = exi_direction(lamp->direction),
                              .intensity = exi_load3(lamp->intensity),
                              .cone_offset = 1,
                              .cos_outer = -1,
-                             .inverse_range = lamp->range > 0 ? 1 / lamp->range : 0};
-    if (lamp->kind == EXI_LAMP_POINT)
+                             .inverse_range = lamp->range > 0 ? 1 / lamp->range : 0,
+                             .radius =
+                                 lamp->kind == EXI_LAMP_SUN ? sinf(lamp->angle / 2) : lamp->radius,
+                             .profile = lamp->profile,
+                             .up = exi_direction(lamp->up),
+                             .is_sun = lamp->kind == EXI_LAMP_SUN};
+    if (lamp->profile)
+        punctual.intensity = exi_scale(punctual.intensity, lamp->profile->peak);
+    else if (lamp->kind == EXI_LAMP_POINT)
         punctual.direction = exi_v3(0, -1, 0);
     if (lamp->kind == EXI_LAMP_SPOT) {
         punctual.cos_outer = exi_min(cosf(lamp->outer_angle), 1 - SHARPEST_CONE);
@@ -107,7 +114,7 @@ static uint32_t collect(const exi_scene *scene, const char *group, exi_lights *l
             lights->lights[lights->count++] = make_emitter(scene, exi_side(t, back));
     uint32_t emitters = lights->count;
     for (uint32_t i = 0; i < scene->lamp_count; i++) {
-        exi_punctual punctual = make_punctual(scene, &scene->lamps[i]);
+        exi_punctual punctual = exi_punctual_of(scene, &scene->lamps[i]);
         if (exi_sum(punctual.intensity) == 0 || !is_in(scene->lamps[i].group, group))
             continue;
         if (scene->lamps[i].kind == EXI_LAMP_SUN)

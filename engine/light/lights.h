@@ -25,6 +25,10 @@ typedef struct exi_punctual {
     float cone_scale, cone_offset; /* see exi_punctual_falloff */
     float cos_outer;               /* -1 for a point */
     float inverse_range;           /* 0 for no limit */
+    float radius;                  /* of a ball; for a sun, the sine of half the angle across it */
+    const exi_profile *profile;    /* or NULL; `intensity` holds its peak */
+    exi_vec3 up;
+    bool is_sun;
 } exi_punctual;
 
 typedef struct exi_light {
@@ -114,6 +118,18 @@ EXI_INLINE float exi_punctual_falloff(float cone_scale, float cone_offset, float
     float reach = distance * inverse_range * distance * inverse_range;
     return cone * cone * exi_max(1 - reach * reach, 0);
 }
+
+/* The share of a lamp's intensity that its profile sends in a unit direction. */
+EXI_INLINE float exi_punctual_profile(const exi_punctual *lamp, exi_vec3 out)
+{
+    if (!lamp->profile)
+        return 1;
+    return exi_profile_share(lamp->profile,
+                             exi_v3(exi_dot(out, exi_cross(lamp->direction, lamp->up)),
+                                    exi_dot(out, lamp->up), exi_dot(out, lamp->direction)));
+}
+
+exi_punctual exi_punctual_of(const exi_scene *scene, const exi_lamp *lamp);
 
 /* Along its axis, with channels added. */
 float exi_light_intensity(const exi_light *light);

@@ -1,32 +1,19 @@
 #include "engine/light/photon.h"
 
 #include "base/random.h"
+#include "engine/light/lamp.h"
 
 #include <float.h>
 
 static const uint32_t GOLDEN = 0x9e3779b9u;
 
-/* The directions within some angle of an axis. */
-typedef struct cone {
-    exi_vec3 axis;
-    float depth; /* 1 - the cosine of the angle */
-} cone;
-
-static cone cone_toward(const exi_sphere *target, exi_vec3 from)
+static exi_cone cone_toward(const exi_sphere *target, exi_vec3 from)
 {
     const exi_vec3 way = exi_sub(target->centre, from);
     const float sine2 = target->radius * target->radius / exi_dot(way, way);
     if (!(sine2 < 1))
-        return (cone){{0, 1, 0}, 2};
-    return (cone){exi_normalize(way), sine2 / (1 + sqrtf(1 - sine2))};
-}
-
-/* Unlike exi_around, this keeps its digits in a very narrow cone. */
-static exi_vec3 direction_in(cone c, exi_vec2 aim)
-{
-    const float depth = aim.x * c.depth;
-    return exi_add_scaled(exi_scale(c.axis, 1 - depth), exi_around(c.axis, 0, aim.y),
-                          sqrtf(exi_max(depth * (2 - depth), 0)));
+        return (exi_cone){{0, 1, 0}, 2};
+    return exi_cone_of(exi_normalize(way), sine2);
 }
 
 static exi_photon shoot(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
@@ -49,38 +36,45 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
     const exi_vec3 radiance = emitter->textured
                                   ? exi_emitted_at(exi_tracer_scene(tracer), emitter->side, at)
                                   : emitter->radiance;
-    const cone toward = target ? cone_toward(target, origin) : (cone){.depth = 2};
+    const exi_cone toward = target ? cone_toward(target, origin) : (exi_cone){.depth = 2};
     exi_vec3 direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y);
     float spread = EXI_PI_F;
     if (toward.depth < 0.5f) {
-        direction = direction_in(toward, aim);
+        direction = exi_cone_direction(toward, aim);
         spread = 2 * EXI_PI_F * toward.depth * exi_max(exi_dot(direction, emitter->normal), 0);
     }
     return shoot(tracer, origin, direction, exi_scale(radiance, spread * emitter->area), seed);
 }
 
 static exi_photon from_punctual(const exi_tracer *tracer, const exi_punctual *punctual,
-                                const exi_sphere *target, exi_vec2 aim, uint64_t seed)
+                                const exi_sphere *target, exi_vec2 aim, exi_vec2 place,
+                                uint64_t seed)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
-    cone out = {punctual->direction, 1 - punctual->cos_outer};
-    if (target && cone_toward(target, punctual->position).depth < out.depth)
-        out = cone_toward(target, punctual->position);
-    const exi_vec3 direction = direction_in(out, aim);
+    exi_cone out = {punctual->direction, 1 - punctual->cos_outer};
+    if (target) {
+        const exi_sphere widened = {target->centre, target->radius + punctual->radius};
+        const exi_cone toward = cone_toward(&widened, punctual->position);
+        out = toward.depth < out.depth ? toward : out;
+    }
+    const exi_vec3 direction = exi_cone_direction(out, aim);
     const float falloff = exi_punctual_falloff(punctual->cone_scale, punctual->cone_offset, 0,
-                                               exi_dot(direction, punctual->direction), 0);
+                                               exi_dot(direction, punctual->direction), 0) *
+                          exi_punctual_profile(punctual, direction);
     const exi_vec3 flux = exi_scale(punctual->intensity, falloff * 2 * EXI_PI_F * out.depth);
-    exi_photon photon = shoot(tracer, punctual->position, direction, flux, seed);
+    const exi_vec3 origin = exi_add_scaled(
+        punctual->position, exi_around(direction, sqrtf(1 - place.x), place.y), punctual->radius);
+    exi_photon photon = shoot(tracer, origin, direction, flux, seed);
     const uint32_t side = photon.walk.hit.side;
     if (side != EXI_NONE) {
         /* A lamp that lies in a surface shines out of both its sides, and not onto it. */
         const exi_facet *facet = &scene->facets[side / 2];
         if (photon.walk.hit.t * fabsf(exi_dot(direction, facet->normal)) < facet->offset)
             photon = shoot(tracer,
-                           exi_add_scaled(punctual->position, exi_side_normal(scene, side),
-                                          -2 * facet->offset),
+                           exi_add_scaled(origin, exi_side_normal(scene, side), -2 * facet->offset),
                            direction, flux, seed);
     }
+    photon.walk.distance += punctual->radius;
     photon.inverse_range = punctual->inverse_range;
     return photon;
 }
@@ -95,12 +89,18 @@ exi_photon exi_photon_from_lights(const exi_tracer *tracer, const exi_lights *li
     const exi_light *light =
         &lights->lights[exi_pick(lights->flux_before, first, light_count, &u, &probability)];
     const exi_vec2 aim = {(float)u, exi_fraction((uint32_t)seed + index * GOLDEN)};
+    const exi_vec2 place = exi_sample_2d(exi_subseed(seed, count), index);
     exi_photon photon = light->is_punctual
-                            ? from_punctual(tracer, &light->punctual, target, aim, own)
-                            : from_emitter(tracer, &light->emitter, target, aim,
-                                           exi_sample_2d(exi_subseed(seed, count), index), own);
+                            ? from_punctual(tracer, &light->punctual, target, aim, place, own)
+                            : from_emitter(tracer, &light->emitter, target, aim, place, own);
     photon.flux = exi_scale(photon.flux, 1 / (probability * (float)count));
     return photon;
+}
+
+static exi_glare_sample sample_sun(const exi_punctual *sun, exi_vec2 aim)
+{
+    const exi_lamp_ray ray = exi_aim_at_lamp(sun, exi_v3(0, 0, 0), aim);
+    return (exi_glare_sample){ray.direction, exi_scale(sun->intensity, ray.share)};
 }
 
 exi_photon exi_photon_from_afar(const exi_tracer *tracer, const exi_lights *lights, uint32_t sun,
@@ -108,11 +108,9 @@ exi_photon exi_photon_from_afar(const exi_tracer *tracer, const exi_lights *ligh
                                 uint64_t seed)
 {
     const uint64_t own = exi_subseed(seed, index);
-    const exi_glare_sample light =
-        sun < lights->sun_count
-            ? (exi_glare_sample){exi_scale(lights->suns[sun].direction, -1),
-                                 lights->suns[sun].intensity}
-            : exi_sky_sample(lights->sky_image, exi_sample_2d(exi_subseed(seed, count), index));
+    const exi_vec2 aim = exi_sample_2d(exi_subseed(seed, count), index);
+    const exi_glare_sample light = sun < lights->sun_count ? sample_sun(&lights->suns[sun], aim)
+                                                           : exi_sky_sample(lights->sky_image, aim);
     const float out = sqrtf(((float)index + exi_fraction((uint32_t)own)) / (float)count);
     const exi_vec3 across =
         exi_around(light.direction, 0, exi_fraction((uint32_t)seed + index * GOLDEN));

@@ -1,5 +1,6 @@
 #include "engine/light/sample.h"
 
+#include "engine/light/lamp.h"
 #include "engine/light/polygon.h"
 
 /* A triangle smaller than this share of its distance counts as a point. That errs by under 0.1 %,
@@ -113,7 +114,7 @@ EXI_WIDE static void shade_punctuals(const punctual_lanes *restrict punctuals,
         shade_punctual(punctuals, bundle, i, sample);
 }
 
-void exi_sample_sun(const exi_punctual *sun, const exi_bundle *bundle, exi_light_sample *sample)
+static void sample_sun(const exi_punctual *sun, const exi_bundle *bundle, exi_light_sample *sample)
 {
     exi_vec3 toward = exi_scale(sun->direction, -1);
     for (int i = 0; i < EXI_LANES; i++)
@@ -159,8 +160,34 @@ EXI_INLINE void set_punctual(punctual_lanes *lanes, int i, const exi_punctual *p
     lanes->inverse_range[i] = punctual->inverse_range;
 }
 
+/* The slower way, for a lamp with a radius or a profile. */
+static void shade_lane(const exi_punctual *lamp, float weight, const exi_bundle *bundle, int i,
+                       exi_vec2 aim, exi_light_sample *sample)
+{
+    const exi_lamp_ray ray = exi_aim_at_lamp(lamp, exi_lane(&bundle->position, i), aim);
+    finish_lane(bundle, i, lamp->intensity,
+                weight * ray.share * exi_dot(ray.direction, exi_lane(&bundle->normal, i)),
+                exi_scale(ray.direction, lamp->is_sun ? 1 : ray.distance),
+                lamp->is_sun ? FLT_MAX : ray.reach, sample);
+}
+
+void exi_sample_round(const exi_punctual *lamp, const exi_bundle *bundle, const exi_vec2 *aims,
+                      exi_light_sample *sample)
+{
+    for (int i = 0; i < EXI_LANES; i++)
+        shade_lane(lamp, 1, bundle, i, aims[i], sample);
+}
+
 void exi_sample_lamp(const exi_punctual *lamp, const exi_bundle *bundle, exi_light_sample *sample)
 {
+    if (lamp->is_sun) {
+        sample_sun(lamp, bundle, sample);
+        return;
+    }
+    if (lamp->profile) {
+        exi_sample_round(lamp, bundle, (const exi_vec2[EXI_LANES]){{0, 0}}, sample);
+        return;
+    }
     punctual_lanes lanes;
     for (int i = 0; i < EXI_LANES; i++)
         set_punctual(&lanes, i, lamp, 1);
@@ -171,13 +198,18 @@ static void sample_lamp_group(const exi_lights *lights, const exi_light_node *no
                               const exi_bundle *bundle, uint64_t seed, exi_light_sample *sample)
 {
     punctual_lanes lanes;
+    const exi_light *picked[EXI_LANES];
+    exi_vec2 aims[EXI_LANES];
+    float weights[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {
-        const exi_light *light;
-        float random = exi_bundle_sample(bundle, i, seed).x;
-        const float weight = pick(lights, node, &random, &light);
-        set_punctual(&lanes, i, &light->punctual, weight);
+        aims[i] = exi_bundle_sample(bundle, i, seed);
+        weights[i] = pick(lights, node, &aims[i].x, &picked[i]);
+        set_punctual(&lanes, i, &picked[i]->punctual, weights[i]);
     }
     shade_punctuals(&lanes, bundle, sample);
+    for (int i = 0; i < EXI_LANES; i++)
+        if (picked[i]->punctual.radius > 0 || picked[i]->punctual.profile)
+            shade_lane(&picked[i]->punctual, weights[i], bundle, i, aims[i], sample);
 }
 
 /* A textured emitter is shaded as white, and coloured once the sample's place is known. */
@@ -248,7 +280,7 @@ void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const e
 {
     const exi_light *first = &lights->lights[source->node->first];
     seed = exi_subseed(seed, source->seed);
-    if (exi_source_is_lamp(lights, source))
+    if (exi_source_is_lamp(lights, source) && first->punctual.radius == 0)
         exi_sample_lamp(&first->punctual, bundle, sample);
     else if (first->is_punctual)
         sample_lamp_group(lights, source->node, bundle, seed, sample);

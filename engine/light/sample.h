@@ -12,8 +12,13 @@ typedef struct exi_light_sample {
 
 void exi_sample_source(const exi_scene *scene, const exi_lights *lights, const exi_source *source,
                        const exi_bundle *bundle, uint64_t seed, exi_light_sample *sample);
+
+/* A lamp or sun that has no radius. */
 void exi_sample_lamp(const exi_punctual *lamp, const exi_bundle *bundle, exi_light_sample *sample);
-void exi_sample_sun(const exi_punctual *sun, const exi_bundle *bundle, exi_light_sample *sample);
+
+/* One of any size, with an aim for each lane; see exi_aim_at_lamp. */
+void exi_sample_round(const exi_punctual *lamp, const exi_bundle *bundle, const exi_vec2 *aims,
+                      exi_light_sample *sample);
 
 /* A sample of the sky's glare from one of `count` strata. */
 void exi_sample_glare(const exi_lights *lights, const exi_bundle *bundle, uint32_t index,

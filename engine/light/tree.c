@@ -27,6 +27,7 @@ static void describe_leaf(exi_light_node *node, const exi_light *light)
     node->cos_spread = 1;
     if (light->is_punctual) {
         node->centre = light->punctual.position;
+        node->half_size = exi_scale(exi_v3(1, 1, 1), light->punctual.radius);
         node->axis = light->punctual.direction;
         node->cos_cone = light->punctual.cos_outer;
         return;

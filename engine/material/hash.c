@@ -26,8 +26,9 @@ uint64_t exi_hash_geometry(uint64_t hash, const exi_scene *scene)
     hash = add_array(hash, scene->triangles, scene->triangle_count, sizeof *scene->triangles);
     hash = add_array(hash, scene->faces, scene->triangle_count, sizeof *scene->faces);
     for (const exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++)
-        hash = add_array(EXI_HASH_NUMBERS(hash, o->texel_scale, o->shadows_only), o->lightmap_uvs,
-                         o->vertex_count, sizeof *o->lightmap_uvs);
+        hash = add_array(EXI_HASH_NUMBERS(hash, o->texel_scale, o->shadows_only, o->shadows,
+                                          o->level, o->lod_group),
+                         o->lightmap_uvs, o->vertex_count, sizeof *o->lightmap_uvs);
     return hash;
 }
 
@@ -86,8 +87,11 @@ uint64_t exi_hash_scene(uint64_t hash, const exi_scene *scene)
         hash = add_array(exi_hash_text(hash, lamp->group), lamp->position, 3, sizeof(double));
         hash = add_array(add_array(hash, lamp->direction, 3, sizeof(double)), lamp->intensity, 3,
                          sizeof(float));
-        hash =
-            EXI_HASH_NUMBERS(hash, lamp->kind, lamp->range, lamp->inner_angle, lamp->outer_angle);
+        hash = EXI_HASH_NUMBERS(hash, lamp->kind, lamp->range, lamp->inner_angle, lamp->outer_angle,
+                                lamp->radius, lamp->angle);
+        if (lamp->profile)
+            hash = exi_hash(add_array(hash, lamp->up, 3, sizeof(double)), lamp->profile,
+                            exi_profile_bytes(lamp->profile));
     }
     return EXI_HASH_NUMBERS(hash, scene->sky.x, scene->sky.y, scene->sky.z);
 }

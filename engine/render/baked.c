@@ -39,7 +39,7 @@ void exi_baked_look(const exi_bake *bake, const exi_view *view, const exi_vec2 *
         exi_packet packet;
         exi_packet_hits hits;
         exi_view_packet(view, points + first, lanes, &packet);
-        exi_trace_packet(bake->tracer, &packet, &hits);
+        exi_trace_packet(exi_tracer_for_camera(bake->tracer), &packet, &hits);
         for (int lane = 0; lane < lanes; lane++)
             *sights++ = shade(bake, exi_lane(&packet.direction, lane), &hits, lane);
     }

@@ -74,6 +74,7 @@ exi_status exi_frame_open(exi_frame_setup *frame, exi_job *job)
 {
     const exi_scene *scene = frame->scene;
     const exi_render_options *options = &frame->options;
+    frame->tracer = exi_tracer_for_camera(frame->tracer);
     frame->view =
         exi_view_make(scene, &frame->camera, (float)options->width / (float)options->height,
                       options->width, options->height);

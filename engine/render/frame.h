@@ -21,7 +21,7 @@ struct exi_render {
 
 typedef struct exi_frame_setup {
     const exi_scene *scene;
-    const exi_tracer *tracer;
+    const exi_tracer *tracer;   /* the camera's, once the frame is open */
     const exi_bake *bake;       /* or NULL */
     exi_render_options options; /* with the size and the ambient term filled in */
     exi_camera camera;          /* with the focus filled in */

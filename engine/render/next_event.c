@@ -2,6 +2,7 @@
 #include "engine/render/next_event.h"
 
 #include "base/memory.h"
+#include "engine/light/lamp.h"
 
 /* Keeps a light at the very edge of a node's cone from being ruled out by rounding. */
 static const float CONE_SLACK = 1e-3f;
@@ -65,16 +66,12 @@ static uint32_t walk(const exi_lights *lights, exi_vec3 point, uint32_t wanted, 
     }
 }
 
-static light_sample sample_lamp(const exi_punctual *punctual, exi_vec3 point, float chance)
+static light_sample sample_lamp(const exi_punctual *lamp, exi_vec3 point, float chance,
+                                exi_vec2 random)
 {
-    const float distance = exi_distance(punctual->position, point);
-    const exi_vec3 toward = exi_normalize(exi_sub(punctual->position, point));
-    const float falloff =
-        exi_punctual_falloff(punctual->cone_scale, punctual->cone_offset, punctual->inverse_range,
-                             -exi_dot(toward, punctual->direction), distance);
-    return (light_sample){toward,
-                          exi_scale(punctual->intensity, falloff / (chance * distance * distance)),
-                          distance * (1 - EXI_LAMP_CLEARANCE), 0};
+    const exi_lamp_ray ray = exi_aim_at_lamp(lamp, point, random);
+    return (light_sample){ray.direction, exi_scale(lamp->intensity, ray.share / chance),
+                          ray.distance * ray.reach, 0};
 }
 
 static light_sample sample_emitter(const exi_scene *scene, const exi_emitter *emitter,
@@ -129,7 +126,8 @@ static void add_sample(const exi_frame_setup *frame, const exi_vertex *vertex, e
     const exi_vec3 way =
         ends ? exi_sub(exi_scale(light.direction, light.reach), step) : light.direction;
     const exi_vec3 arrived =
-        exi_shadow(frame->tracer, exi_add(point, step), way, ends ? 1 : INFINITY, light.value);
+        exi_shadow(exi_tracer_for_level(frame->tracer, 0), exi_add(point, step), way,
+                   ends ? 1 : INFINITY, light.value);
     sum->rays++;
     /* Each lobe is weighed on its own, which keeps the components apart. */
     sum->diffuse = exi_add_scaled(sum->diffuse, exi_mul(diffuse, arrived),
@@ -150,19 +148,18 @@ exi_next_event exi_sample_next_event(const exi_frame_setup *frame, const exi_ver
         return sum;
     if (lights->count > 0) {
         const exi_vec3 random = exi_draw_3d(sequence);
+        const exi_vec2 aim = {random.x, random.y};
         float chance;
         const exi_light *light = &lights->lights[walk(lights, point, EXI_NONE, random.z, &chance)];
         add_sample(frame, vertex, point,
-                   light->is_punctual ? sample_lamp(&light->punctual, point, chance)
-                                      : sample_emitter(scene, &light->emitter, point, chance,
-                                                       (exi_vec2){random.x, random.y}),
+                   light->is_punctual ? sample_lamp(&light->punctual, point, chance, aim)
+                                      : sample_emitter(scene, &light->emitter, point, chance, aim),
                    &sum);
     }
     for (uint32_t i = 0; i < lights->sun_count; i++) {
         const exi_punctual *sun = &lights->suns[i];
-        add_sample(frame, vertex, point,
-                   (light_sample){exi_scale(sun->direction, -1), sun->intensity, INFINITY, 0},
-                   &sum);
+        const exi_vec2 aim = sun->radius > 0 ? exi_draw_2d(sequence) : (exi_vec2){0, 0};
+        add_sample(frame, vertex, point, sample_lamp(sun, point, 1, aim), &sum);
     }
     const exi_sky *sky = scene->sky_image;
     if (sky && sky->glare > 0) {

@@ -32,13 +32,18 @@ static exi_component after(exi_component component, unsigned lobe)
     return component;
 }
 
+/* Whether the path has left the eye's view for the light's way to a diffuse surface. */
+static bool carries_light(const path *p)
+{
+    return p->component != EXI_COMPONENT_EMITTED && p->component != EXI_COMPONENT_SPECULAR;
+}
+
 static void escape(const exi_scene *scene, const path *p, exi_radiance *seen)
 {
     exi_vec3 dome, glare;
     exi_sky_found(scene, p->from, p->ray, &dome, &glare);
-    const bool diffuse =
-        p->component != EXI_COMPONENT_EMITTED && p->component != EXI_COMPONENT_SPECULAR;
-    exi_radiance_add(seen, diffuse ? EXI_COMPONENT_INDIRECT : p->component, p->weight, dome);
+    exi_radiance_add(seen, carries_light(p) ? EXI_COMPONENT_INDIRECT : p->component, p->weight,
+                     dome);
     exi_radiance_add(seen, p->component, p->weight, glare);
 }
 
@@ -77,12 +82,18 @@ static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
         const exi_spot spot = {
             .triangle = hit.side / 2, .at = hit.at, .filtering = frame->textures};
         const exi_bsdf bsdf = exi_bsdf_over(scene, &spot, hit.side % 2);
-        p.weight = exi_mul(p.weight, exi_absorption(scene, hit.side, hit.t));
+        const bool passes = carries_light(&p) && !exi_scene_casts(scene, hit.side / 2);
+        if (!passes)
+            p.weight = exi_mul(p.weight, exi_absorption(scene, hit.side, hit.t));
         const exi_vec3 emission = exi_spot_emission(scene, &spot, hit.side % 2);
         if (exi_sum(emission) > 0)
             exi_radiance_add(
                 seen, p.component, p.weight,
                 exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
+        if (passes) {
+            hit = exi_trace(frame->tracer, exi_leave(scene, hit.side ^ 1, hit.at), p.ray, INFINITY);
+            continue;
+        }
 
         const exi_vertex vertex = {&bsdf, hit, p.ray, EXI_LOBE_ALL};
         const exi_next_event lit = exi_sample_next_event(frame, &vertex, sequence);

@@ -48,6 +48,7 @@ typedef struct wave {
     exi_packet rays;
     lane lanes[EXI_LANES];
     uint32_t count, depth;
+    const exi_tracer *tracer; /* the camera's, until a wave has gathered */
 } wave;
 
 /* Where a wave's rays met surfaces. */
@@ -215,6 +216,7 @@ static void add_diffuse(tracing *t, wave *w, const landing *at, bool beyond)
     gather.rays = (exi_packet){0};
     gather.count = 0;
     gather.depth = w->depth + 1;
+    gather.tracer = exi_tracer_for_level(w->tracer, 0);
     float ambient = FLT_MAX;
     for (int i = 0; i < EXI_LANES; i++) {
         /* An idle lane copies a live one, so that it does not stretch the bundle. */
@@ -263,6 +265,7 @@ static void add_specular(tracing *t, wave *w, const landing *at, bool through)
     child.rays = (exi_packet){0};
     child.count = 0;
     child.depth = w->depth + 1;
+    child.tracer = w->tracer;
     for (int i = 0; i < EXI_LANES; i++) {
         if (at->hits[i].side == EXI_NONE)
             continue;
@@ -286,7 +289,7 @@ static void run_wave(tracing *t, wave *w)
     if (w->count == 0)
         return;
     exi_packet_hits hits;
-    exi_trace_packet(t->frame->tracer, &w->rays, &hits);
+    exi_trace_packet(w->tracer, &w->rays, &hits);
     t->rays += w->count;
     landing at;
     for (int i = 0; i < EXI_LANES; i++) {
@@ -311,7 +314,7 @@ uint64_t exi_trace_recursively(const exi_frame_setup *frame, exi_shot *shot,
         t.ambient = exi_bake_find_layer(frame->bake, EXI_LAYER_AMBIENT, 0);
         t.caustics = exi_bake_find_layer(frame->bake, EXI_LAYER_CAUSTICS, 0);
     }
-    wave first = {.rays = shot->rays};
+    wave first = {.rays = shot->rays, .tracer = frame->tracer};
     for (int i = 0; i < EXI_LANES; i++) {
         first.count += shot->rays.reach[i] > 0;
         first.lanes[i] = (lane){.weight = {1, 1, 1},

@@ -1,15 +1,19 @@
 /* Shadow maps (Williams, "Casting Curved Shadows on Curved Surfaces", 1978) with percentage-closer
- * filtering (Reeves et al., 1987). Emitters are gathered into a few point lights. */
+ * filtering (Reeves et al., 1987). That is widened for a lamp with a size (Fernando,
+ * "Percentage-Closer Soft Shadows", 2005). Emitters are gathered into a few point lights. */
 #include "engine/render/shadows.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "engine/light/lamp.h"
 #include "engine/material/bsdf.h"
 
 enum {
     MOST_GROUPS = 48,
     GLARE_SAMPLES = 64,
-    MOST_HOLES = 16
+    MOST_HOLES = 16,
+    SEARCH_TAPS = 32,
+    PENUMBRA_TAPS = 96
 };
 
 /* Along a cube face, for up to four lights. More lights share as many pixels. */
@@ -30,7 +34,8 @@ void exi_draw_scene(const exi_scene *scene, const exi_depth_buffer *buffer, bool
         const exi_material *m = &scene->materials[object->material];
         const bool glows =
             exi_sum(exi_load3(m->emission)) > 0 && m->emission_texture.image == EXI_NONE;
-        if (for_shadows && (glows || m->transmission > 0.5f))
+        if (object->level > 0 ||
+            (for_shadows && (glows || m->transmission > 0.5f || !exi_object_casts(object))))
             continue;
         for (uint32_t t = object->first_triangle;
              t < object->first_triangle + object->triangle_count; t++) {
@@ -75,6 +80,16 @@ static float urge_to_split(const exi_frame_setup *frame, const exi_light_node *n
                : node->intensity * size;
 }
 
+/* The share of a lamp's peak that it would give if its light went evenly in all directions. */
+static float mean_share(const exi_punctual *lamp)
+{
+    const exi_cone cone = {lamp->direction, 1 - lamp->cos_outer};
+    float sum = 0;
+    for (uint32_t i = 0; lamp->profile && i < GLARE_SAMPLES; i++)
+        sum += exi_punctual_profile(lamp, exi_cone_direction(cone, exi_sample_2d(0, i)));
+    return cone.depth / 2 * (lamp->profile ? sum / GLARE_SAMPLES : 1);
+}
+
 static exi_point_light merge(const exi_lights *lights, const exi_light_node *node)
 {
     if (node->count == 1 && lights->lights[node->first].is_punctual)
@@ -86,7 +101,7 @@ static exi_point_light merge(const exi_lights *lights, const exi_light_node *nod
         const float share = exi_light_intensity(light) / node->intensity;
         exi_vec3 place = light->punctual.position, intensity = light->punctual.intensity;
         if (light->is_punctual) {
-            group.glow += share * (1 - light->punctual.cos_outer) / 2;
+            group.glow += share * mean_share(&light->punctual);
         } else {
             place = exi_add_scaled(exi_emitter_point(emitter, (exi_vec2){1.0f / 3, 1.0f / 3}),
                                    emitter->normal, emitter->offset);
@@ -134,7 +149,7 @@ static void add_suns(const exi_frame_setup *frame, exi_point_lights *found)
     const exi_sky *sky = frame->scene->sky_image;
     if (!sky || sky->glare == 0)
         return;
-    exi_punctual sun = {0};
+    exi_punctual sun = {.is_sun = true};
     for (uint32_t i = 0; i < GLARE_SAMPLES; i++) {
         const exi_glare_sample sample = exi_sky_sample(sky, exi_draw_2d(&(exi_sequence){0, i}));
         sun.direction = exi_add_scaled(sun.direction, sample.direction, -1.0f / GLARE_SAMPLES);
@@ -186,8 +201,8 @@ static float depth_past_holes(const exi_frame_setup *frame, const exi_depth_buff
     for (int n = 0; n < MOST_HOLES && hit.side != EXI_NONE &&
                     exi_coverage_at(frame->scene, hit.side / 2, hit.at) < 0.5f;
          n++) {
-        hit =
-            exi_trace(frame->tracer, exi_leave(frame->scene, hit.side ^ 1, hit.at), ray, INFINITY);
+        hit = exi_trace(exi_tracer_for_level(frame->tracer, 0),
+                        exi_leave(frame->scene, hit.side ^ 1, hit.at), ray, INFINITY);
         distance += hit.t;
     }
     return distance * exi_dot(ray, buffer->view.forward);
@@ -247,6 +262,73 @@ void exi_point_lights_free(exi_point_lights *lights)
     free(lights->lights);
 }
 
+static const exi_shadow_map *map_at(const exi_point_light *light, exi_vec3 point)
+{
+    const exi_vec3 way = exi_sub(point, light->punctual.position);
+    const int axis = exi_largest_axis(exi_v3(fabsf(way.x), fabsf(way.y), fabsf(way.z)));
+    return &light->maps[light->is_sun ? 0 : 2 * axis + (exi_axis(way, axis) < 0)];
+}
+
+/* A point that a lamp with a size may light, moved clear of its surface. */
+typedef struct receiver {
+    const exi_point_light *light;
+    exi_vec3 point, plane, axis;
+    float distance; /* to a ball */
+} receiver;
+
+/* Half the width of the penumbra of something that lies `height` toward the light. */
+static float penumbra(const receiver *r, float height)
+{
+    const float radius = r->light->punctual.radius;
+    return r->light->is_sun ? height * radius / sqrtf(exi_max(1 - radius * radius, 0.1f))
+                            : height * radius / exi_max(r->distance - height, radius);
+}
+
+/* The penumbra of what the map holds at tap number `tap`, `out` to the side; 0 if that is nothing
+ * that could shadow the point. */
+static float penumbra_at(const receiver *r, uint32_t tap, float out)
+{
+    const exi_vec3 beside =
+        exi_add_scaled(r->point, exi_around(r->axis, 0, exi_fraction(tap * 0x9e3779b9u)), out);
+    const exi_shadow_map *map = map_at(r->light, beside);
+    const exi_vec3 at = exi_raster_project(&map->view, beside);
+    const float side = (float)map->view.width;
+    if (!(at.x >= 0 && at.y >= 0 && at.x < side && at.y < side))
+        return 0;
+    const float depth = map->depth[(size_t)at.y * (size_t)map->view.width + (size_t)at.x];
+    if (!(depth < at.z))
+        return 0;
+    const exi_vec3 way =
+        exi_sub(exi_raster_unproject(&map->view, (exi_vec2){at.x, at.y}, depth), r->point);
+    return exi_dot(way, r->plane) > 0 ? penumbra(r, exi_dot(way, r->axis)) : 0;
+}
+
+/* The mean penumbra that the point lies in, or 0. The taps crowd toward the middle, where the
+ * narrow ones are. */
+static float find_penumbra(const receiver *r)
+{
+    const exi_raster_view *view = &r->light->maps[0].view;
+    const float widest = penumbra(r, r->light->is_sun ? view->high.x : 0.8f * r->distance);
+    float sum = 0, count = 0;
+    for (uint32_t tap = 0; tap < SEARCH_TAPS; tap++) {
+        const float step = (float)tap / SEARCH_TAPS, out = widest * step * step;
+        const float width = penumbra_at(r, tap, out);
+        sum += width > out ? width : 0;
+        count += width > out ? 1.0f : 0;
+    }
+    return count > 0 ? sum / count : 0;
+}
+
+static float seen_softly(const receiver *r, float width)
+{
+    uint32_t seen = 0;
+    for (uint32_t tap = 0; tap < PENUMBRA_TAPS; tap++) {
+        const float out = width * sqrtf(((float)tap + 0.5f) / PENUMBRA_TAPS);
+        seen += 2 * penumbra_at(r, tap, out) < out;
+    }
+    return (float)seen / PENUMBRA_TAPS;
+}
+
 float exi_point_light_seen(const exi_point_light *light, exi_vec3 point, exi_vec3 plane)
 {
     const exi_shadow_map *map = &light->maps[0];
@@ -255,11 +337,13 @@ float exi_point_light_seen(const exi_point_light *light, exi_vec3 point, exi_vec
     const float reach = light->is_sun ? 1 : exi_distance(point, light->punctual.position);
     const float pixel = (map->view.high.x - map->view.low.x) / (float)map->view.width * reach;
     point = exi_add_scaled(point, plane, NORMAL_OFFSET * pixel);
-    if (!light->is_sun) {
-        const exi_vec3 way = exi_sub(point, light->punctual.position);
-        const int axis = exi_largest_axis(exi_v3(fabsf(way.x), fabsf(way.y), fabsf(way.z)));
-        map += 2 * axis + (exi_axis(way, axis) < 0);
+    if (light->punctual.radius > 0) {
+        const receiver r = {light, point, plane, exi_lamp_axis(&light->punctual, point), reach};
+        const float width = find_penumbra(&r);
+        if (width > pixel)
+            return seen_softly(&r, width);
     }
+    map = map_at(light, point);
     const exi_vec3 at = exi_raster_project(&map->view, point);
     const float last = (float)map->view.width - 1.5f;
     const float x = exi_clamp(at.x, 1.5f, last), y = exi_clamp(at.y, 1.5f, last);

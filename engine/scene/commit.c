@@ -119,7 +119,7 @@ exi_status exi_scene_commit(exi_scene *scene, exi_error *error)
     exi_status status = give_default_material(scene, error);
     if (status != EXI_OK)
         return status;
-    if (!exi_scene_find_doubles(scene) || !exi_scene_find_overlaps(scene))
+    if (!exi_scene_find_casters(scene) || !exi_scene_find_doubles(scene) || !exi_scene_find_overlaps(scene))
         return exi_fail_memory(error);
     free(scene->building.positions);
     scene->building.positions = NULL;

@@ -15,7 +15,7 @@ static const float COVERED_SHARE = 0.999f;
 
 static uint32_t hash_corners(const exi_scene *scene, uint32_t triangle)
 {
-    uint64_t sum = 0;
+    uint64_t sum = exi_subseed(0, exi_scene_level(scene, triangle));
     for (int corner = 0; corner < 3; corner++) {
         const exi_vec3 p = exi_add(exi_scene_corner(scene, triangle, corner), exi_v3(0, 0, 0));
         uint32_t bits[3];

@@ -39,6 +39,9 @@ static exi_status check_mesh(const exi_scene *scene, const exi_mesh *mesh, exi_e
         return exi_fail_at(error, EXI_ERROR_INPUT, file, 0,
                            "mesh \"%s\": the texel scale must lie between 1/%g and %g", name,
                            MAX_TEXEL_SCALE, MAX_TEXEL_SCALE);
+    if ((unsigned)mesh->shadows > EXI_SHADOWS_OFF)
+        return exi_fail_at(error, EXI_ERROR_ARGUMENT, file, 0,
+                           "mesh \"%s\": its kind of shadows is unknown", name);
     if (mesh->vertex_count && !mesh->positions)
         return exi_fail_at(error, EXI_ERROR_ARGUMENT, file, 0, "mesh \"%s\": no positions", name);
     for (uint32_t i = 0; i < 3 * mesh->triangle_count; i++) {
@@ -207,6 +210,9 @@ exi_status exi_scene_add_mesh(exi_scene *scene, const exi_mesh *mesh, exi_error 
                          .flipped = ours.flipped,
                          .shadows_only = ours.shadows_only,
                          .rounding = find_rounding(&ours),
+                         .shadows = ours.shadows,
+                         .lod_group = ours.lod_group,
+                         .lod_level = ours.lod_level,
                          .texel_scale = ours.texel_scale};
     status = place_vertices(scene, &ours, &object.mirrored, error);
     if (status != EXI_OK)

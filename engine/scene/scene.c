@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-/* Brighter than the sun's disc by a factor of a million, yet its square is still a float. */
-static const float MAX_LIGHT = 1e15f;
+/* That of the largest scene. */
+static const float MAX_RADIUS = 1e9f;
 
 void exi_material_init(exi_material *material, size_t size)
 {
@@ -79,6 +79,9 @@ void exi_scene_free(exi_scene *scene)
         free((void *)scene->cameras[i].name);
     for (uint32_t i = 0; i < scene->image_count; i++)
         exi_image_free(&scene->images[i]);
+    for (uint32_t i = 0; i < scene->profile_count; i++)
+        exi_profile_free(scene->profiles[i]);
+    free((void *)scene->profiles);
     exi_sky_free(scene->sky_image);
     exi_box_tree_free(&scene->overlaps);
     void *arrays[] = {scene->name,   scene->positions, scene->normals,
@@ -96,14 +99,6 @@ static exi_status refuse(const exi_scene *scene, const char *kind, const char *n
 {
     return exi_fail_at(error, EXI_ERROR_INPUT, scene->name, 0, "%s \"%s\": %s", kind,
                        name ? name : "", cause);
-}
-
-static bool is_light(const float rgb[3])
-{
-    for (int c = 0; c < 3; c++)
-        if (!(rgb[c] >= 0 && rgb[c] <= MAX_LIGHT))
-            return false;
-    return true;
 }
 
 static bool is_point(const double p[3])
@@ -199,7 +194,7 @@ exi_status exi_scene_add_material(exi_scene *scene, const exi_material *material
         fault = "a setting is not a finite number";
     else if (ours.pattern != EXI_PATTERN_NONE && !(ours.pattern_size > 0))
         fault = "the pattern has no size";
-    else if (!is_light(ours.emission))
+    else if (!exi_is_light(ours.emission))
         fault = "the emission must lie between 0 and 1e15";
     else if (!is_texture(scene, &ours.base_color_texture) ||
              !is_texture(scene, &ours.emission_texture) ||
@@ -221,6 +216,46 @@ exi_status exi_scene_add_material(exi_scene *scene, const exi_material *material
     return EXI_OK;
 }
 
+/* Makes `up` unit, and square to the unit `forward`. */
+static bool make_upright(const double forward[3], double up[3])
+{
+    const double along = up[0] * forward[0] + up[1] * forward[1] + up[2] * forward[2];
+    for (int axis = 0; axis < 3; axis++)
+        up[axis] -= along * forward[axis];
+    return make_unit(up);
+}
+
+/* Only a profile needs the direction of a point, or anything's up. */
+static bool make_lamp_frame(exi_lamp *lamp)
+{
+    if (!make_unit(lamp->direction))
+        return lamp->kind == EXI_LAMP_POINT && !lamp->profile;
+    const double fallbacks[2][3] = {{0, 1, 0}, {0, 0, lamp->direction[1]}};
+    for (size_t i = 0; !make_upright(lamp->direction, lamp->up) && i < 2; i++)
+        memcpy(lamp->up, fallbacks[i], sizeof lamp->up);
+    return true;
+}
+
+/* Points the lamp to the scene's copy of its profile. */
+static bool copy_profile(exi_scene *scene, exi_lamp *lamp)
+{
+    const size_t bytes = exi_profile_bytes(lamp->profile);
+    for (uint32_t i = 0; i < scene->profile_count; i++) {
+        const exi_profile *known = scene->profiles[i];
+        if (exi_profile_bytes(known) == bytes &&
+            memcmp((const char *)known, (const char *)lamp->profile, bytes) == 0) {
+            lamp->profile = known;
+            return true;
+        }
+    }
+    if (!exi_reserve((void *)&scene->profiles, &scene->building.profile_room,
+                     scene->profile_count + 1, sizeof(exi_profile *)))
+        return false;
+    lamp->profile = scene->profiles[scene->profile_count] = exi_duplicate(lamp->profile, bytes, 1);
+    scene->profile_count += lamp->profile != NULL;
+    return lamp->profile;
+}
+
 exi_status exi_scene_add_lamp(exi_scene *scene, const exi_lamp *lamp, exi_error *error)
 {
     exi_lamp ours;
@@ -229,14 +264,20 @@ exi_status exi_scene_add_lamp(exi_scene *scene, const exi_lamp *lamp, exi_error 
     const char *fault = NULL;
     if (ours.kind != EXI_LAMP_POINT && ours.kind != EXI_LAMP_SPOT && ours.kind != EXI_LAMP_SUN)
         fault = "its kind is unknown";
-    else if (!is_light(ours.intensity))
+    else if (!exi_is_light(ours.intensity) ||
+             (ours.profile &&
+              exi_largest(exi_load3(ours.intensity)) * ours.profile->peak > EXI_MAX_LIGHT))
         fault = "the intensity must lie between 0 and 1e15";
     else if (!is_point(ours.position))
         fault = "the position is not a finite number";
-    else if (!make_unit(ours.direction) && ours.kind != EXI_LAMP_POINT)
+    else if (!make_lamp_frame(&ours))
         fault = "it has no direction";
     else if (!(ours.range >= 0))
         fault = "the range is negative";
+    else if (!(ours.radius >= 0 && ours.radius <= MAX_RADIUS))
+        fault = "the radius must lie between 0 and 1e9";
+    else if (!(ours.angle >= 0 && ours.angle <= EXI_PI_F))
+        fault = "the angle across its disc must lie between 0 and 180 degrees";
     else if (ours.kind == EXI_LAMP_SPOT &&
              !(ours.inner_angle >= 0 && ours.inner_angle <= ours.outer_angle &&
                ours.outer_angle > 0 && ours.outer_angle <= EXI_PI_F))
@@ -244,24 +285,20 @@ exi_status exi_scene_add_lamp(exi_scene *scene, const exi_lamp *lamp, exi_error 
     if (fault)
         return refuse(scene, "lamp", ours.name, fault, error);
 
+    if (ours.kind == EXI_LAMP_SUN) {
+        ours.radius = 0;
+        ours.profile = NULL;
+    } else {
+        ours.angle = 0;
+    }
+    if (ours.profile && !copy_profile(scene, &ours))
+        return exi_fail_memory(error);
     if (!exi_reserve(&scene->lamps, &scene->building.lamp_room, scene->lamp_count + 1, sizeof ours))
         return exi_fail_memory(error);
     if (!copy_names(&ours.name, &ours.group))
         return exi_fail_memory(error);
     scene->lamps[scene->lamp_count++] = ours;
     return EXI_OK;
-}
-
-static bool make_camera_frame(exi_camera *camera)
-{
-    if (!make_unit(camera->forward))
-        return false;
-    const double *forward = camera->forward;
-    double *up = camera->up;
-    double along = up[0] * forward[0] + up[1] * forward[1] + up[2] * forward[2];
-    for (int axis = 0; axis < 3; axis++)
-        up[axis] -= along * forward[axis];
-    return make_unit(up);
 }
 
 exi_status exi_scene_add_camera(exi_scene *scene, const exi_camera *camera, exi_error *error)
@@ -272,7 +309,7 @@ exi_status exi_scene_add_camera(exi_scene *scene, const exi_camera *camera, exi_
     const char *fault = NULL;
     if (!is_point(ours.position))
         fault = "the position is not a finite number";
-    else if (!make_camera_frame(&ours))
+    else if (!make_unit(ours.forward) || !make_upright(ours.forward, ours.up))
         fault = "forward and up must be two different directions";
     else if (!ours.orthographic && !(ours.fov_y > 0 && ours.fov_y < EXI_PI_F))
         fault = "the field of view must lie between 0 and pi";
@@ -292,39 +329,6 @@ exi_status exi_scene_add_camera(exi_scene *scene, const exi_camera *camera, exi_
     if (!ours.name)
         return exi_fail_memory(error);
     scene->cameras[scene->camera_count++] = ours;
-    return EXI_OK;
-}
-
-exi_status exi_scene_set_sky(exi_scene *scene, const float radiance[3], exi_error *error)
-{
-    if (!is_light(radiance))
-        return exi_fail(error, EXI_ERROR_ARGUMENT,
-                        "the sky's radiance must lie between 0 and 1e15");
-    exi_sky_free(scene->sky_image);
-    scene->sky_image = NULL;
-    scene->sky = exi_load3(radiance);
-    return EXI_OK;
-}
-
-exi_status exi_scene_set_sky_image(exi_scene *scene, uint32_t width, uint32_t height,
-                                   const float *pixels, float turn, exi_error *error)
-{
-    if (!pixels || !width || !height || width > EXI_MAX_IMAGE_SIDE || height > EXI_MAX_IMAGE_SIDE ||
-        !isfinite(turn))
-        return exi_fail(error, EXI_ERROR_ARGUMENT,
-                        "a sky needs pixels, sides of 1 to %d, and a finite turn",
-                        EXI_MAX_IMAGE_SIDE);
-    for (size_t i = 0; i < (size_t)width * height; i++)
-        if (!is_light(&pixels[3 * i]))
-            return exi_fail(error, EXI_ERROR_INPUT,
-                            "pixel (%zu, %zu) of the sky does not lie between 0 and 1e15",
-                            i % width, i / width);
-    exi_sky *sky = exi_sky_create(width, height, pixels, turn);
-    if (!sky)
-        return exi_fail_memory(error);
-    exi_sky_free(scene->sky_image);
-    scene->sky_image = sky;
-    scene->sky = sky->mean;
     return EXI_OK;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/vector.h"
 #include "engine/scene/box_tree.h"
+#include "engine/scene/profile.h"
 #include "engine/texture/sky.h"
 
 #include <exitance/scene.h>
@@ -16,6 +17,17 @@ enum {
     EXI_MAX_VERTICES = 1 << 30,
     EXI_MAX_IMAGE_SIDE = 1 << 15
 };
+
+/* Brighter than the sun's disc by a factor of a million, yet its square is still a float. */
+#define EXI_MAX_LIGHT 1e15f
+
+EXI_INLINE bool exi_is_light(const float rgb[3])
+{
+    for (int c = 0; c < 3; c++)
+        if (!(rgb[c] >= 0 && rgb[c] <= EXI_MAX_LIGHT))
+            return false;
+    return true;
+}
 
 /* The corners run anticlockwise seen from the front. */
 typedef struct exi_triangle {
@@ -41,6 +53,10 @@ typedef struct exi_object {
     bool mirrored; /* corners 1 and 2 were swapped: by a mirroring transform or a flip, not both */
     bool flipped;  /* its fronts and normals are the opposite of the mesh's */
     bool shadows_only;
+    exi_shadows shadows; /* on or off, after the commit */
+    uint32_t lod_group, lod_level;
+    /* After the commit, its coarse level of detail, numbered through the scene from 1; or 0. */
+    uint32_t level;
     float texel_scale;
     float area;             /* after the commit */
     float rounding;         /* metres: how finely its file could place its vertices */
@@ -61,13 +77,17 @@ struct exi_scene {
     exi_object *objects;
     exi_material *materials;
     exi_image *images;
-    exi_lamp *lamps;     /* directions are unit */
-    exi_camera *cameras; /* forward and up are unit and at right angles */
+    exi_lamp *lamps;        /* direction and up are unit and at right angles */
+    exi_profile **profiles; /* the lamps', each different */
+    exi_camera *cameras;    /* forward and up are unit and at right angles */
     uint32_t vertex_count, triangle_count, object_count, material_count, image_count, lamp_count,
-        camera_count;
+        camera_count, profile_count;
     exi_box_tree overlaps; /* the triangles that overlap others; all zeros if there are none */
-    exi_vec3 sky;          /* the mean, if there is an image */
-    exi_sky *sky_image;    /* or NULL */
+    uint32_t level_count; /* the coarse levels of detail */
+    bool all_cast;        /* see exi_object_casts */
+    exi_vec3 sky;         /* the mean, if there is an image */
+    exi_sky *sky_image;   /* or NULL */
+    bool daylight;        /* that image follows the sun */
 
     double origin[3];
     exi_vec3 low, high; /* bounds of the triangles that have area, relative to origin */
@@ -81,7 +101,7 @@ struct exi_scene {
     struct {
         double (*positions)[3]; /* world space; freed by the commit */
         size_t position_room, normal_room, uv_room[2], color_room, triangle_room, face_room,
-            object_room, material_room, image_room, lamp_room, camera_room;
+            object_room, material_room, image_room, lamp_room, camera_room, profile_room;
     } building;
 };
 
@@ -121,11 +141,30 @@ EXI_INLINE bool exi_scene_is_mapped(const exi_scene *scene, uint32_t triangle)
            !scene->objects[scene->triangles[triangle].object].shadows_only;
 }
 
+/* Whether light meets the object. One that does not cast receives light, but the rest of the scene
+ * is lit as if it were not there. */
+EXI_INLINE bool exi_object_casts(const exi_object *object)
+{
+    return object->shadows != EXI_SHADOWS_OFF && object->level == 0;
+}
+
+EXI_INLINE bool exi_scene_casts(const exi_scene *scene, uint32_t triangle)
+{
+    return scene->all_cast || exi_object_casts(&scene->objects[scene->triangles[triangle].object]);
+}
+
+/* The triangle's coarse level of detail, or 0. */
+EXI_INLINE uint32_t exi_scene_level(const exi_scene *scene, uint32_t triangle)
+{
+    return scene->level_count ? scene->objects[scene->triangles[triangle].object].level : 0;
+}
+
 /* 0, 1 for the front, or 2. */
 EXI_INLINE uint32_t exi_scene_emitting_sides(const exi_scene *scene, uint32_t triangle)
 {
     const exi_material *material = exi_scene_material(scene, triangle);
-    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0))
+    if (!(exi_sum(exi_load3(material->emission)) * scene->facets[triangle].area > 0) ||
+        exi_scene_level(scene, triangle) > 0)
         return 0;
     return material->double_sided ? 2 : 1;
 }
@@ -156,6 +195,9 @@ EXI_INLINE exi_vec3 exi_scene_sky(const exi_scene *scene, exi_vec3 direction)
 {
     return scene->sky_image ? exi_sky_radiance(scene->sky_image, direction) : scene->sky;
 }
+
+/* A step of the commit: sets `shadows` and `level`. Returns false if it ran out of memory. */
+bool exi_scene_find_casters(exi_scene *scene);
 
 /* A step of the commit: sets `doubled`. Returns false if it ran out of memory. */
 bool exi_scene_find_doubles(exi_scene *scene);

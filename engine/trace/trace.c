@@ -13,33 +13,45 @@
 #include <stdio.h>
 #include <string.h>
 
+/* The plain tracer's tree holds only what casts. If the scene has more, the tracer has variants,
+ * which share a second tree of every triangle and filter its hits. */
 struct exi_tracer {
     const exi_scene *scene;
     RTCDevice device;
     RTCScene handle;
     uint8_t *lobes;
     bool see_through; /* whether any triangle lets shadow rays pass */
+    const exi_tracer *plain;
+    exi_tracer *variants;      /* the camera's, then each coarse level's; or NULL */
+    uint32_t level, lod_group; /* of a variant */
 };
 
-/* What an occlusion query hands to the filter. Embree passes on the address of the first field. */
-typedef struct shadow_context {
+/* What a query hands to the filters. Embree passes on the address of the first field. */
+typedef struct query_context {
 #if EXI_EMBREE_MAJOR >= 4
     struct RTCRayQueryContext embree;
 #else
     struct RTCIntersectContext embree;
 #endif
-    exi_lanes3 *light; /* by ray id; NULL if every triangle is solid */
-} shadow_context;
+    const exi_tracer *tracer;
+    exi_lanes3 *light; /* of shadow rays, by ray id; NULL if every triangle is solid */
+} query_context;
 
 /* Embree 3 takes a context before the rays, and Embree 4 takes arguments after them. */
 #if EXI_EMBREE_MAJOR >= 4
 
-static void intersect_1(RTCScene handle, struct RTCRayHit *query)
+static struct RTCIntersectArguments hit_arguments(query_context *context, bool narrow)
 {
-    rtcIntersect1(handle, query, NULL);
+    struct RTCIntersectArguments arguments;
+    rtcInitIntersectArguments(&arguments);
+    rtcInitRayQueryContext(&context->embree);
+    arguments.context = &context->embree;
+    if (narrow)
+        arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+    return arguments;
 }
 
-static struct RTCOccludedArguments shadow_arguments(shadow_context *context)
+static struct RTCOccludedArguments shadow_arguments(query_context *context)
 {
     struct RTCOccludedArguments arguments;
     rtcInitOccludedArguments(&arguments);
@@ -48,62 +60,71 @@ static struct RTCOccludedArguments shadow_arguments(shadow_context *context)
     return arguments;
 }
 
-static void occluded_1(RTCScene handle, struct RTCRay *ray, exi_lanes3 *light)
+static void intersect_1(const exi_tracer *tracer, struct RTCRayHit *query)
 {
-    shadow_context context = {.light = light};
-    struct RTCOccludedArguments arguments = shadow_arguments(&context);
-    rtcOccluded1(handle, ray, &arguments);
+    query_context context = {.tracer = tracer};
+    struct RTCIntersectArguments arguments = hit_arguments(&context, false);
+    rtcIntersect1(tracer->handle, query, &arguments);
 }
 
-static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
+static void occluded_1(const exi_tracer *tracer, struct RTCRay *ray, exi_lanes3 *light)
 {
-    struct RTCIntersectArguments arguments;
-    rtcInitIntersectArguments(&arguments);
-    if (narrow)
-        arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-    rtcIntersect16(valid, handle, query, &arguments);
+    query_context context = {.tracer = tracer, .light = light};
+    struct RTCOccludedArguments arguments = shadow_arguments(&context);
+    rtcOccluded1(tracer->handle, ray, &arguments);
 }
 
-static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays, exi_lanes3 *light)
+static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow,
+                         struct RTCRayHit16 *query)
 {
-    shadow_context context = {.light = light};
+    query_context context = {.tracer = tracer};
+    struct RTCIntersectArguments arguments = hit_arguments(&context, narrow);
+    rtcIntersect16(valid, tracer->handle, query, &arguments);
+}
+
+static void occluded_16(const exi_tracer *tracer, const int *valid, struct RTCRay16 *rays,
+                        exi_lanes3 *light)
+{
+    query_context context = {.tracer = tracer, .light = light};
     struct RTCOccludedArguments arguments = shadow_arguments(&context);
-    rtcOccluded16(valid, handle, rays, &arguments);
+    rtcOccluded16(valid, tracer->handle, rays, &arguments);
 }
 
 #else
 
-static struct RTCIntersectContext plain_context(void)
+static query_context make_context(const exi_tracer *tracer, exi_lanes3 *light)
 {
-    struct RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
+    query_context context = {.tracer = tracer, .light = light};
+    rtcInitIntersectContext(&context.embree);
     return context;
 }
 
-static void intersect_1(RTCScene handle, struct RTCRayHit *query)
+static void intersect_1(const exi_tracer *tracer, struct RTCRayHit *query)
 {
-    struct RTCIntersectContext context = plain_context();
-    rtcIntersect1(handle, &context, query);
+    query_context context = make_context(tracer, NULL);
+    rtcIntersect1(tracer->handle, &context.embree, query);
 }
 
-static void occluded_1(RTCScene handle, struct RTCRay *ray, exi_lanes3 *light)
+static void occluded_1(const exi_tracer *tracer, struct RTCRay *ray, exi_lanes3 *light)
 {
-    shadow_context context = {plain_context(), light};
-    rtcOccluded1(handle, &context.embree, ray);
+    query_context context = make_context(tracer, light);
+    rtcOccluded1(tracer->handle, &context.embree, ray);
 }
 
-static void intersect_16(RTCScene handle, const int *valid, bool narrow, struct RTCRayHit16 *query)
+static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow,
+                         struct RTCRayHit16 *query)
 {
-    struct RTCIntersectContext context = plain_context();
+    query_context context = make_context(tracer, NULL);
     if (narrow)
-        context.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
-    rtcIntersect16(valid, handle, &context, query);
+        context.embree.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
+    rtcIntersect16(valid, tracer->handle, &context.embree, query);
 }
 
-static void occluded_16(RTCScene handle, const int *valid, struct RTCRay16 *rays, exi_lanes3 *light)
+static void occluded_16(const exi_tracer *tracer, const int *valid, struct RTCRay16 *rays,
+                        exi_lanes3 *light)
 {
-    shadow_context context = {plain_context(), light};
-    rtcOccluded16(valid, handle, &context.embree, rays);
+    query_context context = make_context(tracer, light);
+    rtcOccluded16(valid, tracer->handle, &context.embree, rays);
 }
 
 #endif
@@ -137,8 +158,8 @@ static word word_of(const void *packet, size_t offset, unsigned n, unsigned lane
  * each triangle once, except at its high build quality, which splits them. */
 static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
 {
-    const exi_tracer *tracer = found->geometryUserPtr;
-    exi_lanes3 *light = ((const shadow_context *)found->context)->light;
+    const exi_tracer *tracer = ((const query_context *)found->context)->tracer;
+    exi_lanes3 *light = ((const query_context *)found->context)->light;
     const unsigned n = found->N;
     for (unsigned i = 0; light && i < n; i++) {
         if (!found->valid[i])
@@ -160,13 +181,37 @@ static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
     }
 }
 
+static bool meets(const exi_tracer *variant, const exi_object *object)
+{
+    if (variant->level == 0)
+        return object->level == 0;
+    return object->shadows != EXI_SHADOWS_OFF &&
+           object->level == (object->lod_group == variant->lod_group ? variant->level : 0);
+}
+
+/* Serves a variant's rays of both kinds. */
+static void filter_objects(const struct RTCFilterFunctionNArguments *found)
+{
+    const exi_tracer *variant = ((const query_context *)found->context)->tracer;
+    const exi_scene *scene = variant->scene;
+    for (unsigned i = 0; i < found->N; i++) {
+        if (!found->valid[i])
+            continue;
+        const uint32_t t = word_of(found->hit, offsetof(struct RTCHit, primID), found->N, i).number;
+        if (!meets(variant, &scene->objects[scene->triangles[t].object]))
+            found->valid[i] = 0;
+    }
+    if (variant->see_through)
+        filter_shadow(found);
+}
+
 static bool find_lobes(exi_tracer *tracer)
 {
     const exi_scene *scene = tracer->scene;
     for (uint32_t i = 0; i < scene->object_count; i++) {
         const exi_object *object = &scene->objects[i];
         const unsigned lobes = exi_transport_lobes(&scene->materials[object->material]);
-        if (!lobes)
+        if (!lobes || object->shadows == EXI_SHADOWS_OFF)
             continue;
         if (!tracer->lobes)
             tracer->lobes = exi_alloc_zero(scene->triangle_count, sizeof *tracer->lobes);
@@ -178,7 +223,7 @@ static bool find_lobes(exi_tracer *tracer)
     return true;
 }
 
-static void attach_triangles(exi_tracer *tracer)
+static void attach_triangles(const exi_tracer *tracer, RTCScene handle, bool all)
 {
     const exi_scene *scene = tracer->scene;
     RTCGeometry geometry = rtcNewGeometry(tracer->device, RTC_GEOMETRY_TYPE_TRIANGLE);
@@ -190,18 +235,44 @@ static void attach_triangles(exi_tracer *tracer)
     uint32_t *indices =
         rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3,
                                 3 * sizeof *indices, scene->triangle_count);
-    /* A degenerate triangle keeps its number, but shrinks to a point that no ray can hit. */
-    for (size_t t = 0; indices && t < scene->triangle_count; t++)
+    /* A triangle that is left out keeps its number, but shrinks to a point that no ray can hit. */
+    for (uint32_t t = 0; indices && t < scene->triangle_count; t++) {
+        const bool kept = scene->facets[t].area > 0 && (all || exi_scene_casts(scene, t));
         for (size_t corner = 0; corner < 3; corner++)
-            indices[3 * t + corner] =
-                scene->triangles[t].vertex[scene->facets[t].area > 0 ? corner : 0];
-    if (tracer->see_through) {
-        rtcSetGeometryUserData(geometry, tracer);
-        rtcSetGeometryOccludedFilterFunction(geometry, filter_shadow);
+            indices[3 * (size_t)t + corner] = scene->triangles[t].vertex[kept ? corner : 0];
     }
+    if (all)
+        rtcSetGeometryIntersectFilterFunction(geometry, filter_objects);
+    if (all || tracer->see_through)
+        rtcSetGeometryOccludedFilterFunction(geometry, all ? filter_objects : filter_shadow);
     rtcCommitGeometry(geometry);
-    rtcAttachGeometry(tracer->handle, geometry);
+    rtcAttachGeometry(handle, geometry);
     rtcReleaseGeometry(geometry);
+}
+
+static RTCScene build_tree(const exi_tracer *tracer, bool all)
+{
+    RTCScene handle = tracer->device ? rtcNewScene(tracer->device) : NULL;
+    if (handle) {
+        /* Robust mode lets no ray slip between two triangles that share an edge. */
+        rtcSetSceneFlags(handle, RTC_SCENE_FLAG_ROBUST);
+        attach_triangles(tracer, handle, all);
+        rtcCommitScene(handle);
+    }
+    return handle;
+}
+
+static void fill_variants(exi_tracer *plain)
+{
+    const exi_scene *scene = plain->scene;
+    exi_tracer variant = *plain;
+    variant.handle = build_tree(plain, true);
+    plain->variants[0] = variant;
+    for (const exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++) {
+        variant.level = o->level;
+        variant.lod_group = o->lod_group;
+        plain->variants[o->level] = variant;
+    }
 }
 
 /* Embree can be built in ways that would give wrong light without any error. */
@@ -210,7 +281,7 @@ static exi_status check_build(const exi_tracer *tracer, exi_error *error)
     if (rtcGetDeviceProperty(tracer->device, RTC_DEVICE_PROPERTY_BACKFACE_CULLING_ENABLED))
         return exi_fail(error, EXI_ERROR_UNSUPPORTED,
                         "this Embree was built with EMBREE_BACKFACE_CULLING, so light would leak");
-    if (tracer->see_through &&
+    if ((tracer->see_through || tracer->variants) &&
         !rtcGetDeviceProperty(tracer->device, RTC_DEVICE_PROPERTY_FILTER_FUNCTION_SUPPORTED))
         return exi_fail(
             error, EXI_ERROR_UNSUPPORTED,
@@ -225,7 +296,10 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
     if (!made)
         return exi_fail_memory(job->error);
     made->scene = scene;
-    if (!find_lobes(made)) {
+    made->plain = made;
+    if (!scene->all_cast)
+        made->variants = exi_alloc_zero((size_t)scene->level_count + 1, sizeof *made->variants);
+    if ((!scene->all_cast && !made->variants) || !find_lobes(made)) {
         exi_tracer_free(made);
         return exi_fail_memory(job->error);
     }
@@ -233,14 +307,9 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
     char settings[64];
     snprintf(settings, sizeof settings, "threads=%u,frequency_level=simd512", job->threads);
     made->device = rtcNewDevice(settings);
-    if (made->device)
-        made->handle = rtcNewScene(made->device);
-    if (made->handle) {
-        /* Robust mode lets no ray slip between two triangles that share an edge. */
-        rtcSetSceneFlags(made->handle, RTC_SCENE_FLAG_ROBUST);
-        attach_triangles(made);
-        rtcCommitScene(made->handle);
-    }
+    made->handle = build_tree(made, false);
+    if (made->variants)
+        fill_variants(made);
     exi_status status = embree_status(made->device, job->error);
     if (status == EXI_OK)
         status = check_build(made, job->error);
@@ -257,8 +326,11 @@ void exi_tracer_free(exi_tracer *tracer)
         return;
     if (tracer->handle)
         rtcReleaseScene(tracer->handle);
+    if (tracer->variants && tracer->variants->handle)
+        rtcReleaseScene(tracer->variants->handle);
     if (tracer->device)
         rtcReleaseDevice(tracer->device);
+    free(tracer->variants);
     free(tracer->lobes);
     free(tracer);
 }
@@ -271,6 +343,16 @@ const uint8_t *exi_tracer_lobes(const exi_tracer *tracer)
 const exi_scene *exi_tracer_scene(const exi_tracer *tracer)
 {
     return tracer->scene;
+}
+
+const exi_tracer *exi_tracer_for_level(const exi_tracer *tracer, uint32_t level)
+{
+    return level - 1 < tracer->scene->level_count ? &tracer->variants[level] : tracer->plain;
+}
+
+const exi_tracer *exi_tracer_for_camera(const exi_tracer *tracer)
+{
+    return tracer->variants ? tracer->variants : tracer;
 }
 
 static struct RTCRay make_ray(exi_vec3 origin, exi_vec3 direction, float reach)
@@ -289,7 +371,7 @@ exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
 {
     struct RTCRayHit query = {.ray = make_ray(origin, direction, reach),
                               .hit.geomID = RTC_INVALID_GEOMETRY_ID};
-    intersect_1(tracer->handle, &query);
+    intersect_1(tracer, &query);
     const struct RTCHit *hit = &query.hit;
     if (hit->geomID == RTC_INVALID_GEOMETRY_ID)
         return (exi_hit){.side = EXI_NONE, .t = reach};
@@ -303,7 +385,7 @@ exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction,
 bool exi_occluded(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach)
 {
     struct RTCRay ray = make_ray(origin, direction, reach);
-    occluded_1(tracer->handle, &ray, NULL);
+    occluded_1(tracer, &ray, NULL);
     return ray.tfar < 0;
 }
 
@@ -313,7 +395,7 @@ exi_vec3 exi_shadow(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 directio
     struct RTCRay ray = make_ray(origin, direction, reach);
     exi_lanes3 lanes;
     exi_set_lane(&lanes, 0, light);
-    occluded_1(tracer->handle, &ray, &lanes);
+    occluded_1(tracer, &ray, &lanes);
     return ray.tfar < 0 ? exi_v3(0, 0, 0) : exi_lane(&lanes, 0);
 }
 
@@ -337,7 +419,7 @@ EXI_INLINE void make_rays(const exi_packet *restrict packet, struct RTCRay16 *re
     }
 }
 
-EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict packet,
+EXI_WIDE static void trace_packet(const exi_tracer *tracer, const exi_packet *restrict packet,
                                   exi_packet_hits *restrict hits)
 {
     _Alignas(64) int valid[EXI_LANES];
@@ -349,7 +431,7 @@ EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict pa
         hit->geomID[i] = hit->primID[i] = RTC_INVALID_GEOMETRY_ID;
         hit->Ng_x[i] = hit->Ng_y[i] = hit->Ng_z[i] = hit->u[i] = hit->v[i] = 0;
     }
-    intersect_16(handle, valid, packet->narrow, &query);
+    intersect_16(tracer, valid, packet->narrow, &query);
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++) {
         float facing = exi_dot(exi_v3(hit->Ng_x[i], hit->Ng_y[i], hit->Ng_z[i]),
@@ -364,7 +446,7 @@ EXI_WIDE static void trace_packet(RTCScene handle, const exi_packet *restrict pa
 
 void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
 {
-    trace_packet(tracer->handle, packet, hits);
+    trace_packet(tracer, packet, hits);
     for (int i = 0; tracer->scene->overlaps.boxes && i < EXI_LANES; i++) {
         if (hits->side[i] == EXI_NONE || !exi_side_may_be_hidden(tracer->scene, hits->side[i]))
             continue;
@@ -375,13 +457,13 @@ void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_pa
     }
 }
 
-EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *packet,
+EXI_WIDE static uint32_t occluded_packet(const exi_tracer *tracer, const exi_packet *packet,
                                          exi_lanes3 *light)
 {
     _Alignas(64) int valid[EXI_LANES];
     struct RTCRay16 rays;
     make_rays(packet, &rays, valid);
-    occluded_16(handle, valid, &rays, light);
+    occluded_16(tracer, valid, &rays, light);
     uint32_t blocked = 0;
 #pragma omp simd reduction(| : blocked)
     for (int i = 0; i < EXI_LANES; i++)
@@ -391,10 +473,10 @@ EXI_WIDE static uint32_t occluded_packet(RTCScene handle, const exi_packet *pack
 
 uint32_t exi_occluded_packet(const exi_tracer *tracer, const exi_packet *packet)
 {
-    return occluded_packet(tracer->handle, packet, NULL);
+    return occluded_packet(tracer, packet, NULL);
 }
 
 uint32_t exi_shadow_packet(const exi_tracer *tracer, const exi_packet *packet, exi_lanes3 *light)
 {
-    return occluded_packet(tracer->handle, packet, light);
+    return occluded_packet(tracer, packet, light);
 }

@@ -52,6 +52,15 @@ exi_status exi_tracer_create(const exi_scene *scene, exi_job *job, exi_tracer **
 void exi_tracer_free(exi_tracer *tracer);
 const exi_scene *exi_tracer_scene(const exi_tracer *tracer);
 
+/* A tracer's rays meet the objects that cast; see exi_object_casts. These two give one with the
+ * same lifetime whose rays meet others, from any of them.
+ *
+ * Rays that leave a coarse level of detail (see exi_scene_level) meet that level in the place of
+ * its object's finest. Level 0 gives the plain tracer. */
+const exi_tracer *exi_tracer_for_level(const exi_tracer *tracer, uint32_t level);
+/* A camera also sees the objects that light passes. */
+const exi_tracer *exi_tracer_for_camera(const exi_tracer *tracer);
+
 /* The nearest surface on origin + t x direction, for t from 0 to `reach`. */
 exi_hit exi_trace(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 direction, float reach);
 void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits);

@@ -19,6 +19,13 @@ typedef struct exi_load_options {
      * their mesh; "all" stands for every one. A name that matches nothing is an error. */
     const char *const *flips;
     uint32_t flip_count;
+
+    /* Objects and lamps to leave out, with all below them: shell patterns such as "UCX_*" for the
+     * name of a node, its mesh or its lamp. One that matches nothing gives a warning. */
+    const char *const *excludes;
+    uint32_t exclude_count;
+    float scale; /* metres in each of the file's units, such as 0.001. Default 0: one, with a
+                    warning if the scene then has an unlikely size */
 } exi_load_options;
 
 /* Fills in the defaults. `size` is `sizeof *options`. */
@@ -28,6 +35,9 @@ EXI_API void exi_load_options_init(exi_load_options *options, size_t size);
  * `options` may be NULL. Threads may load at once, but files that Assimp reads take turns. */
 EXI_API exi_status exi_scene_load(const char *path, const exi_load_options *options,
                                   exi_scene **scene, exi_error *error);
+
+/* Reads an IES file (LM-63, type C) into a profile, which the caller frees. */
+EXI_API exi_status exi_profile_load(const char *path, exi_profile **profile, exi_error *error);
 
 /* Sets the sky, as exi_scene_set_sky_image does, from an EXR, Radiance HDR, PNG, JPEG, TGA or BMP
  * file. Its linear values times `scale` are radiance, and `turn` is in radians. The call needs the

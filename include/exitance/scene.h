@@ -90,6 +90,14 @@ typedef struct exi_material {
     float pattern_size;     /* metres across a square, vein or ring; default 0.1 */
 } exi_material;
 
+/* Whether light meets a mesh. One that it passes still glows, gets a lightmap and is seen by
+ * cameras, but neither blocks nor reflects. */
+typedef enum exi_shadows {
+    EXI_SHADOWS_AUTO, /* on, unless it is a decal: see-through, and lying on another surface */
+    EXI_SHADOWS_ON,
+    EXI_SHADOWS_OFF
+} exi_shadows;
+
 /* Triangles of one material. The front is the side from which the corners run anticlockwise,
  * before `transform`: a mirroring transform keeps the front on the same side of the surface. */
 typedef struct exi_mesh {
@@ -110,7 +118,16 @@ typedef struct exi_mesh {
     float texel_scale;         /* texels a metre, over the scene's; default 1 */
     bool shadows_only;         /* it blocks and reflects light, but gets no lightmap */
     bool flipped; /* its fronts and backs trade places, as for a room that was wound inside out */
+
+    exi_shadows shadows;
+    /* Meshes with the same `lod_group`, from 1, are one object at several levels of detail. Each
+     * level gets a lightmap as if the others were not there. The one with the lowest `lod_level`
+     * stands for the object in the rest of the scene. */
+    uint32_t lod_group, lod_level;
 } exi_mesh;
+
+/* How a luminaire's intensity varies with direction, as an IES file gives it. */
+typedef struct exi_profile exi_profile;
 
 typedef enum exi_lamp_kind {
     EXI_LAMP_POINT,
@@ -128,6 +145,14 @@ typedef struct exi_lamp {
     float range;         /* metres at which a point or spot has faded to nothing; 0 for never */
     float inner_angle, outer_angle; /* radians from a spot's axis; default 0 and pi / 4 */
     const char *group;              /* its light group; NULL for the lamp's name */
+
+    float radius; /* metres: a point or spot becomes an unseen ball of the same intensity */
+    float angle;  /* radians across a sun's disc, up to pi; its irradiance stays the same */
+    /* Multiplies a point's or spot's intensity; or NULL. Its vertical angle 0 lies along
+     * `direction`, and its horizontal angle 90 toward `up`: as a camera would have the two, angle 0
+     * is to the right. With no `up`, +Y is taken, or angle 0 lies along +X if the lamp is plumb. */
+    const exi_profile *profile;
+    double up[3];
 } exi_lamp;
 
 typedef struct exi_camera {
@@ -142,6 +167,12 @@ typedef struct exi_camera {
     float aperture; /* the diameter of the lens in metres; default 0, for all in focus */
     float focus;    /* metres to the plane that is sharp; 0 for what is in the middle of the view */
 } exi_camera;
+
+/* Standard skies of the CIE (ISO 15469). Both are black below the horizon. */
+typedef enum exi_daylight {
+    EXI_DAYLIGHT_CLEAR,   /* brightest round the sun and at the horizon */
+    EXI_DAYLIGHT_OVERCAST /* three times as bright at the zenith as at the horizon */
+} exi_daylight;
 
 typedef struct exi_scene_info {
     size_t size;
@@ -159,6 +190,17 @@ EXI_API void exi_material_init(exi_material *material, size_t size);
 EXI_API void exi_mesh_init(exi_mesh *mesh, size_t size);
 EXI_API void exi_lamp_init(exi_lamp *lamp, size_t size);
 EXI_API void exi_camera_init(exi_camera *camera, size_t size);
+
+/* Makes a profile, which the caller frees, from a table of type C photometry. The angles are in
+ * degrees, and ascend. The vertical ones lie from 0 to 180, and no light goes outside them. The
+ * horizontal ones are a single angle, 0 to 90, 0 to 180 or 90 to 270, which are mirrored to fill
+ * the circle; or they go most of the way round. `candela` has a run of vertical angles for each. */
+EXI_API exi_status exi_profile_create(uint32_t vertical_count, const float *vertical,
+                                      uint32_t horizontal_count, const float *horizontal,
+                                      const float *candela, exi_profile **profile,
+                                      exi_error *error);
+/* A scene has its own copy of each lamp's profile. */
+EXI_API void exi_profile_free(exi_profile *profile);
 
 /* Makes an empty scene, which the caller frees. `name` (or NULL) starts its error messages. */
 EXI_API exi_status exi_scene_create(const char *name, exi_scene **scene, exi_error *error);
@@ -187,9 +229,18 @@ EXI_API exi_status exi_scene_set_sky(exi_scene *scene, const float radiance[3], 
 
 /* A sky from an equirectangular image of radiance: RGB triples, with the top row straight up and
  * the middle column toward -Z, and +X to the right of that. `turn` rotates it about +Y, in radians.
- * Either call replaces the earlier sky. */
+ * Each of these calls replaces the earlier sky. */
 EXI_API exi_status exi_scene_set_sky_image(exi_scene *scene, uint32_t width, uint32_t height,
                                            const float *pixels, float turn, exi_error *error);
+
+/* A daylight sky that follows the scene's brightest sun, which a clear one must have by now.
+ * `zenith` is the radiance straight up. If it is NULL, the sky is grey and gives level ground a
+ * fifth of that sun's irradiance; or has 1 at the zenith, without a sun. */
+EXI_API exi_status exi_scene_set_daylight(exi_scene *scene, exi_daylight kind,
+                                          const float zenith[3], exi_error *error);
+
+/* Turns the sky's image further about +Y, in radians. Fails if the sky is not from an image. */
+EXI_API exi_status exi_scene_turn_sky(exi_scene *scene, float turn, exi_error *error);
 
 /* Describes a committed scene. `size` is `sizeof *info`. */
 EXI_API void exi_scene_get_info(const exi_scene *scene, exi_scene_info *info, size_t size);

@@ -87,6 +87,12 @@ exi_fingerprint exi_fingerprint_materials(const exi_scene *scene, unsigned revis
     return spell(sum);
 }
 
+/* A part of a unit vector, whose rounding errors do not shrink with it. */
+static uint64_t add_direction(uint64_t hash, double part)
+{
+    return add_number(hash, part + 3);
+}
+
 static uint64_t hash_lamp(const exi_lamp *lamp)
 {
     uint64_t hash = add_numbers(lamp->kind, lamp->intensity, 3);
@@ -96,6 +102,16 @@ static uint64_t hash_lamp(const exi_lamp *lamp)
     }
     if (lamp->kind == EXI_LAMP_SPOT)
         hash = add_number(add_number(hash, lamp->inner_angle), lamp->outer_angle);
+    /* What the first release lacked counts only where it is used, so its bakes keep their hashes.
+     */
+    if (lamp->radius + lamp->angle > 0)
+        hash = add_number(hash, lamp->radius + lamp->angle);
+    if (lamp->profile) {
+        const size_t bytes = exi_profile_bytes(lamp->profile) - sizeof *lamp->profile;
+        hash = add_numbers(hash, lamp->profile->numbers, bytes / sizeof(float));
+        for (int axis = 0; axis < 3; axis++)
+            hash = add_direction(add_direction(hash, lamp->direction[axis]), lamp->up[axis]);
+    }
     return add_number(hash, lamp->range);
 }
 

@@ -35,6 +35,8 @@ enum {
     EXI_GLB_BIN = 0x004e4942
 };
 
+static const double EXI_DEGREE = EXI_PI / 180;
+
 #define EXI_PLAIN_TEXTURE "a plain texture stands in"
 
 /* The bytes of a buffer or an image. */
@@ -60,6 +62,8 @@ typedef struct exi_document_sky {
     float radiance[3];
     char *path; /* of an image to use instead, or NULL */
     float scale, turn;
+    bool is_daylight, has_radiance; /* which is then the zenith's */
+    exi_daylight daylight;
 } exi_document_sky;
 
 typedef struct exi_document {

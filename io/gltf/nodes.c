@@ -69,6 +69,36 @@ static uint32_t push_nodes(exi_tree *tree, uint32_t top, exi_item holder, const 
     return top;
 }
 
+/* Visits the stacked nodes, and all below them. */
+static void walk(exi_reader *reader, exi_tree *tree, uint32_t top, uint32_t total)
+{
+    while (top < total && reader->status == EXI_OK) {
+        const exi_item node = exi_reader_item(reader, "nodes", tree->order[top++]);
+        tree->order[tree->count++] = node.index;
+        exi_node *state = &tree->nodes[node.index];
+        const exi_mat4 local = local_matrix(node);
+        state->world = exi_mat4_multiply(
+            state->parent == EXI_NONE ? &EXI_IDENTITY : &tree->nodes[state->parent].world, &local);
+        top = push_nodes(tree, top, node, "children", node.index);
+    }
+}
+
+/* A level that the scene holds already, or that serves another node too, stays where it is. */
+static void walk_levels(exi_item node, exi_tree *tree, uint32_t total)
+{
+    const exi_node finest = tree->nodes[node.index];
+    const json_t *ids = exi_item_array(exi_item_extension(node, EXI_LOD), "ids");
+    for (uint32_t i = 0; i < json_array_size(ids); i++) {
+        const exi_item level = exi_item_follow(node, "ids", json_array_get(ids, i), "nodes");
+        if (!exi_item_ok(node) || tree->nodes[level.index].depth > 0)
+            continue;
+        tree->nodes[level.index] = (exi_node){
+            .parent = finest.parent, .depth = finest.depth, .finest = node.index, .level = i + 1};
+        tree->order[total - 1] = level.index;
+        walk(node.reader, tree, total - 1, total);
+    }
+}
+
 bool exi_tree_walk(exi_reader *reader, exi_tree *tree)
 {
     const uint32_t total = exi_reader_count(reader, "nodes");
@@ -80,17 +110,16 @@ bool exi_tree_walk(exi_reader *reader, exi_tree *tree)
     tree->order = exi_alloc_zero(total, sizeof *tree->order);
     if (!tree->nodes || !tree->order)
         return exi_reader_fail_memory(reader);
-    uint32_t top = push_nodes(tree, total, exi_default_scene(reader), "nodes", EXI_NONE);
-    while (top < total && reader->status == EXI_OK) {
-        const exi_item node = exi_reader_item(reader, "nodes", tree->order[top++]);
-        tree->order[tree->count++] = node.index;
-        exi_node *state = &tree->nodes[node.index];
-        const exi_mat4 local = local_matrix(node);
-        state->world = exi_mat4_multiply(
-            state->parent == EXI_NONE ? &EXI_IDENTITY : &tree->nodes[state->parent].world, &local);
-        top = push_nodes(tree, top, node, "children", node.index);
-    }
+    walk(reader, tree, push_nodes(tree, total, exi_default_scene(reader), "nodes", EXI_NONE),
+         total);
+    for (uint32_t i = 0; i < tree->count && reader->status == EXI_OK; i++)
+        walk_levels(exi_reader_item(reader, "nodes", tree->order[i]), tree, total);
     return reader->status == EXI_OK;
+}
+
+uint32_t exi_tree_above(const exi_tree *tree, uint32_t node)
+{
+    return tree->nodes[node].level ? tree->nodes[node].finest : tree->nodes[node].parent;
 }
 
 void exi_tree_free(exi_tree *tree)

@@ -16,13 +16,19 @@ typedef struct exi_node {
     exi_mat4 world;
     uint32_t parent; /* or EXI_NONE */
     uint32_t depth;  /* from 1; 0 if the scene does not hold the node */
+    /* A coarser level of detail from MSFT_lod takes the place of the node `finest`, as its
+     * `level`th stand-in. The level is 0 for every other node. */
+    uint32_t finest, level;
 } exi_node;
 
 typedef struct exi_tree {
     exi_node *nodes; /* as the document numbers them */
-    uint32_t *order; /* those of the scene, depth first in the file's order */
+    uint32_t *order; /* those of the scene, depth first in the file's order; then MSFT_lod's */
     uint32_t count;
 } exi_tree;
+
+#define EXI_LOD "MSFT_lod"
+#define EXI_VISIBILITY "KHR_node_visibility"
 
 /* The default scene, or else the first. */
 exi_item exi_default_scene(exi_reader *reader);
@@ -30,6 +36,9 @@ exi_item exi_default_scene(exi_reader *reader);
 /* Free the tree even after a failure. */
 bool exi_tree_walk(exi_reader *reader, exi_tree *tree);
 void exi_tree_free(exi_tree *tree);
+
+/* The node that `node` takes its settings from: its parent, or its finest level; or EXI_NONE. */
+uint32_t exi_tree_above(const exi_tree *tree, uint32_t node);
 
 /* Whether the node or its mesh has this name. */
 bool exi_node_is_named(exi_item node, const char *name);

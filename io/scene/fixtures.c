@@ -2,6 +2,7 @@
 
 #include "io/gltf/write/compose_material.h"
 #include "io/gltf/write/compose_nodes.h"
+#include "io/ies/ies.h"
 #include "io/support/find.h"
 
 #include <string.h>
@@ -42,6 +43,23 @@ static bool settle(const exi_form *form, aim *a)
     return true;
 }
 
+/* Adds a lamp with the profile of the file that `ies` names. */
+static void add_measured_lamp(exi_assembly *set, exi_lamp lamp, const char *ies)
+{
+    char *path = exi_path_find(set->document->path, ies);
+    exi_profile *profile = NULL;
+    if (path)
+        set->reader.status =
+            exi_ies_read(path, &set->document->inputs, &profile, set->reader.error);
+    else
+        exi_reader_fail_memory(&set->reader);
+    lamp.profile = profile;
+    if (profile)
+        exi_compose_lamp(&set->builder, &lamp);
+    exi_profile_free(profile);
+    free(path);
+}
+
 void exi_scene_file_lamp(exi_assembly *set, const exi_form *form)
 {
     static const char *const kinds[] = {
@@ -51,7 +69,8 @@ void exi_scene_file_lamp(exi_assembly *set, const exi_form *form)
     lamp.name = form->place;
     aim a = {.direction = {0, -1, 0}, .up = {0, 1, 0}};
     uint32_t kind = EXI_LAMP_POINT;
-    float intensity = 1, inner = 0, outer = 45;
+    float intensity = 1, inner = 0, outer = 45, angle = 0;
+    const char *ies = NULL;
     const exi_field fields[] = {{"name", EXI_FIELD_TEXT, &lamp.name, NULL},
                                 {"type", EXI_FIELD_CHOICE, &kind, kinds},
                                 {"position", EXI_FIELD_VECTOR, a.position, NULL},
@@ -62,21 +81,35 @@ void exi_scene_file_lamp(exi_assembly *set, const exi_form *form)
                                 {"range", EXI_FIELD_SIZE, &lamp.range, NULL},
                                 {"inner_angle", EXI_FIELD_AMOUNT, &inner, NULL},
                                 {"outer_angle", EXI_FIELD_SIZE, &outer, NULL},
+                                {"radius", EXI_FIELD_AMOUNT, &lamp.radius, NULL},
+                                {"angle", EXI_FIELD_AMOUNT, &angle, NULL},
+                                {"ies", EXI_FIELD_TEXT, &ies, NULL},
+                                {"up", EXI_FIELD_VECTOR, a.up, NULL},
                                 {"light_group", EXI_FIELD_TEXT, &lamp.group, NULL},
                                 {0}};
     if (!exi_form_read(form, fields) || !settle(form, &a))
         return;
     if (inner > outer || outer > 90)
         exi_form_fail(form, "the angles must satisfy inner_angle <= outer_angle <= 90");
+    if (kind == EXI_LAMP_SUN ? ies || has(form, "radius") : has(form, "angle"))
+        exi_form_fail(form, "a sun takes \"angle\", and a point or spot \"radius\" and \"ies\"");
+    if (angle > 180)
+        exi_form_fail(form, "\"angle\" must be at most 180");
     lamp.kind = (exi_lamp_kind)kind;
+    lamp.angle = (float)(angle * EXI_DEGREE);
     lamp.inner_angle = (float)(inner * EXI_DEGREE);
     lamp.outer_angle = (float)(outer * EXI_DEGREE);
     for (int i = 0; i < 3; i++) {
         lamp.intensity[i] *= intensity;
         lamp.position[i] = a.position[i];
         lamp.direction[i] = a.direction[i];
+        lamp.up[i] = a.up[i];
     }
-    if (exi_scene_file_check_light(form, lamp.intensity))
+    if (!exi_scene_file_check_light(form, lamp.intensity) || set->reader.status != EXI_OK)
+        return;
+    if (ies)
+        add_measured_lamp(set, lamp, ies);
+    else
         exi_compose_lamp(&set->builder, &lamp);
 }
 
@@ -88,6 +121,7 @@ void exi_scene_file_area_light(exi_assembly *set, const exi_form *form)
     aim a = {.direction = {0, -1, 0}, .up = {0, 1, 0}};
     double size[2] = {1, 1};
     float color[3] = {1, 1, 1}, intensity = 1;
+    bool casts = true;
     const exi_field fields[] = {{"name", EXI_FIELD_TEXT, &glow.name, NULL},
                                 {"position", EXI_FIELD_VECTOR, a.position, NULL},
                                 {"direction", EXI_FIELD_VECTOR, a.direction, NULL},
@@ -97,6 +131,7 @@ void exi_scene_file_area_light(exi_assembly *set, const exi_form *form)
                                 {"color", EXI_FIELD_COLOR, color, NULL},
                                 {"intensity", EXI_FIELD_AMOUNT, &intensity, NULL},
                                 {"double_sided", EXI_FIELD_FLAG, &glow.double_sided, NULL},
+                                {"cast_shadows", EXI_FIELD_FLAG, &casts, NULL},
                                 {"light_group", EXI_FIELD_TEXT, &glow.group, NULL},
                                 {0}};
     if (!exi_form_read(form, fields) || !settle(form, &a))
@@ -119,6 +154,8 @@ void exi_scene_file_area_light(exi_assembly *set, const exi_form *form)
     json_t *node = exi_compose_node(builder, glow.name);
     exi_builder_set(builder, node, "translation",
                     json_pack("[fff]", a.position[0], a.position[1], a.position[2]));
+    if (!casts)
+        exi_compose_extra(builder, node, "cast_shadows", json_false());
     exi_compose_primitive(builder, node, &(exi_vertex_arrays){.positions = points}, corners, 2,
                           exi_builder_append(builder, builder->json, "materials",
                                              exi_compose_material(builder, &glow)));
@@ -160,8 +197,12 @@ void exi_scene_file_sky(exi_assembly *set, const exi_form *form)
 {
     exi_document_sky *sky = &set->document->sky;
     *sky = (exi_document_sky){.radiance = {1, 1, 1}, .scale = 1};
+    static const char *const kinds[] = {
+        [EXI_DAYLIGHT_CLEAR] = "clear", [EXI_DAYLIGHT_OVERCAST] = "overcast", NULL};
     const char *image = NULL;
-    const exi_field fields[] = {{"color", EXI_FIELD_COLOR, sky->radiance, NULL},
+    uint32_t kind = 0;
+    const exi_field fields[] = {{"type", EXI_FIELD_CHOICE, &kind, kinds},
+                                {"color", EXI_FIELD_COLOR, sky->radiance, NULL},
                                 {"image", EXI_FIELD_TEXT, &image, NULL},
                                 {"intensity", EXI_FIELD_AMOUNT, &sky->scale, NULL},
                                 {"rotation", EXI_FIELD_NUMBER, &sky->turn, NULL},
@@ -170,6 +211,11 @@ void exi_scene_file_sky(exi_assembly *set, const exi_form *form)
         return;
     if (image && has(form, "color"))
         exi_form_fail(form, "give \"color\" or \"image\", not both");
+    sky->is_daylight = has(form, "type");
+    sky->daylight = (exi_daylight)kind;
+    sky->has_radiance = has(form, "color") || has(form, "intensity");
+    if (sky->is_daylight && (image || has(form, "rotation")))
+        exi_form_fail(form, "daylight follows the sun, and takes no \"image\" or \"rotation\"");
     sky->turn = (float)(sky->turn * EXI_DEGREE);
     for (int c = 0; c < 3; c++)
         sky->radiance[c] *= sky->scale;
@@ -181,6 +227,6 @@ void exi_scene_file_sky(exi_assembly *set, const exi_form *form)
 
 bool exi_scene_file_check_light(const exi_form *form, const float rgb[3])
 {
-    return exi_largest(exi_load3(rgb)) <= 1e15f ||
+    return exi_largest(exi_load3(rgb)) <= EXI_MAX_LIGHT ||
            exi_form_fail(form, "its light must not be above 1e15");
 }

@@ -8,6 +8,7 @@
 #include "io/gltf/read/read.h"
 #include "io/obj/obj.h"
 #include "io/scene/scene_file.h"
+#include "io/scene/units.h"
 
 #include <string.h>
 #include <strings.h>
@@ -79,6 +80,15 @@ static void check_blender_export(const exi_document *document, const exi_load_op
                      document->path);
 }
 
+static exi_status set_sky(exi_scene *scene, const exi_document_sky *sky, exi_error *error)
+{
+    if (sky->is_daylight)
+        return exi_scene_set_daylight(scene, sky->daylight,
+                                      sky->has_radiance ? sky->radiance : NULL, error);
+    return sky->path ? exi_scene_load_sky(scene, sky->path, sky->scale, sky->turn, error)
+                     : exi_scene_set_sky(scene, sky->radiance, error);
+}
+
 static void free_source(void *source)
 {
     exi_document_free(source);
@@ -95,14 +105,16 @@ static exi_status fill_scene(exi_scene *scene, const exi_load_options *options, 
     exi_status status = exi_job_begin(job, "read");
     if (status == EXI_OK)
         status = read_document(document, false, job);
+    if (status == EXI_OK && options->scale > 0 && options->scale != 1)
+        status = exi_document_scale(document, options->scale, job->error);
     if (status == EXI_OK)
         status = exi_document_import(document, options, job, scene);
     if (status == EXI_OK)
         status = exi_scene_commit(scene, job->error);
-    const exi_document_sky *sky = &document->sky;
     if (status == EXI_OK)
-        status = sky->path ? exi_scene_load_sky(scene, sky->path, sky->scale, sky->turn, job->error)
-                           : exi_scene_set_sky(scene, sky->radiance, job->error);
+        status = set_sky(scene, &document->sky, job->error);
+    if (status == EXI_OK && options->scale == 0)
+        exi_check_units(scene, job);
     if (status == EXI_OK)
         check_blender_export(document, options, scene, job);
     return status == EXI_OK ? exi_job_end(job) : status;
@@ -117,10 +129,11 @@ exi_status exi_scene_load(const char *path, const exi_load_options *options, exi
     exi_load_options ours;
     exi_load_options_init(&ours, sizeof ours);
     exi_struct_read(&ours, sizeof ours, options);
-    if (!(ours.lamp_scale >= 0 && ours.emission_scale >= 0) ||
-        !isfinite(ours.lamp_scale + ours.emission_scale))
-        return exi_fail(error, EXI_ERROR_ARGUMENT,
-                        "the scales of lamps and emission must be finite, and not negative");
+    if (!(ours.lamp_scale >= 0 && ours.emission_scale >= 0 && ours.scale >= 0) ||
+        !isfinite(ours.lamp_scale + ours.emission_scale + ours.scale))
+        return exi_fail(
+            error, EXI_ERROR_ARGUMENT,
+            "the scales of lengths, lamps and emission must be finite, and not negative");
     exi_job job;
     exi_job_init(&job, ours.threads, 0, &ours.monitor, error);
     exi_status status = exi_scene_create(path, scene, error);

@@ -16,7 +16,8 @@ enum {
 };
 
 /* The keys that become a node's extras. */
-static const char *const EXTRAS[] = {"texel_scale", "shadows_only", "flipped", "light_group"};
+static const char *const EXTRAS[] = {"texel_scale", "shadows_only", "flipped",
+                                     "light_group", "exclude",      "cast_shadows"};
 
 typedef struct sections {
     json_t *models, *lamps, *area_lights, *cameras, *materials, *objects, *sky;
@@ -85,6 +86,8 @@ static uint32_t add_model(exi_assembly *set, const exi_form *form)
                                 {EXTRAS[1], EXI_FIELD_FLAG, &flag, NULL},
                                 {EXTRAS[2], EXI_FIELD_FLAG, &flag, NULL},
                                 {EXTRAS[3], EXI_FIELD_TEXT, &text, NULL},
+                                {EXTRAS[4], EXI_FIELD_FLAG, &flag, NULL},
+                                {EXTRAS[5], EXI_FIELD_FLAG, &flag, NULL},
                                 {0}};
     const uint32_t index = exi_reader_count(&set->reader, "nodes");
     if (!exi_form_read(form, fields) || !file) {
@@ -147,12 +150,18 @@ static void assign_material(exi_assembly *set, const exi_form *form, const exi_t
         find_named(set, "materials", exi_reader_count(&set->reader, "materials"), &guess);
     if (material == EXI_NONE)
         exi_form_fail_guess(form, "there is no material", &guess);
-    const uint32_t depth = tree->nodes[tree->order[first]].depth;
-    for (uint32_t i = first; i < tree->count && is_sound(set); i++) {
-        if (i > first && tree->nodes[tree->order[i]].depth <= depth)
-            break;
-        repaint(set, exi_reader_item(&set->reader, "nodes", tree->order[i]), material);
+    bool *below = exi_alloc_zero(exi_reader_count(&set->reader, "nodes"), sizeof *below);
+    if (!below) {
+        exi_reader_fail_memory(&set->reader);
+        return;
     }
+    for (uint32_t i = first; i < tree->count && is_sound(set); i++) {
+        const uint32_t node = tree->order[i], above = exi_tree_above(tree, node);
+        below[node] = i == first || (above != EXI_NONE && below[above]);
+        if (below[node])
+            repaint(set, exi_reader_item(&set->reader, "nodes", node), material);
+    }
+    free(below);
 }
 
 static void change_objects(exi_assembly *set, const exi_form *table, const char *name,
@@ -165,7 +174,8 @@ static void change_objects(exi_assembly *set, const exi_form *table, const char 
     const exi_field fields[] = {
         {"material", EXI_FIELD_TEXT, &text, NULL}, {EXTRAS[0], EXI_FIELD_SIZE, &number, NULL},
         {EXTRAS[1], EXI_FIELD_FLAG, &flag, NULL},  {EXTRAS[2], EXI_FIELD_FLAG, &flag, NULL},
-        {EXTRAS[3], EXI_FIELD_TEXT, &text, NULL},  {0}};
+        {EXTRAS[3], EXI_FIELD_TEXT, &text, NULL},  {EXTRAS[4], EXI_FIELD_FLAG, &flag, NULL},
+        {EXTRAS[5], EXI_FIELD_FLAG, &flag, NULL},  {0}};
     exi_form_read(&form, fields);
     for (uint32_t i = 0; i < tree->count && is_sound(set); i++) {
         const exi_item node = exi_reader_item(&set->reader, "nodes", tree->order[i]);

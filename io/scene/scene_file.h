@@ -16,6 +16,4 @@ typedef struct exi_assembly {
     exi_job *job;
 } exi_assembly;
 
-static const double EXI_DEGREE = EXI_PI / 180;
-
 #endif

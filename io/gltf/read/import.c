@@ -1,21 +1,15 @@
 #include "io/gltf/read/import.h"
 
 #include "base/memory.h"
-#include "io/gltf/nodes.h"
+#include "io/gltf/accessor.h"
+#include "io/gltf/read/fixtures.h"
 #include "io/gltf/read/materials.h"
 #include "io/gltf/read/pose.h"
-#include "io/gltf/write/compose.h"
+#include "io/gltf/read/settings.h"
 #include "io/support/weld.h"
 
 #include <stdio.h>
 #include <string.h>
-
-/* What a node's extras say, or else those of the nearest above it. */
-typedef struct settings {
-    float texel_scale;
-    bool shadows_only, flipped;
-    const char *group;
-} settings;
 
 typedef struct importer {
     exi_reader reader;
@@ -25,7 +19,7 @@ typedef struct importer {
     exi_scene *scene;
     exi_uv_sets *uv_sets; /* for each material */
     exi_tree tree;
-    settings *settings; /* for each node */
+    exi_node_settings *settings; /* for each node */
     struct {
         uint32_t of, index;
         const char *group;
@@ -148,43 +142,6 @@ static void note_placement(importer *in, uint32_t node, uint32_t primitive)
         exi_reader_fail_memory(&in->reader);
 }
 
-static const char *name_of(exi_item first, exi_item second)
-{
-    const char *name = exi_item_text(first, "name");
-    return name ? name : exi_item_text(second, "name");
-}
-
-/* Extras are anyone's to fill, so one of another type gives only a warning. */
-static const json_t *extra(importer *in, exi_item item, const char *key, bool is_text)
-{
-    const json_t *value = exi_json_find(item.json, "extras", key, NULL);
-    if (!value ||
-        (is_text ? json_is_string(value) : json_is_number(value) || json_is_boolean(value)))
-        return value;
-    exi_job_warn(in->job, "%s: %s[%u]: the extra \"%s\" is not %s, so it is passed over",
-                 in->document->path, item.list, item.index, key,
-                 is_text ? "text" : "a number, true or false");
-    return NULL;
-}
-
-/* Blender's older versions have no booleans, and write 0 and 1. */
-static float extra_number(importer *in, exi_item item, const char *key, float fallback)
-{
-    const json_t *value = extra(in, item, key, false);
-    return !value ? fallback : json_is_true(value) ? 1 : (float)json_number_value(value);
-}
-
-static void read_settings(importer *in, exi_item item, settings *own)
-{
-    own->texel_scale = extra_number(in, item, "texel_scale", own->texel_scale);
-    own->shadows_only = extra_number(in, item, "shadows_only", own->shadows_only) != 0;
-    own->flipped = extra_number(in, item, "flipped", own->flipped) != 0;
-    const json_t *group = extra(in, item, "light_group", true);
-    own->group = group ? json_string_value(group) : own->group;
-    if (!(own->texel_scale > 0 && isfinite(own->texel_scale)))
-        exi_item_fail(item, EXI_ERROR_INPUT, "the extra \"texel_scale\" must be above 0");
-}
-
 static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
 {
     const exi_item item = exi_item_link(node, "mesh", "meshes");
@@ -194,15 +151,16 @@ static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
     snprintf(place, sizeof place, "nodes[%u]", node.index);
     exi_mesh mesh;
     exi_mesh_init(&mesh, sizeof mesh);
-    mesh.name = name_of(node, item);
-    if (!mesh.name)
-        mesh.name = place;
+    const exi_node_settings *own = &in->settings[node.index];
+    mesh.name = own->name ? own->name : place;
     if (!json_object_get(node.json, "skin"))
         memcpy(mesh.transform, world->m, sizeof mesh.transform);
-    const settings *own = &in->settings[node.index];
     mesh.texel_scale = own->texel_scale;
     mesh.shadows_only = own->shadows_only;
     mesh.flipped = own->flipped;
+    mesh.shadows = own->shadows;
+    mesh.lod_group = own->lod_group;
+    mesh.lod_level = own->lod_level;
     const size_t count = json_array_size(exi_item_array(item, "primitives"));
     for (uint32_t p = 0; p < count && exi_item_ok(item); p++) {
         const exi_item primitive = exi_item_primitive(item, p);
@@ -216,74 +174,6 @@ static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
     }
 }
 
-static bool has_type(exi_item item, const char *type)
-{
-    const char *given = exi_item_text(item, "type");
-    return given && strcmp(given, type) == 0;
-}
-
-static void add_lamp(importer *in, exi_item node, const exi_mat4 *world)
-{
-    const exi_item item =
-        exi_item_link(exi_item_extension(node, "KHR_lights_punctual"), "light", "lights");
-    if (!item.json)
-        return;
-    exi_lamp lamp;
-    exi_lamp_init(&lamp, sizeof lamp);
-    lamp.name = name_of(item, node);
-    const json_t *group = extra(in, item, "light_group", true);
-    lamp.group = group ? json_string_value(group) : in->settings[node.index].group;
-    if (has_type(item, "spot"))
-        lamp.kind = EXI_LAMP_SPOT;
-    else if (has_type(item, "directional"))
-        lamp.kind = EXI_LAMP_SUN;
-    else if (!has_type(item, "point"))
-        exi_item_fail(item, EXI_ERROR_INPUT, "\"type\" must be point, spot or directional");
-    double color[3] = {1, 1, 1};
-    exi_item_numbers(item, "color", 3, color);
-    for (int i = 0; i < 3; i++) {
-        lamp.intensity[i] =
-            (float)(color[i] * exi_item_number(item, "intensity", 1) * in->options->lamp_scale);
-        lamp.position[i] = world->m[12 + i];
-        lamp.direction[i] = -world->m[8 + i];
-    }
-    const exi_item spot = exi_item_child(item, "spot");
-    lamp.range = (float)exi_item_number(item, "range", 0);
-    lamp.inner_angle = (float)exi_item_number(spot, "innerConeAngle", 0);
-    lamp.outer_angle = (float)exi_item_number(spot, "outerConeAngle", EXI_PI / 4);
-    if (exi_item_ok(item))
-        in->reader.status = exi_scene_add_lamp(in->scene, &lamp, in->reader.error);
-}
-
-static void add_camera(importer *in, exi_item node, const exi_mat4 *world)
-{
-    const exi_item item = exi_item_link(node, "camera", "cameras");
-    if (!item.json)
-        return;
-    exi_camera camera;
-    exi_camera_init(&camera, sizeof camera);
-    camera.name = name_of(item, node);
-    camera.aperture = extra_number(in, item, "aperture", 0);
-    camera.focus = extra_number(in, item, "focus", 0);
-    camera.orthographic = has_type(item, "orthographic");
-    if (camera.orthographic) {
-        const exi_item lens = exi_item_child(item, "orthographic");
-        camera.height = (float)fabs(2 * exi_item_number(lens, "ymag", 0));
-        camera.aspect = (float)fabs(2 * exi_item_number(lens, "xmag", 0)) / camera.height;
-    } else {
-        const exi_item lens = exi_item_child(item, "perspective");
-        camera.fov_y = (float)exi_item_number(lens, "yfov", camera.fov_y);
-        camera.aspect = (float)exi_item_number(lens, "aspectRatio", 0);
-    }
-    for (int i = 0; i < 3; i++) {
-        camera.position[i] = world->m[12 + i];
-        camera.forward[i] = -world->m[8 + i];
-        camera.up[i] = world->m[4 + i];
-    }
-    if (exi_item_ok(item))
-        in->reader.status = exi_scene_add_camera(in->scene, &camera, in->reader.error);
-}
-
 /* Instances can ask for far more than the file holds, so they are counted before any is made. */
 static void check_size(importer *in)
 {
@@ -291,6 +181,8 @@ static void check_size(importer *in)
     for (uint32_t i = 0; i < in->tree.count && triangles <= EXI_MAX_TRIANGLES; i++) {
         const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
         const exi_item mesh = exi_item_link(node, "mesh", "meshes");
+        if (in->settings[node.index].excluded)
+            continue;
         for (uint32_t p = 0; p < json_array_size(exi_item_array(mesh, "primitives")); p++)
             triangles += exi_primitive_triangles(exi_item_primitive(mesh, p));
     }
@@ -300,38 +192,17 @@ static void check_size(importer *in)
                       EXI_MAX_TRIANGLES);
 }
 
-/* The flip goes into the node's extras, as if the file had asked for it. */
-static void flip_named(importer *in, const char *name)
-{
-    exi_builder builder = {0};
-    bool found = false;
-    for (uint32_t i = 0; i < in->tree.count; i++) {
-        const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
-        if (strcmp(name, "all") == 0 || exi_node_is_named(node, name)) {
-            exi_compose_extra(&builder, node.json, "flipped", json_true());
-            found = true;
-        }
-    }
-    if (builder.failed)
-        exi_reader_fail_memory(&in->reader);
-    if (!found)
-        exi_item_fail(exi_item_root(&in->reader), EXI_ERROR_INPUT,
-                      "there is no object named \"%s\" to flip", name);
-}
-
 static void add_nodes(importer *in)
 {
     for (uint32_t i = 0; i < in->tree.count && in->reader.status == EXI_OK; i++) {
         const exi_item node = exi_reader_item(&in->reader, "nodes", in->tree.order[i]);
-        const exi_node *place = &in->tree.nodes[node.index];
-        settings *own = &in->settings[node.index];
-        *own =
-            place->parent == EXI_NONE ? (settings){.texel_scale = 1} : in->settings[place->parent];
-        read_settings(in, exi_item_link(node, "mesh", "meshes"), own);
-        read_settings(in, node, own);
-        add_mesh(in, node, &place->world);
-        add_lamp(in, node, &place->world);
-        add_camera(in, node, &place->world);
+        const exi_mat4 *world = &in->tree.nodes[node.index].world;
+        const exi_node_settings *own = &in->settings[node.index];
+        if (!own->excluded)
+            add_mesh(in, node, world);
+        if (!own->excluded && own->lod_level == 0)
+            exi_import_lamp(node, world, own->group, in->options->lamp_scale, in->job, in->scene);
+        exi_import_camera(node, world, in->job, in->scene);
     }
 }
 
@@ -348,10 +219,9 @@ exi_status exi_document_import(exi_document *document, const exi_load_options *o
     in.settings = exi_alloc_zero(exi_reader_count(&in.reader, "nodes"), sizeof *in.settings);
     if (!in.uv_sets || !in.settings) {
         exi_reader_fail_memory(&in.reader);
-    } else if (exi_tree_walk(&in.reader, &in.tree)) {
+    } else if (exi_tree_walk(&in.reader, &in.tree) &&
+               exi_read_settings(&in.reader, &in.tree, options, job, in.settings)) {
         check_size(&in);
-        for (uint32_t i = 0; i < options->flip_count; i++)
-            flip_named(&in, options->flips[i]);
         if (exi_import_materials(&in.reader, document, options->emission_scale, job, scene,
                                  in.uv_sets))
             add_nodes(&in);

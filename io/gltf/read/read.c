@@ -1,5 +1,7 @@
 #include "io/gltf/read/read.h"
 
+#include "io/gltf/nodes.h"
+#include "io/gltf/profiles.h"
 #include "io/gltf/read/confine.h"
 #include "io/gltf/read/draco.h"
 #include "io/gltf/read/meshopt.h"
@@ -26,6 +28,8 @@ static const char *const KNOWN_EXTENSIONS[] = {
     "KHR_materials_variants",
     "EXT_materials_bump",
     EXI_INSTANCING,
+    EXI_LOD,
+    EXI_VISIBILITY,
 #ifdef EXI_HAVE_MESHOPT
     EXI_MESHOPT,
 #endif
@@ -299,6 +303,7 @@ exi_status exi_gltf_read(exi_document *document, exi_job *job)
     exi_unpack_draco(&reader, document);
     check_layout(&reader);
     exi_unpack_instances(&reader);
+    exi_profiles_take_in(&reader, document);
     for (uint32_t i = 0; i < exi_reader_count(&reader, "images") && reader.status == EXI_OK; i++)
         read_image(document, exi_reader_item(&reader, "images", i), job);
     if (reader.status == EXI_OK)

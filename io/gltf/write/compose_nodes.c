@@ -1,5 +1,7 @@
 #include "io/gltf/write/compose_nodes.h"
 
+#include "io/gltf/profiles.h"
+
 #include <string.h>
 
 /* A node that looks along its -Z, with the given unit vectors as forward and up. */
@@ -32,6 +34,12 @@ static json_t *describe_lamp(exi_builder *builder, const exi_lamp *lamp)
         exi_builder_set(builder, light, "spot",
                         json_pack("{sf sf}", "innerConeAngle", inner, "outerConeAngle", outer));
     }
+    if (lamp->radius > 0)
+        exi_compose_extra(builder, light, "radius", json_real(lamp->radius));
+    if (lamp->angle > 0)
+        exi_compose_extra(builder, light, "angle", json_real(fmin(lamp->angle / EXI_DEGREE, 180)));
+    if (lamp->profile)
+        exi_profile_embed(builder, light, lamp->profile);
     return light;
 }
 
@@ -43,11 +51,13 @@ void exi_compose_lamp(exi_builder *builder, const exi_lamp *lamp)
     const json_int_t index =
         exi_builder_append(builder, exi_json_find(builder->json, "extensions", name, NULL),
                            "lights", describe_lamp(builder, lamp));
-    const exi_vec3 forward = lamp->kind == EXI_LAMP_POINT
+    const exi_vec3 forward = lamp->kind == EXI_LAMP_POINT && !lamp->profile
                                  ? exi_v3(0, -1, 0)
                                  : exi_normalize(exi_direction(lamp->direction));
     exi_vec3 up, across;
     exi_frame(forward, &up, &across);
+    if (lamp->profile)
+        up = exi_direction(lamp->up);
     json_t *node = add_aimed_node(builder, lamp->name, lamp->position, forward, up);
     exi_builder_extend(builder, node, name, json_pack("{sI}", "light", index));
     if (lamp->group && strcmp(lamp->group, lamp->name ? lamp->name : "") != 0)

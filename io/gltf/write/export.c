@@ -75,6 +75,8 @@ static void add_object(exi_builder *builder, const exi_scene *scene, const exi_o
         exi_compose_extra(builder, node, "texel_scale", json_real(object->texel_scale));
     if (object->shadows_only)
         exi_compose_extra(builder, node, "shadows_only", json_true());
+    if (object->shadows == EXI_SHADOWS_OFF)
+        exi_compose_extra(builder, node, "cast_shadows", json_false());
     if (object->triangle_count == 0)
         return;
     exi_weld_key *corners = exi_alloc(object->triangle_count, 3 * sizeof *corners);

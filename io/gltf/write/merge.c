@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "io/gltf/nodes.h"
+#include "io/gltf/profiles.h"
 
 #include <string.h>
 
@@ -27,6 +28,8 @@ static const struct {
              {"nodes/*/camera", "cameras"},
              {"nodes/*/children/*", "nodes"},
              {"nodes/*/extensions/KHR_lights_punctual/light", "lights"},
+             {"nodes/*/extensions/" EXI_LOD "/ids/*", "nodes"},
+             {"materials/*/extensions/" EXI_LOD "/ids/*", "materials"},
              {"nodes/*/mesh", "meshes"},
              {"nodes/*/skin", "skins"},
              {"scenes/*/nodes/*", "nodes"},
@@ -135,7 +138,7 @@ static bool is_kept(const char *extension)
 {
     static const char *const prefixes[] = {"KHR_materials_", "EXT_materials_", "KHR_texture_",
                                            "EXT_texture_",   "KHR_lights_",    "KHR_mesh_quant",
-                                           "MOZ_lightmap"};
+                                           "MOZ_lightmap",   EXI_LOD,          EXI_VISIBILITY};
     for (size_t i = 0; extension && i < sizeof prefixes / sizeof *prefixes; i++)
         if (strncmp(extension, prefixes[i], strlen(prefixes[i])) == 0)
             return strcmp(extension, "KHR_materials_variants") != 0;
@@ -177,6 +180,8 @@ static void move_json(exi_builder *builder, json_t *json)
     if (json_array_size(lights) > 0 && !exi_json_find(builder->json, "extensions", LIGHTS, NULL))
         exi_builder_extend(builder, builder->json, LIGHTS, json_object());
     append_all(builder, exi_json_find(builder->json, "extensions", LIGHTS, NULL), "lights", lights);
+    if (json_array_size(lights) > 0)
+        exi_profiles_merge(builder, exi_profile_table(json));
 }
 
 exi_status exi_document_merge(exi_document *document, exi_builder *builder, exi_document *model,
