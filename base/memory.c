@@ -81,10 +81,14 @@ static void copy_fields(void *to, size_t to_size, const void *from, size_t from_
     memcpy(to, &to_size, sizeof to_size);
 }
 
-void exi_struct_read(void *ours, size_t our_size, const void *theirs)
+void exi_struct_overlay(void *ours, size_t our_size, const void *theirs, size_t first_size)
 {
-    if (theirs)
-        copy_fields(ours, our_size, theirs, *(const size_t *)theirs);
+    if (!theirs)
+        return;
+    size_t size = *(const size_t *)theirs;
+    for (size_t i = 0; size == 0 && i < first_size; i++)
+        size = ((const unsigned char *)theirs)[i] ? first_size : 0;
+    copy_fields(ours, our_size, theirs, size);
 }
 
 void exi_struct_write(void *theirs, size_t their_size, const void *ours, size_t our_size)

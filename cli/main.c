@@ -2,6 +2,7 @@
 #include "options/help.h"
 #include "options/suggest.h"
 #include "runtime/console.h"
+#include "runtime/threads.h"
 
 #include <errno.h>
 #include <string.h>
@@ -70,7 +71,9 @@ int main(int argc, char **argv)
         print_overview(stderr);
         return CLI_BAD_USAGE;
     }
+    cli_note_running(true);
     const int status = dispatch(argv + 1);
+    cli_note_running(false);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;
     cli_error("cannot write to standard output: %s", strerror(errno));

@@ -45,6 +45,15 @@ static void divide(void *state, double *vector)
     dgetrs_("T", &d->rows, &one, d->matrix, &d->rows, d->pivots, vector, &d->rows, &info, 1);
 }
 
+/* OpenBLAS takes a buffer of some 128 MB, and asks for ever if it is refused. */
+static bool has_room_for_blas(void)
+{
+    void *volatile room = exi_alloc(160, (size_t)1 << 20);
+    const bool granted = room;
+    free(room);
+    return granted;
+}
+
 static exi_status solve(exi_run *run)
 {
     const size_t rows = run->f->rows;
@@ -54,7 +63,7 @@ static exi_status solve(exi_run *run)
                         rows);
     dense d = {(blasint)rows, exi_alloc(rows * rows, sizeof(double)),
                exi_alloc(rows, sizeof(blasint))};
-    const exi_status status = d.matrix && d.pivots
+    const exi_status status = d.matrix && d.pivots && has_room_for_blas()
                                   ? exi_direct_solve(run, &(exi_factoring){factor, divide, &d})
                                   : exi_fail_memory(run->job->error);
     free(d.matrix);

@@ -107,6 +107,92 @@ static exi_status load(desk *d, const exi_bake *bake)
     return status;
 }
 
+static exi_status load_models(desk *d, const exi_bake *bake)
+{
+    (void)bake;
+    exi_load_options options;
+    exi_load_options_init(&options, sizeof options);
+    options.threads = 1;
+    options.scale = 2;
+    options.excludes = (const char *[]){"UCX_*"};
+    options.exclude_count = 1;
+    exi_scene *scene = NULL;
+    const exi_status status = exi_scene_load(desk_path(d, "a.json"), &options, &scene, &d->error);
+    exi_scene_free(scene);
+    return status;
+}
+
+static exi_status render_each_way(desk *d, const exi_bake *bake)
+{
+    exi_status status = EXI_OK;
+    for (exi_render_mode mode = 0; exi_render_mode_name(mode) && status == EXI_OK; mode++) {
+        exi_render_options options;
+        exi_render_options_init(&options, sizeof options);
+        options.mode = mode;
+        options.quality = EXI_QUALITY_DRAFT;
+        options.width = options.height = 2;
+        options.samples = options.threads = 1;
+        options.ambient[0] = 0;
+        exi_render *render = NULL;
+        status = exi_render_bake(bake, &options, &render, &d->error);
+        if (status == EXI_OK && mode == EXI_MODE_PATH)
+            status = exi_render_write(render, desk_path(d, "a.exr"), NULL, &d->error);
+        if (status == EXI_OK && mode == EXI_MODE_RASTER)
+            status = exi_render_write(render, desk_path(d, "a.png"), NULL, &d->error);
+        exi_render_free(render);
+    }
+    return status;
+}
+
+static exi_status make_problem(desk *d, const exi_bake *bake, exi_problem **problem)
+{
+    exi_problem_options options;
+    exi_problem_options_init(&options, sizeof options);
+    options.quality = EXI_QUALITY_DRAFT;
+    options.patches = EXI_PATCHES_FACES;
+    options.form_factors = EXI_FACTORS_HEMICUBE;
+    options.hemicube_resolution = 4;
+    options.threads = 1;
+    return exi_problem_from_scene(bake->scene, &options, problem, &d->error);
+}
+
+static exi_status pose_problem(desk *d, const exi_bake *bake)
+{
+    exi_problem *problem = NULL;
+    const exi_status status = make_problem(d, bake, &problem);
+    exi_problem_free(problem);
+    return status;
+}
+
+static exi_problem *studied;
+
+static exi_status keep_problem(desk *d, const exi_bake *bake)
+{
+    return make_problem(d, bake, &studied);
+}
+
+/* A study goes on without a solver that runs out of memory, and says so in its result. */
+static exi_status study_problem(desk *d, const exi_bake *bake)
+{
+    (void)bake;
+    exi_study_options options;
+    exi_study_options_init(&options, sizeof options);
+    options.solvers = "jacobi,gauss-seidel,sor,cg,chebyshev,southwell,sparse-lu,dense-lu";
+    options.threads = 1;
+    exi_study *study = NULL;
+    exi_status status = exi_study_create(&study, &d->error);
+    if (status == EXI_OK)
+        status = exi_study_add(study, studied, &options, &d->error);
+    exi_solver_result result;
+    for (uint32_t i = 0;
+         status == EXI_OK && exi_study_get_result(study, 0, i, &result, sizeof result); i++)
+        status = result.status;
+    if (status == EXI_OK)
+        status = exi_study_write(study, studied, desk_path(d, "study"), NULL, &d->error);
+    exi_study_free(study);
+    return status;
+}
+
 static exi_status bake_again(desk *d, const exi_bake *bake)
 {
     exi_bake *again = NULL;
@@ -219,6 +305,36 @@ static void loading_a_scene(void **state)
     run(state, NULL, load);
 }
 
+/* An OBJ with a concave face, smoothing, textures, a decal and levels of detail, and an IES lamp.
+ */
+static void loading_an_obj_through_a_scene_file(void **state)
+{
+    desk *d = *state;
+    desk_write_png(d, "a.png", 1, (const uint8_t[]){255, 0, 0, 99});
+    desk_write_text(d, "a.mtl", "newmtl a\nmap_Kd a.png\nmap_d a.png\nmap_Pr a.png\n");
+    desk_write_text(d, "a.obj",
+                    "mtllib a.mtl\nv 0 0 0\nv 2 0 0\nv 1 1 0\nv 2 2 0\nv 0 2 0\nvt 0 0\ns 1\n"
+                    "o a_LOD0\nf 1 2 3 4 5\no a_LOD1\nf 1 2 4\no UCX_a\nf 1 2 4\n"
+                    "o decal\nusemtl a\nf 1/1 2/1 3/1\n");
+    desk_write_text(d, "a.ies", "TILT=NONE\n1 -1 1 2 1 1 2 0 0 0 1 1 0 0 90 0 1 1");
+    desk_write_text(
+        d, "a.json",
+        "{\"version\":1,\"models\":[{\"file\":\"a.obj\"}],\"lamps\":[{\"ies\":\"a.ies\"}]}");
+    starve(d, NULL, load_models, NULL);
+}
+
+static void rendering(void **state)
+{
+    run(state, NULL, render_each_way);
+}
+
+static void solving(void **state)
+{
+    run(state, NULL, pose_problem);
+    run(state, keep_problem, study_problem);
+    exi_problem_free(studied);
+}
+
 static void baking(void **state)
 {
     run(state, NULL, bake_again);
@@ -247,9 +363,14 @@ static void loading_a_bake(void **state)
 int main(void)
 {
     json_set_alloc_funcs(scant_malloc, counted_free);
-    const struct CMUnitTest tests[] = {
-        desk_test(loading_a_scene), desk_test(baking),         desk_test(drawing_the_preview),
-        desk_test(writing),         desk_test(loading_a_bake), desk_test(mixing),
-    };
+    const struct CMUnitTest tests[] = {desk_test(loading_a_scene),
+                                       desk_test(baking),
+                                       desk_test(drawing_the_preview),
+                                       desk_test(writing),
+                                       desk_test(loading_a_bake),
+                                       desk_test(mixing),
+                                       desk_test(loading_an_obj_through_a_scene_file),
+                                       desk_test(rendering),
+                                       desk_test(solving)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

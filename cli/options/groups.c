@@ -181,9 +181,10 @@ const cli_option cli_light_options[] = {
 };
 
 /* The suns come first, since daylight follows them. */
-static exi_status add_lights(const cli_lights *lights, const exi_monitor *monitor, exi_scene *scene,
-                             exi_error *error)
+static exi_status add_lights(const cli_lights *lights, const exi_load_options *options,
+                             exi_scene *scene, exi_error *error)
 {
+    const exi_monitor *monitor = &options->monitor;
     exi_status status = EXI_OK;
     for (uint32_t i = 0; status == EXI_OK && i < lights->suns.count; i++) {
         exi_lamp sun = lights->suns.lamps[i];
@@ -199,7 +200,7 @@ static exi_status add_lights(const cli_lights *lights, const exi_monitor *monito
         status = exi_scene_set_daylight(scene, sky->daylight,
                                         sky->has_radiance ? sky->radiance : NULL, error);
     else if (status == EXI_OK && sky->image)
-        status = exi_scene_load_sky(scene, sky->image, 1, 0, error);
+        status = exi_scene_load_sky_with(scene, sky->image, 1, 0, options, error);
     else if (status == EXI_OK && sky->given)
         status = exi_scene_set_sky(scene, sky->radiance, error);
     return status == EXI_OK && lights->sky_rotation != 0
@@ -227,5 +228,5 @@ exi_status cli_load_scene(const char *path, const cli_general *general, const cl
             options.emission_scale = lights->emission_scale.value;
     }
     const exi_status status = exi_scene_load(path, &options, scene, error);
-    return status == EXI_OK && lights ? add_lights(lights, &monitor, *scene, error) : status;
+    return status == EXI_OK && lights ? add_lights(lights, &options, *scene, error) : status;
 }

@@ -211,6 +211,8 @@ exi_status exi_scene_add_mesh(exi_scene *scene, const exi_mesh *mesh, exi_error 
                          .shadows_only = ours.shadows_only,
                          .rounding = find_rounding(&ours),
                          .shadows = ours.shadows,
+                         .placement = ours.placement,
+                         .shape = ours.shape,
                          .lod_group = ours.lod_group,
                          .lod_level = ours.lod_level,
                          .texel_scale = ours.texel_scale};

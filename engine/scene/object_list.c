@@ -23,19 +23,36 @@ static void append_name(const exi_scene *scene, uint32_t object, const char *bef
                  name[length] ? "..." : "");
 }
 
+static bool have_one_name(const exi_scene *scene, uint32_t a, uint32_t b)
+{
+    return scene->objects[a].name[0] && strcmp(scene->objects[a].name, scene->objects[b].name) == 0;
+}
+
+/* The parts of a node follow one another and share its name, as its instances do. */
 exi_object_list exi_list_objects(const exi_scene *scene, const double *shares)
 {
     exi_object_list list = {0};
     uint32_t worst[MOST_NAMES + 1] = {0}, count = 0;
-    for (uint32_t i = 0; i < scene->object_count; i++) {
-        if (!(shares[i] > 0))
-            continue;
-        list.total += shares[i];
-        uint32_t at = count < MOST_NAMES ? count : MOST_NAMES;
-        for (; at > 0 && shares[worst[at - 1]] < shares[i]; at--)
+    double sums[MOST_NAMES + 1] = {0};
+    for (uint32_t first = 0, end = 0; first < scene->object_count; first = end) {
+        double sum = 0;
+        for (; end < scene->object_count && (end == first || have_one_name(scene, first, end));
+             end++)
+            sum += shares[end] > 0 ? shares[end] : 0;
+        list.total += sum;
+        uint32_t at = 0;
+        while (at < count && at < MOST_NAMES && !have_one_name(scene, worst[at], first))
+            at++;
+        if (at < count && at < MOST_NAMES)
+            sum += sums[at];
+        else if (sum > 0)
+            count++;
+        for (; at > 0 && sums[at - 1] < sum; at--) {
             worst[at] = worst[at - 1];
-        worst[at] = i;
-        count++;
+            sums[at] = sums[at - 1];
+        }
+        worst[at] = first;
+        sums[at] = sum;
     }
     for (uint32_t i = 0; i < count && i < MOST_NAMES; i++) {
         const char *joint = i + 1 == count ? " and " : ", ";

@@ -54,6 +54,7 @@ typedef struct exi_object {
     bool flipped;  /* its fronts and normals are the opposite of the mesh's */
     bool shadows_only;
     exi_shadows shadows; /* on or off, after the commit */
+    uint32_t placement, shape;
     uint32_t lod_group, lod_level;
     /* After the commit, its coarse level of detail, numbered through the scene from 1; or 0. */
     uint32_t level;
@@ -83,11 +84,11 @@ struct exi_scene {
     uint32_t vertex_count, triangle_count, object_count, material_count, image_count, lamp_count,
         camera_count, profile_count;
     exi_box_tree overlaps; /* the triangles that overlap others; all zeros if there are none */
-    uint32_t level_count; /* the coarse levels of detail */
-    bool all_cast;        /* see exi_object_casts */
-    exi_vec3 sky;         /* the mean, if there is an image */
-    exi_sky *sky_image;   /* or NULL */
-    bool daylight;        /* that image follows the sun */
+    uint32_t level_count;  /* the coarse levels of detail */
+    bool all_cast;         /* see exi_object_casts */
+    exi_vec3 sky;          /* the mean, if there is an image */
+    exi_sky *sky_image;    /* or NULL */
+    bool daylight;         /* that image follows the sun */
 
     double origin[3];
     exi_vec3 low, high; /* bounds of the triangles that have area, relative to origin */

@@ -4,6 +4,8 @@
  *
  * A struct that starts with `size` may gain fields at its end in later releases. Set it up with
  * its init function, as in `exi_lamp_init(&lamp, sizeof lamp)`, then change the fields you need.
+ * If its `size` is left at 0, the fields that release 0.1.0 had are taken as they are, zeros
+ * included, and any later ones keep their defaults; one that is all zeros stands for the defaults.
  *
  * These rules hold for every declaration, and each states only what it adds to them.
  *
@@ -85,6 +87,9 @@ typedef enum exi_quality {
     EXI_QUALITY_STANDARD,
     EXI_QUALITY_HIGH
 } exi_quality;
+
+/* The most patches that a bake or a render can be asked for. */
+#define EXI_MOST_PATCHES (1 << 26)
 
 typedef enum exi_factor_method {
     EXI_FACTORS_RAYS,

@@ -39,11 +39,15 @@ EXI_API exi_status exi_scene_load(const char *path, const exi_load_options *opti
 /* Reads an IES file (LM-63, type C) into a profile, which the caller frees. */
 EXI_API exi_status exi_profile_load(const char *path, exi_profile **profile, exi_error *error);
 
-/* Sets the sky, as exi_scene_set_sky_image does, from an EXR, Radiance HDR, PNG, JPEG, TGA or BMP
- * file. Its linear values times `scale` are radiance, and `turn` is in radians. The call needs the
- * scene to itself. */
+/* Sets the sky, as exi_scene_set_sky_image does, from an EXR, Radiance HDR, PNG, JPEG, WebP, TGA or
+ * BMP file. Its linear values times `scale` are radiance, and `turn` is in radians. The call needs
+ * the scene to itself. */
 EXI_API exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, float turn,
                                       exi_error *error);
+/* The same, with warnings to the monitor of `options`, such as which layer of an EXR was taken. */
+EXI_API exi_status exi_scene_load_sky_with(exi_scene *scene, const char *path, float scale,
+                                           float turn, const exi_load_options *options,
+                                           exi_error *error);
 
 #ifdef __cplusplus
 }

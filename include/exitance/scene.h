@@ -124,6 +124,11 @@ typedef struct exi_mesh {
      * level gets a lightmap as if the others were not there. The one with the lowest `lod_level`
      * stands for the object in the rest of the scene. */
     uint32_t lod_group, lod_level;
+    /* Meshes that are added in a row with the same `placement`, from 1, are the parts of one
+     * object. Objects with the same `shape`, from 1, are instances: the same meshes under other
+     * transforms. Only `keep_instances` and `keep_uv` heed these. Default 0: each mesh stands
+     * alone. */
+    uint32_t placement, shape;
 } exi_mesh;
 
 /* How a luminaire's intensity varies with direction, as an IES file gives it. */

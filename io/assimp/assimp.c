@@ -2,20 +2,29 @@
 
 #ifdef EXI_HAVE_ASSIMP
 #include "base/memory.h"
-#include "io/assimp/library.h"
+#include "io/assimp/source.h"
 #include "io/gltf/write/compose.h"
+#include "io/gltf/write/compose_transform.h"
 #include "io/support/limits.h"
 #include "io/support/unicode.h"
 
+#include <assimp/commonMetaData.h>
 #include <string.h>
 #include <strings.h>
 
-_Static_assert(sizeof(struct aiVector3D) == sizeof(exi_vec3), "Assimp must be built with floats");
+/* The user properties of an FBX node that are taken as extras. */
+static const char *const EXTRAS[] = {"texel_scale", "shadows_only", "flipped", "exclude",
+                                     "cast_shadows"};
+
+/* A node, the same one in the scene that is named by ids, and where ours goes. */
+typedef struct visit {
+    const struct aiNode *node, *twin;
+    json_t *parent;
+} visit;
 
 typedef struct converter {
     exi_assimp_source source;
-    uint32_t *materials; /* for each of Assimp's, its index; EXI_NONE until a mesh needs it */
-    const struct aiNode **queue;
+    visit *queue;
     size_t queued, room;
     uint64_t triangles;
 } converter;
@@ -42,21 +51,36 @@ static exi_status check_ply(const exi_document *document, exi_error *error)
     return EXI_OK;
 }
 
-static double setting(const struct aiScene *scene, const char *key, double fallback)
+static const struct aiMetadataEntry *find_entry(const struct aiMetadata *all, const char *key)
 {
-    const struct aiMetadata *all = scene->mMetaData;
-    for (unsigned i = 0; all && i < all->mNumProperties; i++) {
-        const void *value = all->mValues[i].mData;
-        if (strcmp(all->mKeys[i].data, key) != 0)
-            continue;
-        if (all->mValues[i].mType == AI_INT32)
-            return *(const int32_t *)value;
-        if (all->mValues[i].mType == AI_FLOAT)
-            return *(const float *)value;
-        if (all->mValues[i].mType == AI_DOUBLE)
-            return *(const double *)value;
+    for (unsigned i = 0; all && i < all->mNumProperties; i++)
+        if (strcmp(all->mKeys[i].data, key) == 0 && all->mValues[i].mData)
+            return &all->mValues[i];
+    return NULL;
+}
+
+static double number_in(const struct aiMetadata *all, const char *key, double fallback)
+{
+    const struct aiMetadataEntry *entry = find_entry(all, key);
+    switch (entry ? entry->mType : AI_AISTRING) {
+    case AI_BOOL:
+        return *(const bool *)entry->mData;
+    case AI_INT32:
+        return *(const int32_t *)entry->mData;
+    case AI_FLOAT:
+        return *(const float *)entry->mData;
+    case AI_DOUBLE:
+        return *(const double *)entry->mData;
+    default:
+        return fallback;
     }
-    return fallback;
+}
+
+static const char *text_in(const struct aiMetadata *all, const char *key)
+{
+    const struct aiMetadataEntry *entry = find_entry(all, key);
+    return entry && entry->mType == AI_AISTRING ? ((const struct aiString *)entry->mData)->data
+                                                : "";
 }
 
 /* An FBX file names its axes, and its unit in centimetres. Some versions of Assimp put these into
@@ -65,13 +89,13 @@ static struct aiMatrix4x4 fbx_frame(const struct aiScene *scene)
 {
     static const char *const axes[][2] = {
         {"CoordAxis", "CoordAxisSign"}, {"UpAxis", "UpAxisSign"}, {"FrontAxis", "FrontAxisSign"}};
-    const double centimetres = setting(scene, "UnitScaleFactor", 1);
+    const double centimetres = number_in(scene->mMetaData, "UnitScaleFactor", 1);
     const float unit = (float)(centimetres > 0 ? centimetres : 1) / 100;
     float rows[4][4] = {[3][3] = 1};
     unsigned taken = 0;
     for (int row = 0; row < 3; row++) {
-        const int axis = (int)fmin(fmax(setting(scene, axes[row][0], row), 0), 2);
-        rows[row][axis] = setting(scene, axes[row][1], 1) < 0 ? -unit : unit;
+        const int axis = (int)fmin(fmax(number_in(scene->mMetaData, axes[row][0], row), 0), 2);
+        rows[row][axis] = number_in(scene->mMetaData, axes[row][1], 1) < 0 ? -unit : unit;
         taken |= 1u << axis;
     }
     if (taken != 7)
@@ -81,152 +105,78 @@ static struct aiMatrix4x4 fbx_frame(const struct aiScene *scene)
     return frame;
 }
 
-/* Returns the number of triangles; points and lines are left out. */
-static uint32_t list_corners(const struct aiMesh *mesh, exi_weld_key *corners)
+static exi_mat4 widen(struct aiMatrix4x4 matrix)
 {
-    uint32_t count = 0;
-    for (unsigned f = 0; f < mesh->mNumFaces; f++) {
-        for (unsigned k = 0; mesh->mFaces[f].mNumIndices == 3 && k < 3; k++) {
-            const uint32_t vertex = mesh->mFaces[f].mIndices[k];
-            corners[count++] = (exi_weld_key){{vertex, vertex, vertex}};
-        }
-    }
-    return count / 3;
+    float rows[16];
+    memcpy(rows, &matrix, sizeof rows);
+    exi_mat4 wide;
+    for (size_t i = 0; i < 16; i++)
+        wide.m[i] = rows[4 * (i % 4) + i / 4];
+    return wide;
 }
 
-/* Most formats give each corner a vertex of its own. Those that agree in everything become one:
- * vertices are numbered by three floats at a time, and the numbers are then joined. */
-static bool join_vertices(const exi_vertex_arrays *arrays, uint32_t count, exi_weld_key *corners,
-                          uint32_t corner_count)
+/* Assimp spells out an FBX node's pivots as a chain of nodes above it, and makes up names. */
+static bool is_made_up(const struct aiNode *node)
 {
-    const struct {
-        const void *values;
-        size_t size;
-    } parts[] = {{arrays->positions, sizeof(exi_vec3)},
-                 {arrays->normals, sizeof(exi_vec3)},
-                 {arrays->colors, sizeof(exi_vec3)},
-                 {arrays->uvs[0], sizeof(exi_vec2)},
-                 {arrays->uvs[1], sizeof(exi_vec2)}};
-    exi_weld_key *keys = exi_alloc_zero(count, sizeof *keys);
-    uint32_t *own = exi_alloc_zero(count, sizeof *own), *all = exi_alloc_zero(count, sizeof *all);
-    bool done = keys && own && all;
-    uint32_t distinct;
-    for (size_t p = 0; done && p < sizeof parts / sizeof *parts; p++) {
-        if (!parts[p].values)
-            continue;
-        memset(keys, 0, count * sizeof *keys);
-        for (size_t i = 0; i < count; i++)
-            memcpy(&keys[i], (const char *)parts[p].values + i * parts[p].size, parts[p].size);
-        done = exi_weld(keys, count, own, &distinct);
-        for (size_t i = 0; i < count; i++)
-            keys[i] = (exi_weld_key){{all[i], own[i]}};
-        done = done && exi_weld(keys, count, all, &distinct);
-    }
-    for (uint32_t i = count; done && i-- > 0;)
-        own[all[i]] = i;
-    for (uint32_t i = 0; done && i < corner_count; i++) {
-        const uint32_t first = own[all[corners[i].part[0]]];
-        corners[i] = (exi_weld_key){{first, first, first}};
-    }
-    free(keys);
-    free(own);
-    free(all);
-    return done;
+    return strstr(node->mName.data, "$AssimpFbx$") || strstr(node->mName.data, "$ColladaAutoName$");
 }
 
-static void put_mesh(converter *in, const struct aiMesh *mesh, json_t *node)
+/* Goes down such a chain to the node itself, and returns the transform of it all. */
+static exi_mat4 pass_pivots(const exi_assimp_source *source, visit *at)
 {
-    const size_t count = mesh->mNumVertices;
-    exi_weld_key *corners = exi_alloc(mesh->mNumFaces, 3 * sizeof *corners);
-    exi_vec2 *uvs = exi_alloc(count, 2 * sizeof *uvs);
-    exi_vec3 *colors = exi_alloc(count, sizeof *colors);
-    exi_vertex_arrays arrays = {.positions = (const exi_vec3 *)mesh->mVertices,
-                                .normals = (const exi_vec3 *)mesh->mNormals};
-    in->source.builder.failed |= !corners || !uvs || !colors;
-    for (size_t set = 0; uvs && set < 2 && mesh->mTextureCoords[set]; set++) {
-        const struct aiVector3D *from = mesh->mTextureCoords[set];
-        for (size_t i = 0; i < count; i++)
-            uvs[set * count + i] = (exi_vec2){from[i].x, 1 - from[i].y};
-        arrays.uvs[set] = uvs + set * count;
+    const bool is_fbx = source->format == EXI_ASSIMP_FBX;
+    exi_mat4 transform =
+        widen(is_fbx && !at->parent ? fbx_frame(source->scene) : at->node->mTransformation);
+    while (is_fbx && is_made_up(at->node) && at->node->mNumChildren == 1 && !at->node->mNumMeshes) {
+        at->twin = at->node = at->node->mChildren[0];
+        const exi_mat4 next = widen(at->node->mTransformation);
+        transform = exi_mat4_multiply(&transform, &next);
     }
-    for (size_t i = 0; colors && mesh->mColors[0] && i < count; i++) {
-        const struct aiColor4D *color = &mesh->mColors[0][i];
-        colors[i] = exi_v3(exi_srgb_to_linear(color->r), exi_srgb_to_linear(color->g),
-                           exi_srgb_to_linear(color->b));
-        arrays.colors = colors;
-    }
-    const uint32_t triangles = corners ? list_corners(mesh, corners) : 0;
-    if (triangles > 0 && !join_vertices(&arrays, mesh->mNumVertices, corners, 3 * triangles))
-        in->source.builder.failed = true;
-    else if (triangles > 0)
-        exi_compose_primitive(&in->source.builder, node, &arrays, corners, triangles,
-                              in->materials[mesh->mMaterialIndex]);
-    free(corners);
-    free(uvs);
-    free(colors);
+    return transform;
 }
 
-static exi_status add_meshes(converter *in, const struct aiNode *from, json_t *node)
+static void copy_properties(exi_builder *builder, const struct aiMetadata *from, json_t *node)
 {
-    exi_status status = EXI_OK;
-    for (unsigned i = 0; i < from->mNumMeshes && status == EXI_OK; i++) {
-        if (from->mMeshes[i] >= in->source.scene->mNumMeshes)
-            continue;
-        const struct aiMesh *mesh = in->source.scene->mMeshes[from->mMeshes[i]];
-        uint32_t *material = &in->materials[mesh->mMaterialIndex];
-        if (*material == EXI_NONE)
-            status = exi_assimp_material(&in->source, mesh->mMaterialIndex,
-                                         mesh->mColors[0] != NULL, material);
-        if (status == EXI_OK)
-            put_mesh(in, mesh, node);
+    for (size_t i = 0; i < sizeof EXTRAS / sizeof *EXTRAS; i++) {
+        const double value = number_in(from, EXTRAS[i], NAN);
+        if (isfinite(value))
+            exi_compose_extra(builder, node, EXTRAS[i], json_real(value));
     }
-    return status;
+    if (text_in(from, "light_group")[0])
+        exi_compose_extra(builder, node, "light_group",
+                          exi_json_text(text_in(from, "light_group")));
 }
 
-static bool enqueue(converter *in, const struct aiNode *node)
+static exi_status add_node(converter *in, visit at)
 {
-    if (!exi_reserve(&in->queue, &in->room, in->queued + 1, sizeof(void *)))
-        return false;
-    in->queue[in->queued++] = node;
-    for (unsigned i = 0; i < node->mNumMeshes; i++)
-        if (node->mMeshes[i] < in->source.scene->mNumMeshes)
-            in->triangles += in->source.scene->mMeshes[node->mMeshes[i]]->mNumFaces;
-    return true;
-}
-
-/* Nodes are numbered breadth first, so each one's children follow those of the one before. */
-static exi_status add_nodes(converter *in, bool is_fbx)
-{
-    exi_builder *builder = &in->source.builder;
-    const struct aiScene *scene = in->source.scene;
-    const char *path = in->source.document->path;
-    builder->failed |= !enqueue(in, scene->mRootNode);
-    for (size_t i = 0; i < in->queued; i++)
-        for (unsigned k = 0; k < in->queue[i]->mNumChildren; k++)
-            builder->failed |= !enqueue(in, in->queue[i]->mChildren[k]);
-    if (in->triangles > EXI_MAX_TRIANGLES || in->queued > EXI_MAX_NODES)
-        return exi_fail_at(in->source.job->error, EXI_ERROR_LIMIT, path, 0,
+    exi_assimp_source *source = &in->source;
+    exi_builder *builder = &source->builder;
+    const char *path = source->document->path;
+    const exi_mat4 transform = pass_pivots(source, &at);
+    const struct aiNode *from = at.node;
+    const char *name = is_made_up(from) ? text_in(from->mMetaData, "Collada_id") : from->mName.data;
+    for (size_t i = 0; i < 16; i++)
+        if (!isfinite(transform.m[i]))
+            return exi_fail_at(source->job->error, EXI_ERROR_INPUT, path, 0,
+                               "the transform of \"%s\" is not finite", name);
+    for (unsigned i = 0; i < from->mNumMeshes; i++)
+        if (from->mMeshes[i] < source->scene->mNumMeshes)
+            in->triangles += source->scene->mMeshes[from->mMeshes[i]]->mNumFaces;
+    if (in->triangles > EXI_MAX_TRIANGLES || in->queued + from->mNumChildren > EXI_MAX_NODES)
+        return exi_fail_at(source->job->error, EXI_ERROR_LIMIT, path, 0,
                            "a scene holds at most %d triangles and %d nodes", EXI_MAX_TRIANGLES,
                            EXI_MAX_NODES);
-    exi_status status = EXI_OK;
-    for (size_t i = 0, child = 1; i < in->queued && status == EXI_OK && !builder->failed; i++) {
-        const struct aiNode *from = in->queue[i];
-        json_t *node = i ? json_pack("{so}", "name", exi_json_text(from->mName.data))
-                         : exi_compose_node(builder, exi_path_name(path));
-        if (i > 0)
-            exi_builder_append(builder, builder->json, "nodes", node);
-        if (builder->failed)
-            break;
-        struct aiMatrix4x4 matrix = i == 0 && is_fbx ? fbx_frame(scene) : from->mTransformation;
-        aiTransposeMatrix4(&matrix);
-        float columns[16];
-        memcpy(columns, &matrix, sizeof columns);
-        exi_builder_set(builder, node, "matrix", exi_json_floats(columns, 16));
-        for (unsigned k = 0; k < from->mNumChildren; k++)
-            exi_builder_append(builder, node, "children", json_integer((json_int_t)child++));
-        status = add_meshes(in, from, node);
-    }
-    return status;
+    json_t *node = at.parent ? exi_compose_child(builder, at.parent, name)
+                             : exi_compose_node(builder, exi_path_name(path));
+    copy_properties(builder, from->mMetaData, node);
+    node = exi_compose_transform(builder, node, &transform);
+    exi_assimp_fixtures(source, at.twin->mName.data, name, node);
+    if (builder->failed ||
+        !exi_reserve(&in->queue, &in->room, in->queued + from->mNumChildren, sizeof *in->queue))
+        return exi_fail_memory(source->job->error);
+    for (unsigned k = 0; k < from->mNumChildren && k < at.twin->mNumChildren; k++)
+        in->queue[in->queued++] = (visit){from->mChildren[k], at.twin->mChildren[k], node};
+    return exi_assimp_meshes(source, from, node);
 }
 
 static uint32_t *unset_indices(size_t count)
@@ -237,49 +187,80 @@ static uint32_t *unset_indices(size_t count)
     return indices;
 }
 
-static exi_status convert(converter *in, bool is_fbx)
+static exi_status convert(converter *in, const struct aiScene *ids)
 {
     exi_assimp_source *source = &in->source;
     const struct aiScene *scene = source->scene;
-    const char *path = source->document->path;
-    if (scene->mNumLights > 0)
-        exi_job_warn(source->job,
-                     "%s: its lamps have no physical units and are left out; a scene file can "
-                     "add lamps",
-                     path);
-    in->materials = unset_indices(scene->mNumMaterials);
+    source->exporter = exi_exporter_named(text_in(scene->mMetaData, AI_METADATA_SOURCE_GENERATOR));
+    exi_assimp_list_fixtures(source, ids, exi_bytes_span(&source->document->file));
+    exi_bytes_free(&source->document->file);
+    source->materials = unset_indices(scene->mNumMaterials);
     source->textures = unset_indices(scene->mNumTextures);
-    if (!in->materials || !source->textures)
+    if (!source->materials || !source->textures)
         return exi_fail_memory(source->job->error);
-    const exi_status status = add_nodes(in, is_fbx);
+    exi_status status = add_node(in, (visit){scene->mRootNode, ids->mRootNode, NULL});
+    for (size_t i = 0; i < in->queued && status == EXI_OK; i++)
+        status = add_node(in, in->queue[i]);
     if (status == EXI_OK && !exi_compose_end(&source->builder, source->document))
         return exi_fail_memory(source->job->error);
     return status;
 }
 
+/* Assimp gives a gloss of 0.4 to a Collada shader that has none. So each gets a black one first,
+ * which its own then replaces. */
+static bool state_default_gloss(exi_bytes *file)
+{
+    static const char black[] = "<specular><color>0 0 0 1</color></specular>";
+    exi_bytes stated = {0};
+    const char *text = (const char *)file->data, *copied = text;
+    bool ok = true;
+    for (const char *tag = strchr(text, '<'); tag && ok; tag = strchr(tag + 1, '<')) {
+        if (strncmp(tag, "<phong", 6) != 0 && strncmp(tag, "<blinn", 6) != 0)
+            continue;
+        const char *end = tag + 6 + strspn(tag + 6, " \t\r\n");
+        if (*end != '>')
+            continue;
+        ok = exi_bytes_append(&stated, copied, (size_t)(end + 1 - copied)) &&
+             exi_bytes_append(&stated, black, sizeof black - 1);
+        copied = end + 1;
+    }
+    if (copied == text)
+        return true;
+    ok = ok && exi_bytes_append(&stated, copied, file->size - (size_t)(copied - text));
+    exi_bytes_free(file);
+    *file = stated;
+    return ok;
+}
+
 exi_status exi_assimp_read(exi_document *document, exi_job *job)
 {
-    const char *extension = strrchr(document->path, '.');
-    const bool is_ply = strcasecmp(extension, ".ply") == 0;
-    exi_status status = is_ply ? check_ply(document, job->error) : EXI_OK;
+    const char *path = document->path, *extension = strrchr(path, '.');
+    exi_status status =
+        strcasecmp(extension, ".ply") == 0 ? check_ply(document, job->error) : EXI_OK;
     if (status != EXI_OK)
         return status;
-    if (strcasecmp(extension, ".dae") == 0 && !exi_unicode_convert(&document->file))
+    const exi_assimp_format format = strcasecmp(extension, ".fbx") == 0   ? EXI_ASSIMP_FBX
+                                     : strcasecmp(extension, ".dae") == 0 ? EXI_ASSIMP_COLLADA
+                                                                          : EXI_ASSIMP_PLAIN;
+    if (format == EXI_ASSIMP_COLLADA &&
+        !(exi_unicode_convert(&document->file) && state_default_gloss(&document->file)))
         return exi_fail_memory(job->error);
-    converter in = {.source = {.scene = exi_assimp_import(
-                                   document->path, exi_bytes_span(&document->file), job->error),
-                               .document = document,
-                               .job = job,
-                               .plain = is_ply || strcasecmp(extension, ".stl") == 0}};
-    exi_bytes_free(&document->file);
-    if (!in.source.scene)
-        return EXI_ERROR_INPUT;
+    const exi_span file = exi_bytes_span(&document->file);
+    const struct aiScene *scene = exi_assimp_import(path, file, false, job->error), *ids = scene;
+    /* Assimp ties a lamp or a camera to its node by name, and Collada's names may repeat. */
+    if (scene && format == EXI_ASSIMP_COLLADA && scene->mNumLights + scene->mNumCameras > 0)
+        ids = exi_assimp_import(path, file, true, job->error);
+    converter in = {.source = {.scene = scene, .format = format, .document = document, .job = job}};
     exi_compose_begin(&in.source.builder);
-    status = convert(&in, strcasecmp(extension, ".fbx") == 0);
+    status = ids ? convert(&in, ids) : EXI_ERROR_INPUT;
     exi_builder_free(&in.source.builder);
-    aiReleaseImport(in.source.scene);
+    if (ids != scene)
+        aiReleaseImport(ids);
+    aiReleaseImport(scene);
+    json_decref(in.source.lamps);
+    json_decref(in.source.cameras);
     free(in.source.textures);
-    free(in.materials);
+    free(in.source.materials);
     free(in.queue);
     return status;
 }

@@ -5,6 +5,7 @@
 #include "io/assimp/library.h"
 
 #include <assimp/cfileio.h>
+#include <assimp/config.h>
 #include <assimp/postprocess.h>
 #include <stdio.h>
 #include <string.h>
@@ -92,7 +93,8 @@ static const char *find_fault(const struct aiScene *scene)
     return has_faces && scene->mRootNode ? NULL : "the file holds no faces";
 }
 
-const struct aiScene *exi_assimp_import(const char *path, exi_span content, exi_error *error)
+const struct aiScene *exi_assimp_import(const char *path, exi_span content, bool by_id,
+                                        exi_error *error)
 {
     only_file file = {.content = content};
     snprintf(file.name, sizeof file.name, "model%s", strrchr(path, '.'));
@@ -101,7 +103,10 @@ const struct aiScene *exi_assimp_import(const char *path, exi_span content, exi_
     /* Assimp keeps the cause of a failure in one string for the whole process. */
 #pragma omp critical(exi_assimp)
     {
-        scene = aiImportFileEx(file.name, 0, &system);
+        struct aiPropertyStore *settings = aiCreatePropertyStore();
+        aiSetImportPropertyInteger(settings, AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, !by_id);
+        scene = aiImportFileExWithProperties(file.name, 0, &system, settings);
+        aiReleasePropertyStore(settings);
         if (!scene)
             exi_fail_at(error, EXI_ERROR_INPUT, path, 0, "cannot be read: %s", aiGetErrorString());
     }

@@ -9,7 +9,9 @@
 #include <assimp/scene.h>
 
 /* Imports the file at `path` from its content, checks its indices, and cuts its polygons into
- * triangles. The caller releases the scene, which is NULL after a failure. */
-const struct aiScene *exi_assimp_import(const char *path, exi_span content, exi_error *error);
+ * triangles. The caller releases the scene, which is NULL after a failure. Collada's nodes get
+ * their names, or `by_id` their ids. */
+const struct aiScene *exi_assimp_import(const char *path, exi_span content, bool by_id,
+                                        exi_error *error);
 
 #endif

@@ -1,8 +1,8 @@
-#include "io/assimp/assimp.h"
+#include "io/phong/phong.h"
 
 #ifdef EXI_HAVE_ASSIMP
-#include "io/assimp/library.h"
-#include "io/phong/phong.h"
+#include "io/assimp/source.h"
+#include "io/gltf/material.h"
 
 #include <assimp/material.h>
 #include <string.h>
@@ -41,7 +41,7 @@ static exi_status use_image(exi_assimp_source *source, const char *name, uint32_
     if (!image || !exi_bytes_append(&image->owned, texture->pcData, texture->mWidth))
         return exi_fail_memory(source->job->error);
     image->content = exi_bytes_span(&image->owned);
-    return exi_document_accept_image(document, *index, source->job);
+    return exi_document_accept_image(document, *index, false, source->job);
 }
 
 static exi_wrap wrap_of(enum aiTextureMapMode mode)
@@ -96,16 +96,58 @@ static void read_numbers(const struct aiMaterial *material, exi_phong *c)
     read_values(material, AI_MATKEY_SHININESS_STRENGTH, 1, &strength);
     read_values(material, AI_MATKEY_TWOSIDED, 1, &sides);
     read_values(material, AI_MATKEY_OPACITY, 1, &opacity);
-    /* Assimp gives a Lambert material a gloss that the file does not have. */
+    /* Assimp gives a Lambert material a gloss that the file does not have, and white to a Collada
+     * one whose gloss comes from a texture. */
     int shading = aiShadingMode_Phong;
     aiGetMaterialIntegerArray(material, AI_MATKEY_SHADING_MODEL, &shading, NULL);
     if (c->exponent > 0 && (shading == aiShadingMode_Phong || shading == aiShadingMode_Blinn))
         read_values(material, AI_MATKEY_COLOR_SPECULAR, 3, c->specular);
+    const bool mapped = aiGetMaterialTextureCount(material, aiTextureType_SPECULAR) > 0;
     for (int i = 0; i < 3; i++)
-        c->specular[i] *= exi_min(strength, 1);
+        c->specular[i] *= exi_min(strength, mapped ? EXI_USUAL_GLOSS : 1);
     c->double_sided = sides > 0;
     /* Exporters disagree on which way transparency runs, and none means a surface to vanish. */
     c->opacity = opacity > 0 ? opacity : 1;
+}
+
+/* Blender puts its Principled shader's sliders into Phong's. Collada gets only the metal's, and the
+ * rest are taken to be at their defaults. */
+static void read_blenders(const exi_assimp_source *source, const struct aiMaterial *material,
+                          exi_phong *c)
+{
+    float level = 0.25f, shininess = 25;
+    if (source->format == EXI_ASSIMP_FBX) {
+        read_values(material, AI_MATKEY_SHININESS_STRENGTH, 1, &level);
+        read_values(material, AI_MATKEY_SHININESS, 1, &shininess);
+    }
+    c->specular[0] = c->specular[1] = c->specular[2] = 2 * level;
+    c->roughness = exi_max(1 - sqrtf(shininess) / 10, 0);
+    read_values(material, AI_MATKEY_REFLECTIVITY, 1, &c->metallic);
+}
+
+/* The physical shaders of Maya (Stingray PBS, Standard Surface) and of 3ds Max keep their settings
+ * beside a rough Phong likeness. */
+static void read_physical(const struct aiMaterial *material, exi_phong *c)
+{
+    static const char *const shaders[][4] = {
+        {"$clr.base", "", "$mat.roughnessFactor", "$mat.metallicFactor"},
+        {"$raw.Maya|baseColor", "$raw.Maya|base", "$raw.Maya|specularRoughness",
+         "$raw.Maya|metalness"},
+        {"$raw.3dsMax|Parameters|base_color", "$raw.3dsMax|Parameters|base_weight",
+         "$raw.3dsMax|Parameters|roughness", "$raw.3dsMax|Parameters|metalness"}};
+    for (size_t i = 0; i < sizeof shaders / sizeof *shaders; i++) {
+        float color[3] = {NAN}, weight = 1;
+        read_values(material, shaders[i][0], 0, 0, 3, color);
+        if (isnan(color[0]))
+            continue;
+        read_values(material, shaders[i][1], 0, 0, 1, &weight);
+        for (int k = 0; k < 3; k++)
+            c->diffuse[k] = color[k] * weight;
+        c->specular[0] = NAN;
+        c->metallic = 0;
+        read_values(material, shaders[i][2], 0, 0, 1, &c->roughness);
+        read_values(material, shaders[i][3], 0, 0, 1, &c->metallic);
+    }
 }
 
 exi_status exi_assimp_material(exi_assimp_source *source, uint32_t material, bool has_colors,
@@ -128,18 +170,23 @@ exi_status exi_assimp_material(exi_assimp_source *source, uint32_t material, boo
     struct aiString name = {0};
     aiGetMaterialString(from, AI_MATKEY_NAME, &name);
     c.name = name.length ? name.data : AI_DEFAULT_MATERIAL_NAME;
-    if (!source->plain && strcmp(c.name, AI_DEFAULT_MATERIAL_NAME) != 0)
+    c.maps_replace = true;
+    if (source->format != EXI_ASSIMP_PLAIN && strcmp(c.name, AI_DEFAULT_MATERIAL_NAME) != 0) {
+        c.exporter = source->exporter;
         read_numbers(from, &c);
-    else if (has_colors)
+        if (c.exporter == EXI_EXPORTER_BLENDER)
+            read_blenders(source, from, &c);
+        else
+            read_physical(from, &c);
+    } else if (has_colors) {
         c.diffuse[0] = c.diffuse[1] = c.diffuse[2] = 1;
+    }
     exi_status status = EXI_OK;
     for (size_t i = 0; i < sizeof maps / sizeof *maps && status == EXI_OK; i++)
         status = read_map(source, from, maps[i].type, &c.maps[maps[i].kind].texture);
-    /* In these formats a texture takes the place of its colour. */
-    if (c.maps[EXI_MAP_DIFFUSE].texture.image != EXI_NONE)
-        c.diffuse[0] = NAN;
-    if (c.maps[EXI_MAP_EMISSION].texture.image != EXI_NONE && !(exi_sum(exi_load3(c.emission)) > 0))
-        c.emission[0] = NAN;
+    if (status == EXI_OK && c.exporter == EXI_EXPORTER_BLENDER)
+        status =
+            read_map(source, from, aiTextureType_SHININESS, &c.maps[EXI_MAP_ROUGHNESS].texture);
     return status == EXI_OK
                ? exi_phong_add(&c, source->document, source->job, &source->builder, index)
                : status;

@@ -77,10 +77,12 @@ exi_status exi_document_blame_image(const exi_document *document, size_t index, 
                 : exi_fail_at(error, status, document->path, 0, "images[%zu]: %s", index, cause);
 }
 
-exi_status exi_document_accept_image(exi_document *document, size_t index, exi_job *job)
+exi_status exi_document_accept_image(exi_document *document, size_t index, bool extended,
+                                     exi_job *job)
 {
     exi_resource *image = &document->images.items[index];
-    if (exi_image_media_type(image->content))
+    const char *type = exi_image_media_type(image->content);
+    if (type && (extended || strcmp(type, "image/png") == 0 || strcmp(type, "image/jpeg") == 0))
         return EXI_OK;
     exi_decoded decoded;
     exi_image_decode(image->content, &decoded);
@@ -96,14 +98,15 @@ exi_status exi_document_accept_image(exi_document *document, size_t index, exi_j
     return exi_document_lack(document, job, &cause, EXI_PLAIN_TEXTURE);
 }
 
-exi_status exi_document_read_image(exi_document *document, size_t index, exi_job *job)
+exi_status exi_document_read_image(exi_document *document, size_t index, bool extended,
+                                   exi_job *job)
 {
     exi_resource *image = &document->images.items[index];
     exi_error cause;
     if (exi_file_read(image->path, &document->inputs, &image->owned, &cause) != EXI_OK)
         return exi_document_lack(document, job, &cause, EXI_PLAIN_TEXTURE);
     image->content = exi_bytes_span(&image->owned);
-    return exi_document_accept_image(document, index, job);
+    return exi_document_accept_image(document, index, extended, job);
 }
 
 exi_status exi_document_use_image(exi_document *document, const char *neighbour, const char *name,
@@ -123,5 +126,5 @@ exi_status exi_document_use_image(exi_document *document, const char *neighbour,
         return exi_fail_memory(job->error);
     }
     image->path = path;
-    return exi_document_read_image(document, *index, job);
+    return exi_document_read_image(document, *index, false, job);
 }

@@ -75,6 +75,8 @@ typedef struct exi_document {
     uint32_t *faces; /* each triangle's polygon in scene order; NULL if the format has none */
     exi_placement *placements; /* one an object; those of a node are together, and ascend */
     size_t placement_room;
+    /* These nodes were made from EXT_mesh_gpu_instancing. None, in a scene file. */
+    uint32_t first_instance_node, instance_node_count;
     exi_document_sky sky;
     bool strict; /* nothing may stand in for what is missing */
 } exi_document;
@@ -91,11 +93,14 @@ exi_status exi_document_lack(const exi_document *document, exi_job *job, const e
                              const char *stand_in);
 
 /* Makes the content of an image fit for glTF: a TGA or BMP becomes a PNG, and what is no image is
- * lacking, which leaves the content empty. */
-exi_status exi_document_accept_image(exi_document *document, size_t index, exi_job *job);
+ * lacking, which leaves the content empty. Only a glTF file's own images can be `extended`: in a
+ * format such as WebP, which needs an extension. */
+exi_status exi_document_accept_image(exi_document *document, size_t index, bool extended,
+                                     exi_job *job);
 
 /* Reads and accepts the file at the image's `path`. A missing one is lacking. */
-exi_status exi_document_read_image(exi_document *document, size_t index, exi_job *job);
+exi_status exi_document_read_image(exi_document *document, size_t index, bool extended,
+                                   exi_job *job);
 
 /* The index of the image that the file `neighbour` calls `name`, which is read on first use. */
 exi_status exi_document_use_image(exi_document *document, const char *neighbour, const char *name,

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+static const char GLOSSINESS[] = "KHR_materials_pbrSpecularGlossiness";
+
 /* Keeps the logarithm of a black attenuation colour finite. */
 static const float DARKEST_ATTENUATION = 1e-12f;
 
@@ -30,6 +32,27 @@ static exi_wrap read_wrap(exi_item sampler, const char *key)
                                             : EXI_WRAP_REPEAT;
 }
 
+/* An extension's image is meant to be used in place of the texture's own, if it can be. One that
+ * cannot be decoded is taken only if there is no other, which gives the warning. */
+static uint32_t image_of(exi_item texture)
+{
+    uint32_t image = exi_item_link(texture, "source", "images").index;
+    const char *name;
+    json_t *extension;
+    json_object_foreach(exi_item_child(texture, "extensions").json, name, extension)
+    {
+#ifdef EXI_HAVE_WEBP
+        const bool preferred = strcmp(name, "EXT_texture_webp") == 0;
+#else
+        const bool preferred = false;
+#endif
+        const uint32_t other = exi_json_index(json_object_get(extension, "source"),
+                                              exi_reader_count(texture.reader, "images"));
+        image = other != EXI_NONE && (preferred || image == EXI_NONE) ? other : image;
+    }
+    return image;
+}
+
 static void read_texture(exi_item holder, const char *key, exi_texture *texture)
 {
     const exi_item use = exi_item_child(holder, key);
@@ -43,7 +66,7 @@ static void read_texture(exi_item holder, const char *key, exi_texture *texture)
     exi_item_numbers(moved, "scale", 2, scale);
     const double angle = exi_item_number(moved, "rotation", 0), c = cos(angle), s = sin(angle);
     *texture = (exi_texture){
-        .image = exi_item_link(entry, "source", "images").index,
+        .image = image_of(entry),
         .uv_set = exi_item_whole(moved, "texCoord", exi_item_whole(use, "texCoord", 0)),
         .wrap_u = read_wrap(sampler, "wrapS"),
         .wrap_v = read_wrap(sampler, "wrapT"),
@@ -76,31 +99,20 @@ static void read_base(exi_item holder, const char *factor, const char *texture, 
     read_texture(holder, texture, &m->base_color_texture);
 }
 
-/* The retired specular-glossiness model, which many older files have alone. Its diffuse and
- * specular colours are those of a non-metal here. */
+/* The retired specular-glossiness model. Without its texture, the diffuse and specular colours are
+ * those of a non-metal here. With it, exi_convert_glossiness has to finish the work. */
 static void read_glossiness(exi_item old, exi_material *m)
 {
-    const float usual_gloss = 0.04f;
     read_base(old, "diffuseFactor", "diffuseTexture", m);
     m->roughness = 1 - number(old, "glossinessFactor", 1);
-    /* Under a texture the factors are white, and only it would say how little shines. */
-    if (json_object_get(old.json, "specularGlossinessTexture"))
-        m->roughness = exi_max(m->roughness, 0.5f);
-    else
-        read_color(old, "specularFactor", 1, 1 / usual_gloss, m->specular);
+    read_color(old, "specularFactor", 1, 1 / EXI_USUAL_GLOSS, m->specular);
+    read_texture(old, "specularGlossinessTexture", &m->metallic_roughness_texture);
 }
 
-static void read_surface(exi_item item, exi_material *m)
+static void read_metallic(exi_item item, exi_material *m)
 {
-    const exi_item old = exi_item_extension(item, "KHR_materials_pbrSpecularGlossiness");
     const exi_item pbr = exi_item_child(item, "pbrMetallicRoughness");
-    if (old.json && !pbr.json) {
-        read_glossiness(old, m);
-        return;
-    }
     read_base(pbr, "baseColorFactor", "baseColorTexture", m);
-    if (exi_item_extension(item, "KHR_materials_unlit").json)
-        return;
     m->metallic = number(pbr, "metallicFactor", 1);
     m->roughness = number(pbr, "roughnessFactor", 1);
     read_texture(pbr, "metallicRoughnessTexture", &m->metallic_roughness_texture);
@@ -159,15 +171,30 @@ static void read_extras(exi_item item, exi_material *m)
     }
 }
 
+bool exi_material_has_glossiness(exi_item item)
+{
+    return exi_item_extension(item, GLOSSINESS).json &&
+           !exi_item_extension(item, "KHR_materials_unlit").json;
+}
+
 void exi_material_read(exi_item item, exi_material *m)
 {
     exi_material_init(m, sizeof *m);
     m->name = exi_item_text(item, "name");
     m->double_sided = exi_item_flag(item, "doubleSided");
-    read_surface(item, m);
     read_alpha(item, m);
-    read_transmission(item, m);
     read_extras(item, m);
+    /* Under either extension, the rest is a fallback for those who do not know it. */
+    if (exi_item_extension(item, "KHR_materials_unlit").json) {
+        read_base(exi_item_child(item, "pbrMetallicRoughness"), "baseColorFactor",
+                  "baseColorTexture", m);
+        return;
+    }
+    if (exi_material_has_glossiness(item))
+        read_glossiness(exi_item_extension(item, GLOSSINESS), m);
+    else
+        read_metallic(item, m);
+    read_transmission(item, m);
 
     const exi_item strength = exi_item_extension(item, "KHR_materials_emissive_strength");
     read_color(item, "emissiveFactor", 0, number(strength, "emissiveStrength", 1), m->emission);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "io/support/limits.h"
 
+#include <stdio.h>
 #include <string.h>
 
 exi_mat4 exi_mat4_multiply(const exi_mat4 *a, const exi_mat4 *b)
@@ -132,5 +133,8 @@ bool exi_node_is_named(exi_item node, const char *name)
 {
     const char *own = exi_item_text(node, "name");
     const char *meshes = exi_item_text(exi_item_link(node, "mesh", "meshes"), "name");
-    return (own && strcmp(own, name) == 0) || (meshes && strcmp(meshes, name) == 0);
+    char place[32];
+    const size_t length = (size_t)snprintf(place, sizeof place, "nodes[%u]", node.index);
+    return strncmp(place, name, length) == 0 || (own && strcmp(own, name) == 0) ||
+           (meshes && strcmp(meshes, name) == 0);
 }

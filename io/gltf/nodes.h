@@ -40,7 +40,7 @@ void exi_tree_free(exi_tree *tree);
 /* The node that `node` takes its settings from: its parent, or its finest level; or EXI_NONE. */
 uint32_t exi_tree_above(const exi_tree *tree, uint32_t node);
 
-/* Whether the node or its mesh has this name. */
+/* Whether the node or its mesh has this name, or the name starts with its place, as nodes[2]. */
 bool exi_node_is_named(exi_item node, const char *name);
 
 /* Moves a primitive's vertices into the node's default pose: by its morph weights, and then by its

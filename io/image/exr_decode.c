@@ -1,5 +1,6 @@
-/* Reading EXR through OpenEXR's C core: the first part's colour, in scanlines or tiles. */
+/* Reading EXR through OpenEXR's C core: the main layer's colour, in scanlines or tiles. */
 #include "base/memory.h"
+#include "io/image/exr_layer.h"
 #include "io/image/exr_setup.h"
 #include "io/image/image.h"
 
@@ -19,8 +20,8 @@ typedef struct exr_reader {
     exr_context_t exr;
     exr_decode_pipeline_t pipeline;
     bool started;
-    int sources[3]; /* the channels of red, green and blue */
-    float *planes;  /* a chunk, channel after channel */
+    exi_exr_layer layer;
+    float *planes; /* a chunk, channel after channel */
     size_t room;
 } exr_reader;
 
@@ -56,42 +57,25 @@ static bool check(exr_reader *in, exr_result_t result)
                             "damaged EXR: %s", exr_get_default_error_message(result));
 }
 
-/* The channel `name`, or else the first layer's; -1 if there is none. */
-static int find_channel(const exr_attr_chlist_t *list, const char *name)
-{
-    int found = -1;
-    for (int i = list->num_channels; i-- > 0;) {
-        const char *whole = list->entries[i].name.str, *dot = strrchr(whole, '.');
-        if (strcmp(whole, name) == 0)
-            return i;
-        if (dot && strcmp(dot + 1, name) == 0)
-            found = i;
-    }
-    return found;
-}
-
 static bool choose_channels(exr_reader *in)
 {
     const exr_attr_chlist_t *list;
-    if (!check(in, exr_get_channels(in->exr, 0, &list)))
+    const bool found = exi_exr_choose_layer(in->exr, &in->layer);
+    if (!check(in, exr_get_channels(in->exr, in->layer.part, &list)))
         return false;
-    bool usable = list->num_channels <= MOST_CHANNELS;
+    if (in->layer.guessed)
+        snprintf(in->decoded->cause, sizeof in->decoded->cause,
+                 "no layer is plainly the main one, so \"%s\" is taken", in->layer.name);
+    bool usable = found && list->num_channels <= MOST_CHANNELS;
     for (int i = 0; i < list->num_channels; i++)
         usable &= list->entries[i].x_sampling == 1 && list->entries[i].y_sampling == 1;
     /* OpenEXR 3.1's core garbles 32-bit channels under B44, which does not pack them anyway. */
     exr_compression_t packing = EXR_COMPRESSION_NONE;
-    exr_get_compression(in->exr, 0, &packing);
+    exr_get_compression(in->exr, in->layer.part, &packing);
     for (int i = 0; i < list->num_channels; i++)
         if (list->entries[i].pixel_type != EXR_PIXEL_HALF &&
             (packing == EXR_COMPRESSION_B44 || packing == EXR_COMPRESSION_B44A))
             return check(in, EXR_ERR_FEATURE_NOT_IMPLEMENTED);
-    const char *const names[] = {"R", "G", "B"};
-    for (int c = 0; c < 3; c++) {
-        in->sources[c] = find_channel(list, names[c]);
-        if (in->sources[c] < 0)
-            in->sources[c] = find_channel(list, "Y");
-        usable &= in->sources[c] >= 0;
-    }
     return usable || exi_decoded_fail(in->decoded, EXI_ERROR_UNSUPPORTED,
                                       "an EXR needs R, G and B or Y at full resolution, among at "
                                       "most %d channels",
@@ -108,8 +92,8 @@ static bool read_chunk(exr_reader *in, const exr_chunk_info_t *chunk, size_t x, 
     if (width > image->width - x || height > image->height - y ||
         (!packed && chunk->packed_size != chunk->unpacked_size))
         return check(in, EXR_ERR_BAD_CHUNK_LEADER);
-    if (!check(in, in->started ? exr_decoding_update(in->exr, 0, chunk, pipeline)
-                               : exr_decoding_initialize(in->exr, 0, chunk, pipeline)))
+    if (!check(in, in->started ? exr_decoding_update(in->exr, in->layer.part, chunk, pipeline)
+                               : exr_decoding_initialize(in->exr, in->layer.part, chunk, pipeline)))
         return false;
     in->started = true;
     const size_t area = width * height, count = (size_t)pipeline->channel_count;
@@ -123,13 +107,13 @@ static bool read_chunk(exr_reader *in, const exr_chunk_info_t *chunk, size_t x, 
         channel->user_pixel_stride = sizeof(float);
         channel->user_line_stride = (int32_t)(width * sizeof(float));
     }
-    if (!check(in, exr_decoding_choose_default_routines(in->exr, 0, pipeline)) ||
-        !check(in, exr_decoding_run(in->exr, 0, pipeline)))
+    if (!check(in, exr_decoding_choose_default_routines(in->exr, in->layer.part, pipeline)) ||
+        !check(in, exr_decoding_run(in->exr, in->layer.part, pipeline)))
         return false;
     for (size_t row = 0; row < height; row++) {
         float *to = (float *)image->pixels + 3 * ((y + row) * image->width + x);
         for (size_t i = 0; i < 3 * width; i++)
-            to[i] = in->planes[(size_t)in->sources[i % 3] * area + row * width + i / 3];
+            to[i] = in->planes[(size_t)in->layer.channels[i % 3] * area + row * width + i / 3];
     }
     return true;
 }
@@ -138,15 +122,15 @@ static void read_pixels(exr_reader *in)
 {
     exr_attr_box2i_t window;
     exr_storage_t storage;
-    if (!check(in, exr_get_data_window(in->exr, 0, &window)) ||
-        !check(in, exr_get_storage(in->exr, 0, &storage)) || !choose_channels(in))
+    if (!choose_channels(in) || !check(in, exr_get_data_window(in->exr, in->layer.part, &window)) ||
+        !check(in, exr_get_storage(in->exr, in->layer.part, &storage)))
         return;
     const bool tiled = storage == EXR_STORAGE_TILED;
     const uint32_t width = (uint32_t)window.max.x - (uint32_t)window.min.x + 1;
     const uint32_t height = (uint32_t)window.max.y - (uint32_t)window.min.y + 1;
     int32_t across = (int32_t)width, down = 0;
-    if (!check(in, tiled ? exr_get_tile_sizes(in->exr, 0, 0, 0, &across, &down)
-                         : exr_get_scanlines_per_chunk(in->exr, 0, &down)) ||
+    if (!check(in, tiled ? exr_get_tile_sizes(in->exr, in->layer.part, 0, 0, &across, &down)
+                         : exr_get_scanlines_per_chunk(in->exr, in->layer.part, &down)) ||
         !check(in, across > 0 && down > 0 ? EXR_ERR_SUCCESS : EXR_ERR_FILE_BAD_HEADER) ||
         !exi_decoded_create_as(in->decoded, EXI_IMAGE_RGB32F, width, height,
                                MOST_PIXELS_A_BYTE * (double)in->file.size))
@@ -155,9 +139,10 @@ static void read_pixels(exr_reader *in)
         for (int64_t x = 0; x < width; x += across) {
             exr_chunk_info_t chunk;
             const exr_result_t found =
-                tiled ? exr_read_tile_chunk_info(in->exr, 0, (int)(x / across), (int)(y / down), 0,
-                                                 0, &chunk)
-                      : exr_read_scanline_chunk_info(in->exr, 0, window.min.y + (int)y, &chunk);
+                tiled ? exr_read_tile_chunk_info(in->exr, in->layer.part, (int)(x / across),
+                                                 (int)(y / down), 0, 0, &chunk)
+                      : exr_read_scanline_chunk_info(in->exr, in->layer.part, window.min.y + (int)y,
+                                                     &chunk);
             if (!check(in, found) || !read_chunk(in, &chunk, (size_t)x, (size_t)y))
                 return;
         }

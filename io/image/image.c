@@ -7,14 +7,28 @@
 
 static const char PNG_SIGNATURE[] = "\x89PNG\r\n\x1a\n", JPEG_SIGNATURE[] = "\xff\xd8\xff";
 
+static bool holds_at(exi_span file, size_t offset, const char *text)
+{
+    return exi_span_take(&file, offset) && exi_span_starts(file, text);
+}
+
+static bool is_webp(exi_span file)
+{
+    return exi_span_starts(file, "RIFF") && holds_at(file, 8, "WEBP");
+}
+
 const char *exi_image_media_type(exi_span file)
 {
     if (exi_span_starts(file, PNG_SIGNATURE))
         return "image/png";
     if (exi_span_starts(file, JPEG_SIGNATURE))
         return "image/jpeg";
-    if (exi_span_starts(file, "RIFF") && file.size >= 12 && memcmp(file.data + 8, "WEBP", 4) == 0)
+    if (is_webp(file))
         return "image/webp";
+    if (holds_at(file, 4, "ftypavi"))
+        return "image/avif";
+    if (exi_span_starts(file, "DDS |"))
+        return "image/vnd-ms.dds";
     return exi_span_starts(file, "\xabKTX 20\xbb") ? "image/ktx2" : NULL;
 }
 
@@ -66,12 +80,17 @@ void exi_image_decode(exi_span file, exi_decoded *decoded)
         exi_png_decode(file, decoded);
     else if (exi_span_starts(file, JPEG_SIGNATURE))
         exi_jpeg_decode(file, decoded);
+    else if (is_webp(file))
+        exi_webp_decode(file, decoded);
+    else if (exi_image_media_type(file))
+        exi_decoded_fail(decoded, EXI_ERROR_UNSUPPORTED, "%s cannot be decoded",
+                         exi_image_media_type(file));
     else if (exi_bmp_is_likely(file))
         exi_bmp_decode(file, decoded);
     else if (exi_tga_is_likely(file))
         exi_tga_decode(file, decoded);
     else
-        exi_decoded_fail(decoded, EXI_ERROR_UNSUPPORTED, "not a PNG, JPEG, TGA or BMP");
+        exi_decoded_fail(decoded, EXI_ERROR_UNSUPPORTED, "not a PNG, JPEG, WebP, TGA or BMP");
     if (decoded->status != EXI_OK)
         exi_image_free(&decoded->image);
 }
@@ -80,7 +99,7 @@ static void decode_as_linear(exi_span file, exi_decoded *decoded)
 {
     exi_image_decode(file, decoded);
     if (decoded->status == EXI_ERROR_UNSUPPORTED)
-        exi_decoded_fail(decoded, decoded->status, "not an EXR, HDR, PNG, JPEG, TGA or BMP");
+        exi_decoded_fail(decoded, decoded->status, "not an EXR, HDR, PNG, JPEG, WebP, TGA or BMP");
     if (decoded->status != EXI_OK)
         return;
     exi_image bytes = decoded->image;
@@ -107,9 +126,10 @@ void exi_image_decode_float(exi_span file, exi_decoded *decoded)
         exi_image_free(&decoded->image);
 }
 
-exi_status exi_image_read_float(const char *path, exi_inputs *inputs, exi_image *image,
-                                exi_error *error)
+exi_status exi_image_read_warning(const char *path, exi_inputs *inputs, exi_job *job,
+                                  exi_image *image)
 {
+    exi_error *error = job->error;
     *image = (exi_image){0};
     exi_bytes file = {0};
     const exi_status status = exi_file_read(path, inputs, &file, error);
@@ -121,7 +141,17 @@ exi_status exi_image_read_float(const char *path, exi_inputs *inputs, exi_image 
     *image = decoded.image;
     if (decoded.status == EXI_ERROR_MEMORY)
         return exi_fail_memory(error);
+    if (decoded.status == EXI_OK && decoded.cause[0])
+        exi_job_warn(job, "%s: %s", path, decoded.cause);
     return decoded.status == EXI_OK
                ? EXI_OK
                : exi_fail_at(error, decoded.status, path, 0, "%s", decoded.cause);
+}
+
+exi_status exi_image_read_float(const char *path, exi_inputs *inputs, exi_image *image,
+                                exi_error *error)
+{
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, error);
+    return exi_image_read_warning(path, inputs, &job, image);
 }

@@ -2,20 +2,21 @@
 #ifndef EXI_IO_IMAGE_H
 #define EXI_IO_IMAGE_H
 
+#include "base/job.h"
 #include "engine/texture/texture.h"
 #include "io/support/file.h"
 
-/* The media type that the file's first bytes announce: PNG, JPEG, or the WebP and KTX2 that glTF
- * extensions allow and that are only passed on. NULL for anything else. */
+/* The media type that the file's first bytes announce: PNG, JPEG, or the WebP, KTX2, AVIF and DDS
+ * that glTF's extensions allow. NULL for anything else. */
 const char *exi_image_media_type(exi_span file);
 
 typedef struct exi_decoded {
     exi_image image; /* empty on failure */
     exi_status status;
-    char cause[256]; /* of the failure; after a success, of damage that was passed over, or "" */
+    char cause[256]; /* of the failure; after a success, a warning, or "" */
 } exi_decoded;
 
-/* Decodes a PNG, JPEG, BMP or TGA to RGBA8. As glTF asks, gamma and profiles are ignored. */
+/* Decodes a PNG, JPEG, WebP, BMP or TGA to RGBA8. As glTF asks, gamma and profiles are ignored. */
 void exi_image_decode(exi_span file, exi_decoded *decoded);
 
 /* Decodes those, an EXR or a Radiance HDR to linear RGB32F. */
@@ -25,6 +26,10 @@ void exi_image_decode_float(exi_span file, exi_decoded *decoded);
  * image, which is empty after a failure. */
 exi_status exi_image_read_float(const char *path, exi_inputs *inputs, exi_image *image,
                                 exi_error *error);
+
+/* The same, with any warning sent to `job`, whose error it fills. */
+exi_status exi_image_read_warning(const char *path, exi_inputs *inputs, exi_job *job,
+                                  exi_image *image);
 
 /* For the decoders: checks the size that a header claims against the limit, and against the most
  * pixels that a file of this length can hold, and then makes the image. */
@@ -45,6 +50,7 @@ void exi_tga_decode(exi_span file, exi_decoded *decoded);
 void exi_exr_decode(exi_span file, exi_decoded *decoded);
 void exi_hdr_decode(exi_span file, exi_decoded *decoded);
 void exi_png_decode(exi_span file, exi_decoded *decoded);
+void exi_webp_decode(exi_span file, exi_decoded *decoded);
 void exi_jpeg_decode(exi_span file, exi_decoded *decoded);
 
 #endif

@@ -4,6 +4,7 @@
 #include "io/obj/text.h"
 #include "io/support/find.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -134,11 +135,22 @@ static exi_status read_property(exi_text *text, const char *keyword, exi_phong *
     return EXI_OK;
 }
 
+/* By the comments that start the file. */
+static exi_exporter find_exporter(const char *file)
+{
+    const char *end = file;
+    for (end += strspn(end, " \t\r\n"); *end == '#'; end += strspn(end, " \t\r\n"))
+        end += strcspn(end, "\r\n");
+    char head[256];
+    snprintf(head, sizeof head, "%.*s", (int)fmin((double)(end - file), sizeof head), file);
+    return exi_exporter_named(head);
+}
+
 static exi_status read_statements(exi_mtl_set *set, const char *path, exi_bytes *file)
 {
     exi_text text;
     exi_status status = exi_text_open(&text, path, file, set->job->error);
-    const bool from_blender = exi_span_starts(exi_bytes_span(file), "# Blender");
+    const exi_exporter exporter = status == EXI_OK ? find_exporter(text.next) : EXI_EXPORTER_OTHER;
     uint32_t entry = EXI_NONE;
     while (status == EXI_OK) {
         const char *keyword = exi_text_statement(&text);
@@ -148,7 +160,8 @@ static exi_status read_statements(exi_mtl_set *set, const char *path, exi_bytes 
             status = exi_mtl_find(set, exi_text_rest(&text), &entry);
             if (status == EXI_OK) {
                 set->entries[entry].defined = true;
-                set->entries[entry].material.from_blender = from_blender;
+                set->entries[entry].material.exporter = exporter;
+                set->entries[entry].material.maps_replace = exporter != EXI_EXPORTER_OTHER;
             }
         } else if (entry != EXI_NONE) {
             status = read_property(&text, keyword, &set->entries[entry].material);

@@ -7,6 +7,7 @@
 #include "io/obj/smooth.h"
 #include "io/obj/text.h"
 
+#include <float.h>
 #include <string.h>
 
 enum {
@@ -35,8 +36,9 @@ typedef struct obj_reader {
     run current;
     size_t triangle_room, run_count, run_room;
     uint32_t triangle_count, face_count;
-    json_t *groups; /* a table of the smoothing groups' names */
-    uint32_t group; /* the current one's number plus 1, or 0 */
+    double origin[3]; /* is taken off each position, and put in the nodes' transforms */
+    json_t *groups;   /* a table of the smoothing groups' names */
+    uint32_t group;   /* the current one's number plus 1, or 0 */
 
     /* The polygon being read. */
     exi_weld_key *corners;
@@ -44,6 +46,21 @@ typedef struct obj_reader {
     uint32_t *cuts;
     size_t corner_room, point_room, cut_room;
 } obj_reader;
+
+/* Map coordinates would lose their centimetres in a float. A model that starts that far out is
+ * measured from its first vertex. */
+static exi_status read_position(obj_reader *in, bool first, float *values)
+{
+    const double far = 8192; /* from here, floats lie a millimetre apart */
+    double position[3] = {0};
+    const exi_status status = exi_text_doubles(&in->text, 3, 3, position);
+    for (int axis = 0; status == EXI_OK && axis < 3; axis++) {
+        if (first && fabs(position[axis]) >= far)
+            in->origin[axis] = round(position[axis]);
+        values[axis] = (float)fmax(fmin(position[axis] - in->origin[axis], FLT_MAX), -FLT_MAX);
+    }
+    return status;
+}
 
 static exi_status read_vertex(obj_reader *in, int part)
 {
@@ -56,6 +73,8 @@ static exi_status read_vertex(obj_reader *in, int part)
         return exi_fail_memory(in->text.error);
     float *values = in->parts[part].values + width * in->parts[part].count++;
     memset(values, 0, width * sizeof *values);
+    if (part == EXI_CORNER_POSITION)
+        return read_position(in, count == 0, values);
     exi_status status = exi_text_numbers(&in->text, part == EXI_CORNER_UV ? 1 : 3, width, values);
     if (part == EXI_CORNER_UV)
         values[1] = 1 - values[1]; /* v runs up in OBJ and down in glTF */
@@ -232,6 +251,15 @@ static exi_status add_primitive(obj_reader *in, exi_builder *builder, json_t *no
     return EXI_OK;
 }
 
+static json_t *add_node(const obj_reader *in, exi_builder *builder, const char *name)
+{
+    json_t *node = exi_compose_node(builder, name);
+    const double *at = in->origin;
+    if (at[0] != 0 || at[1] != 0 || at[2] != 0)
+        exi_builder_set(builder, node, "translation", json_pack("[fff]", at[0], at[1], at[2]));
+    return node;
+}
+
 static exi_status compose(obj_reader *in, exi_builder *builder, exi_document *document)
 {
     if (in->triangle_count == 0)
@@ -252,7 +280,7 @@ static exi_status compose(obj_reader *in, exi_builder *builder, exi_document *do
     for (size_t i = 0; i < in->run_count && status == EXI_OK; i++) {
         const run *now = &in->runs[i];
         if (i == 0 || now[-1].object != now->object)
-            node = exi_compose_node(builder, now->name);
+            node = add_node(in, builder, now->name);
         for (uint32_t t = now->first; t < now->first + now->count; t++) {
             memcpy(&in->corners[3 * (size_t)gathered++], in->triangles[t].corners,
                    sizeof in->triangles->corners);

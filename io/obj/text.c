@@ -2,6 +2,7 @@
 
 #include "io/support/unicode.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -120,7 +121,7 @@ char *exi_text_rest(exi_text *text)
 }
 
 /* Returns where the number ends, or NULL if `text` does not start with one. */
-static const char *scan_number(const char *text, float *value)
+static const char *scan_number(const char *text, double *value)
 {
     static const double powers[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9};
     const double enough_digits = 1e18, enough_exponent = 1e9;
@@ -151,18 +152,18 @@ static const char *scan_number(const char *text, float *value)
         digits /= powers[(int)-exponent];
     else if (digits != 0)
         digits *= pow(10, exponent);
-    *value = (float)(negative ? -digits : digits);
+    *value = negative ? -digits : digits;
     return any ? text : NULL;
 }
 
 bool exi_text_has_number(const exi_text *text)
 {
-    float value;
+    double value;
     const char *end = scan_number(text->at, &value);
     return end && (*end == 0 || *end == ',' || is_blank(*end));
 }
 
-exi_status exi_text_numbers(exi_text *text, size_t least, size_t most, float *values)
+exi_status exi_text_doubles(exi_text *text, size_t least, size_t most, double *values)
 {
     for (size_t i = 0; i < most; i++) {
         const char *word = exi_text_word(text);
@@ -173,8 +174,19 @@ exi_status exi_text_numbers(exi_text *text, size_t least, size_t most, float *va
         const char *end = scan_number(word, &values[i]);
         if (end && *end == ',')
             return exi_text_fail(text, "\"%.40s\" has a decimal comma; numbers need a point", word);
-        if (!end || *end || !isfinite(values[i]))
+        if (!end || *end || !(fabs(values[i]) <= FLT_MAX))
             return exi_text_fail(text, "\"%.40s\" is not a finite number", word);
     }
     return EXI_OK;
+}
+
+exi_status exi_text_numbers(exi_text *text, size_t least, size_t most, float *values)
+{
+    double wide[3] = {0};
+    for (size_t i = least; i < most; i++)
+        wide[i] = values[i];
+    const exi_status status = exi_text_doubles(text, least, most, wide);
+    for (size_t i = 0; status == EXI_OK && i < most; i++)
+        values[i] = (float)wide[i];
+    return status;
 }

@@ -30,8 +30,10 @@ char *exi_text_rest(exi_text *text);
 
 bool exi_text_has_number(const exi_text *text);
 
-/* Takes at least `least` numbers and at most `most`. The values after them stay as they were. */
+/* Takes at least `least` numbers and at most `most`, which is up to 3. The values after them stay
+ * as they were. */
 exi_status exi_text_numbers(exi_text *text, size_t least, size_t most, float *values);
+exi_status exi_text_doubles(exi_text *text, size_t least, size_t most, double *values);
 
 /* Fails with the file and the statement's line. */
 EXI_PRINTF(2, 3) exi_status exi_text_fail(const exi_text *text, const char *format, ...);

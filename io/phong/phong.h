@@ -21,6 +21,17 @@ typedef struct exi_map {
     float strength;      /* of a bump or normal map */
 } exi_map;
 
+/* The programs whose habits are allowed for; docs/formats.md lists them. */
+typedef enum exi_exporter {
+    EXI_EXPORTER_OTHER,
+    EXI_EXPORTER_BLENDER, /* writes its own sliders under MTL's keywords */
+    EXI_EXPORTER_MAX,
+    EXI_EXPORTER_SKETCHUP
+} exi_exporter;
+
+/* From the text in which a file names its maker. */
+exi_exporter exi_exporter_named(const char *text);
+
 /* A number that the file does not give is NaN. The comments give MTL's keywords. */
 typedef struct exi_phong {
     const char *name;
@@ -28,7 +39,8 @@ typedef struct exi_phong {
     float exponent, ior, opacity, clearness, model;                    /* Ns Ni d Tr illum */
     float roughness, metallic;                                         /* Pr Pm */
     exi_map maps[EXI_MAP_COUNT];
-    bool from_blender; /* which writes its own sliders under those keywords */
+    exi_exporter exporter;
+    bool maps_replace; /* a map takes the place of its colour, which it would otherwise multiply */
     bool double_sided;
 } exi_phong;
 

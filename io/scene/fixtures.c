@@ -55,7 +55,7 @@ static void add_measured_lamp(exi_assembly *set, exi_lamp lamp, const char *ies)
         exi_reader_fail_memory(&set->reader);
     lamp.profile = profile;
     if (profile)
-        exi_compose_lamp(&set->builder, &lamp);
+        exi_compose_lamp(&set->builder, NULL, &lamp);
     exi_profile_free(profile);
     free(path);
 }
@@ -110,7 +110,7 @@ void exi_scene_file_lamp(exi_assembly *set, const exi_form *form)
     if (ies)
         add_measured_lamp(set, lamp, ies);
     else
-        exi_compose_lamp(&set->builder, &lamp);
+        exi_compose_lamp(&set->builder, NULL, &lamp);
 }
 
 void exi_scene_file_area_light(exi_assembly *set, const exi_form *form)
@@ -190,7 +190,7 @@ void exi_scene_file_camera(exi_assembly *set, const exi_form *form)
     memcpy(camera.position, a.position, sizeof a.position);
     memcpy(camera.forward, a.direction, sizeof a.direction);
     memcpy(camera.up, a.up, sizeof a.up);
-    exi_compose_camera(&set->builder, &camera, NEAR_PLANE, FAR_PLANE);
+    exi_compose_camera(&set->builder, NULL, &camera, NEAR_PLANE, FAR_PLANE);
 }
 
 void exi_scene_file_sky(exi_assembly *set, const exi_form *form)

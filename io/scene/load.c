@@ -29,6 +29,8 @@ void exi_load_options_init(exi_load_options *options, size_t size)
 static exi_status read_document(exi_document *document, bool models_only, exi_job *job)
 {
     const char *path = document->path, *extension = strrchr(exi_path_name(path), '.');
+    if (extension && strcasecmp(extension, ".glb") == 0 && exi_file_size(path) > UINT32_MAX)
+        return exi_fail_at(job->error, EXI_ERROR_LIMIT, path, 0, "a GLB file holds at most 4 GiB");
     exi_status status = exi_file_read(path, &document->inputs, &document->file, job->error);
     if (status != EXI_OK)
         return status;
@@ -80,13 +82,15 @@ static void check_blender_export(const exi_document *document, const exi_load_op
                      document->path);
 }
 
-static exi_status set_sky(exi_scene *scene, const exi_document_sky *sky, exi_error *error)
+static exi_status set_sky(exi_scene *scene, const exi_document_sky *sky,
+                          const exi_load_options *options, exi_error *error)
 {
     if (sky->is_daylight)
         return exi_scene_set_daylight(scene, sky->daylight,
                                       sky->has_radiance ? sky->radiance : NULL, error);
-    return sky->path ? exi_scene_load_sky(scene, sky->path, sky->scale, sky->turn, error)
-                     : exi_scene_set_sky(scene, sky->radiance, error);
+    return sky->path
+               ? exi_scene_load_sky_with(scene, sky->path, sky->scale, sky->turn, options, error)
+               : exi_scene_set_sky(scene, sky->radiance, error);
 }
 
 static void free_source(void *source)
@@ -112,7 +116,9 @@ static exi_status fill_scene(exi_scene *scene, const exi_load_options *options, 
     if (status == EXI_OK)
         status = exi_scene_commit(scene, job->error);
     if (status == EXI_OK)
-        status = set_sky(scene, &document->sky, job->error);
+        status = set_sky(scene, &document->sky, options, job->error);
+    if (status == EXI_OK)
+        status = exi_check_precision(scene, job);
     if (status == EXI_OK && options->scale == 0)
         exi_check_units(scene, job);
     if (status == EXI_OK)
@@ -129,6 +135,10 @@ exi_status exi_scene_load(const char *path, const exi_load_options *options, exi
     exi_load_options ours;
     exi_load_options_init(&ours, sizeof ours);
     exi_struct_read(&ours, sizeof ours, options);
+    /* Whoever starts from zeros, and leaves both scales so, does not mean to put out every light.
+     */
+    if (options && options->size == 0 && ours.lamp_scale == 0 && ours.emission_scale == 0)
+        ours.lamp_scale = ours.emission_scale = 1;
     if (!(ours.lamp_scale >= 0 && ours.emission_scale >= 0 && ours.scale >= 0) ||
         !isfinite(ours.lamp_scale + ours.emission_scale + ours.scale))
         return exi_fail(

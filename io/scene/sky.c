@@ -1,6 +1,7 @@
 /* Skies from image files. */
 #include <exitance/load.h>
 
+#include "base/memory.h"
 #include "io/gltf/document.h"
 #include "io/image/image.h"
 
@@ -13,16 +14,20 @@ static void tidy(exi_image *image, float scale)
         values[i] = values[i] > 0 ? scale * (isinf(values[i]) ? largest_half : values[i]) : 0;
 }
 
-exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, float turn,
-                              exi_error *error)
+exi_status exi_scene_load_sky_with(exi_scene *scene, const char *path, float scale, float turn,
+                                   const exi_load_options *options, exi_error *error)
 {
     if (!path || !path[0] || !(scale >= 0 && isfinite(scale)))
         return exi_fail(error, EXI_ERROR_ARGUMENT,
                         "a sky needs a file's name, and a finite scale that is not negative");
     exi_document *document = scene->source;
+    exi_load_options ours = {0};
+    exi_struct_read(&ours, sizeof ours, options);
+    exi_job job;
+    exi_job_init(&job, 1, 0, &ours.monitor, error);
     exi_image image;
     exi_status status =
-        exi_image_read_float(path, document ? &document->inputs : NULL, &image, error);
+        exi_image_read_warning(path, document ? &document->inputs : NULL, &job, &image);
     if (status != EXI_OK)
         return status;
     tidy(&image, scale);
@@ -30,4 +35,10 @@ exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, f
     status = exi_scene_set_sky_image(scene, image.width, image.height, image.pixels, turn, &cause);
     exi_image_free(&image);
     return status == EXI_OK ? status : exi_fail_at(error, status, path, 0, "%s", cause.message);
+}
+
+exi_status exi_scene_load_sky(exi_scene *scene, const char *path, float scale, float turn,
+                              exi_error *error)
+{
+    return exi_scene_load_sky_with(scene, path, scale, turn, NULL, error);
 }

@@ -1,5 +1,7 @@
 #include "io/scene/units.h"
 
+#include "base/memory.h"
+#include "engine/scene/object_list.h"
 #include "io/gltf/nodes.h"
 #include "io/gltf/write/builder.h"
 
@@ -9,6 +11,9 @@ static const float UNLIKELY_THICKNESS = 200, UNLIKELY_SPECK = 0.01f;
 
 /* In millimetres, that room is over this. */
 static const float MILLIMETRE_THICKNESS = 1500;
+
+/* Vertices that may be off by this share of the scene's diagonal give faces that visibly tilt. */
+static const float COARSE_SHARE = 1e-3f;
 
 /* Where a length lies below each member of a list. */
 static const struct {
@@ -60,6 +65,25 @@ exi_status exi_document_scale(exi_document *document, float scale, exi_error *er
     if (builder.failed)
         exi_reader_fail_memory(&reader);
     return reader.status;
+}
+
+exi_status exi_check_precision(const exi_scene *scene, exi_job *job)
+{
+    double *shares = exi_alloc_zero(scene->object_count, sizeof *shares), worst = 0;
+    if (!shares)
+        return exi_fail_memory(job->error);
+    for (uint32_t i = 0; i < scene->object_count; i++) {
+        if (scene->objects[i].rounding > COARSE_SHARE * scene->extent)
+            shares[i] = scene->objects[i].rounding;
+        worst = fmax(worst, shares[i]);
+    }
+    if (worst > 0)
+        exi_job_warn(job,
+                     "%s: the vertices of %s lie so far from their origin that they are good only "
+                     "to %.2g m; put the origin near the model, and the distance in its transform",
+                     scene->name, exi_list_objects(scene, shares).names, worst);
+    free(shares);
+    return EXI_OK;
 }
 
 void exi_check_units(const exi_scene *scene, exi_job *job)

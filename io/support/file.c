@@ -66,6 +66,12 @@ exi_status exi_file_read(const char *path, exi_inputs *inputs, exi_bytes *bytes,
     return status;
 }
 
+uint64_t exi_file_size(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 ? (uint64_t)about.st_size : 0;
+}
+
 bool exi_inputs_hold(const exi_inputs *inputs, const char *path)
 {
     struct stat about;

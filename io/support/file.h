@@ -21,6 +21,9 @@ typedef struct exi_inputs {
  * unless that is NULL. */
 exi_status exi_file_read(const char *path, exi_inputs *inputs, exi_bytes *bytes, exi_error *error);
 
+/* 0 if there is no such file. */
+uint64_t exi_file_size(const char *path);
+
 /* Whether `path` leads to one of the inputs, by whatever name. */
 bool exi_inputs_hold(const exi_inputs *inputs, const char *path);
 

@@ -97,6 +97,17 @@ static uint32_t in_group(importer *in, uint32_t material, const char *group)
     return in->last_copy.index;
 }
 
+/* The scene keeps a front on its side of the surface only under a transform that mirrors. */
+static void move_mirror_to_transform(const exi_posing *posed, exi_mesh *mesh)
+{
+    mesh->transform[0] = -1;
+    for (size_t i = 0; i < posed->count; i++) {
+        posed->positions[3 * i] *= -1;
+        if (posed->normals)
+            posed->normals[3 * i] *= -1;
+    }
+}
+
 /* `mesh` comes with what it takes from the node. */
 static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_corners *corners,
                           exi_mesh mesh)
@@ -116,8 +127,9 @@ static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_c
     const uint32_t lightmap_sets[] = {sets.lightmap, 1, 0};
     for (size_t i = 0; i < 3 && !arrays[5]; i++)
         mesh.lightmap_uvs = arrays[5] = read_uvs(primitive, lightmap_sets[i], used, count);
-    if (exi_item_ok(primitive))
-        exi_pose(&(exi_posing){node, primitive, &in->tree, used, count, arrays[0], arrays[1]});
+    const exi_posing posing = {node, primitive, &in->tree, used, count, arrays[0], arrays[1]};
+    if (exi_item_ok(primitive) && exi_pose(&posing))
+        move_mirror_to_transform(&posing, &mesh);
     mesh.vertex_count = count;
     mesh.triangle_count = corners->triangle_count;
     mesh.indices = corners->vertices;
@@ -147,8 +159,14 @@ static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
     const exi_item item = exi_item_link(node, "mesh", "meshes");
     if (!item.json)
         return;
-    char place[32];
-    snprintf(place, sizeof place, "nodes[%u]", node.index);
+    /* An object without any name is known by its place in the file, and by its material. */
+    char place[96];
+    const exi_item first =
+        json_array_size(exi_item_array(item, "primitives")) ? exi_item_primitive(item, 0) : item;
+    const char *material = exi_item_text(exi_item_link(first, "material", "materials"), "name");
+    snprintf(place, sizeof place,
+             material && strlen(material) <= 64 ? "nodes[%u] of %s" : "nodes[%u]", node.index,
+             material);
     exi_mesh mesh;
     exi_mesh_init(&mesh, sizeof mesh);
     const exi_node_settings *own = &in->settings[node.index];
@@ -159,6 +177,8 @@ static void add_mesh(importer *in, exi_item node, const exi_mat4 *world)
     mesh.shadows_only = own->shadows_only;
     mesh.flipped = own->flipped;
     mesh.shadows = own->shadows;
+    mesh.placement = node.index + 1;
+    mesh.shape = item.index + 1;
     mesh.lod_group = own->lod_group;
     mesh.lod_level = own->lod_level;
     const size_t count = json_array_size(exi_item_array(item, "primitives"));

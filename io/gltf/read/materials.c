@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "io/gltf/material.h"
+#include "io/gltf/read/glossiness.h"
 #include "io/image/image.h"
 
 typedef struct image_slot {
@@ -73,8 +74,8 @@ static exi_status adopt_image(exi_document *document, size_t index, image_slot *
                       : EXI_OK;
 }
 
-static exi_status add_all(exi_document *document, exi_material *materials, uint32_t count,
-                          image_slot *slots, exi_job *job, exi_scene *scene)
+static exi_status add_all(exi_reader *reader, exi_document *document, exi_material *materials,
+                          uint32_t count, image_slot *slots, exi_job *job, exi_scene *scene)
 {
     for (size_t i = 0; i < (size_t)count * EXI_MATERIAL_TEXTURES; i++) {
         const uint32_t image = exi_material_texture(&materials[i % count], i / count)->image;
@@ -89,12 +90,16 @@ static exi_status add_all(exi_document *document, exi_material *materials, uint3
     for (size_t i = 0; i < document->images.count && status == EXI_OK; i++)
         status = adopt_image(document, i, &slots[i], job, scene);
     for (uint32_t i = 0; i < count && status == EXI_OK; i++) {
+        const bool textured = materials[i].metallic_roughness_texture.image != EXI_NONE;
         for (size_t k = 0; k < EXI_MATERIAL_TEXTURES; k++) {
             exi_texture *texture = exi_material_texture(&materials[i], k);
             if (texture->image != EXI_NONE)
                 texture->image = slots[texture->image].index;
         }
-        status = exi_scene_add_material(scene, &materials[i], NULL, job->error);
+        if (textured && exi_material_has_glossiness(exi_reader_item(reader, "materials", i)))
+            status = exi_convert_glossiness(scene, &materials[i], job->error);
+        if (status == EXI_OK)
+            status = exi_scene_add_material(scene, &materials[i], NULL, job->error);
     }
     return status;
 }
@@ -116,7 +121,7 @@ bool exi_import_materials(exi_reader *reader, exi_document *document, float emis
             sets[i].lightmap = exi_item_whole(lightmap, "texCoord", EXI_NONE);
         }
         if (reader->status == EXI_OK)
-            reader->status = add_all(document, materials, count, slots, job, scene);
+            reader->status = add_all(reader, document, materials, count, slots, job, scene);
         for (size_t i = 0; i < document->images.count; i++)
             exi_image_free(&slots[i].decoded.image);
     } else {

@@ -103,11 +103,20 @@ static void move(const exi_mat4 *blend, double w, float *v)
         v[row] = (float)((m[row] * x + m[4 + row] * y + m[8 + row] * z + m[12 + row] * w) / m[15]);
 }
 
-static void apply_skin(const exi_posing *p, exi_item skin)
+static bool mirrors(const exi_mat4 *blend)
+{
+    const double *m = blend->m;
+    return m[0] * (m[5] * m[10] - m[6] * m[9]) - m[4] * (m[1] * m[10] - m[2] * m[9]) +
+               m[8] * (m[1] * m[6] - m[2] * m[5]) <
+           0;
+}
+
+static bool apply_skin(const exi_posing *p, exi_item skin)
 {
     const size_t count = json_array_size(exi_item_array(skin, "joints"));
     exi_mat4 *joints = exi_alloc_zero(count, sizeof *joints);
     exi_mat4 *blends = exi_alloc_zero(p->count, sizeof *blends);
+    size_t mirrored = 0;
     if (joints && blends) {
         read_joints(p, skin, joints, count);
         for (uint32_t set = 0; exi_item_ok(skin) && blend_set(p, set, joints, count, blends);)
@@ -115,6 +124,7 @@ static void apply_skin(const exi_posing *p, exi_item skin)
         for (size_t i = 0; i < p->count; i++) {
             const exi_mat4 *blend =
                 blends[i].m[15] > 0 ? &blends[i] : &p->tree->nodes[p->node.index].world;
+            mirrored += mirrors(blend);
             move(blend, 1, &p->positions[3 * i]);
             if (p->normals)
                 move(blend, 0, &p->normals[3 * i]);
@@ -124,12 +134,12 @@ static void apply_skin(const exi_posing *p, exi_item skin)
     }
     free(joints);
     free(blends);
+    return 2 * mirrored > p->count;
 }
 
-void exi_pose(const exi_posing *posing)
+bool exi_pose(const exi_posing *posing)
 {
     morph(posing);
     const exi_item skin = exi_item_link(posing->node, "skin", "skins");
-    if (skin.json)
-        apply_skin(posing, skin);
+    return skin.json && apply_skin(posing, skin);
 }

@@ -5,6 +5,7 @@
 
 #include "io/gltf/nodes.h"
 
-void exi_pose(const exi_posing *posing);
+/* Returns whether the skin mirrors most of the vertices, which turns their triangles over. */
+bool exi_pose(const exi_posing *posing);
 
 #endif

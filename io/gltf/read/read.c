@@ -27,6 +27,10 @@ static const char *const KNOWN_EXTENSIONS[] = {
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_variants",
     "EXT_materials_bump",
+    "EXT_texture_webp",
+    "EXT_texture_avif",
+    "KHR_texture_basisu",
+    "MSFT_texture_dds",
     EXI_INSTANCING,
     EXI_LOD,
     EXI_VISIBILITY,
@@ -139,6 +143,8 @@ static bool read_buffer_file(exi_document *document, exi_item item, const char *
                              "%s does not look like part of the model, so it is not read; a buffer "
                              "should be a .bin file in the model's folder",
                              uri);
+    if (exi_file_size(buffer->path) > UINT32_MAX)
+        return exi_item_fail(item, EXI_ERROR_LIMIT, "%s is past a buffer's limit of 4 GiB", uri);
     exi_error cause;
     exi_status status = exi_file_read(buffer->path, &document->inputs, &buffer->owned, &cause);
     buffer->content = exi_bytes_span(&buffer->owned);
@@ -205,14 +211,14 @@ static exi_status fetch_image(exi_document *document, exi_item item, exi_job *jo
     }
     if (uri && !exi_uri_is_data(uri)) {
         image->path = exi_uri_path(document->path, uri);
-        return image->path ? exi_document_read_image(document, item.index, job)
+        return image->path ? exi_document_read_image(document, item.index, true, job)
                            : exi_fail_memory(job->error);
     }
     if (uri)
         read_data_uri(item, uri, image);
     else if (exi_item_require(item, "bufferView"))
         image->content = exi_view_content(exi_item_link(item, "bufferView", "bufferViews"));
-    return exi_item_ok(item) ? exi_document_accept_image(document, item.index, job)
+    return exi_item_ok(item) ? exi_document_accept_image(document, item.index, true, job)
                              : item.reader->status;
 }
 
@@ -302,7 +308,7 @@ exi_status exi_gltf_read(exi_document *document, exi_job *job)
     exi_unpack_meshopt(&reader, document);
     exi_unpack_draco(&reader, document);
     check_layout(&reader);
-    exi_unpack_instances(&reader);
+    exi_unpack_instances(&reader, document);
     exi_profiles_take_in(&reader, document);
     for (uint32_t i = 0; i < exi_reader_count(&reader, "images") && reader.status == EXI_OK; i++)
         read_image(document, exi_reader_item(&reader, "images", i), job);

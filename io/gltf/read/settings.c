@@ -27,10 +27,10 @@ static bool fits_pattern(exi_item node, const char *pattern)
     const exi_item named[] = {node, exi_item_link(node, "mesh", "meshes"), light};
     for (size_t i = 0; i < sizeof named / sizeof *named; i++) {
         const char *name = exi_item_text(named[i], "name");
-        if (name && (strcmp(pattern, name) == 0 || fnmatch(pattern, name, 0) == 0))
+        if (name && fnmatch(pattern, name, 0) == 0)
             return true;
     }
-    return false;
+    return exi_node_is_named(node, pattern);
 }
 
 /* Sets an extra on each node that passes the test. Returns whether any did. */

@@ -1,6 +1,6 @@
 #include "io/gltf/read/unpack.h"
 
-#include "io/gltf/write/builder.h"
+#include "io/gltf/write/compose.h"
 #include "io/support/limits.h"
 
 #include <string.h>
@@ -49,7 +49,10 @@ void exi_extension_undeclare(json_t *root, const char *name)
 static const struct {
     const char *attribute, *key;
     uint32_t width;
-} PARTS[] = {{"TRANSLATION", "translation", 3}, {"ROTATION", "rotation", 4}, {"SCALE", "scale", 3}};
+} PARTS[] = {{"TRANSLATION", "translation", 3},
+             {"ROTATION", "rotation", 4},
+             {"SCALE", "scale", 3},
+             {"_LIGHTMAP_SCALE_OFFSET", "lightmap_scale_offset", 4}};
 
 /* The instances are the last `count` nodes. */
 static void place_instances(exi_builder *builder, exi_item attributes, size_t part, uint32_t count)
@@ -66,8 +69,10 @@ static void place_instances(exi_builder *builder, exi_item attributes, size_t pa
         float numbers[4];
         for (uint32_t c = 0; c < values.width; c++)
             numbers[c] = exi_accessor_value(&values, i, c);
-        exi_builder_set(builder, json_array_get(nodes, json_array_size(nodes) - count + i),
-                        PARTS[part].key, exi_json_floats(numbers, values.width));
+        /* An attribute of our own becomes an extra. */
+        (PARTS[part].attribute[0] == '_' ? exi_compose_extra : exi_builder_set)(
+            builder, json_array_get(nodes, json_array_size(nodes) - count + i), PARTS[part].key,
+            exi_json_floats(numbers, values.width));
     }
     exi_accessor_close(&values);
 }
@@ -83,6 +88,31 @@ static uint32_t count_instances(exi_item node)
     const json_t *first = json_object_iter_value(json_object_iter(attributes.json));
     return exi_item_whole(exi_item_follow(attributes, "attributes", first, "accessors"), "count",
                           0);
+}
+
+/* The node's morph weights have gone to the last `count` nodes, and their animation must follow. */
+static void retarget_weights(exi_builder *builder, uint32_t node, uint32_t count)
+{
+    const size_t end = json_array_size(json_object_get(builder->json, "nodes"));
+    const json_t *animations = json_object_get(builder->json, "animations");
+    for (size_t a = 0; a < json_array_size(animations); a++) {
+        json_t *animation = json_array_get(animations, a);
+        json_t *channels = json_object_get(animation, "channels");
+        for (size_t c = json_array_size(channels); c-- > 0;) {
+            json_t *channel = json_array_get(channels, c);
+            const char *path = json_string_value(exi_json_find(channel, "target", "path", NULL));
+            if (!path || strcmp(path, "weights") != 0 ||
+                exi_json_index(exi_json_find(channel, "target", "node", NULL), end) != node)
+                continue;
+            for (size_t i = end - count; i < end && !builder->failed; i++) {
+                json_t *copy = json_deep_copy(channel);
+                exi_builder_set_index(builder, json_object_get(copy, "target"), "node", i);
+                exi_builder_append(builder, animation, "channels", copy);
+            }
+            json_array_remove(channels, c);
+            break;
+        }
+    }
 }
 
 static void expand(exi_builder *builder, exi_item node)
@@ -102,14 +132,16 @@ static void expand(exi_builder *builder, exi_item node)
     }
     for (size_t part = 0; part < sizeof PARTS / sizeof *PARTS; part++)
         place_instances(builder, instance_attributes(node), part, count);
+    if (exi_item_ok(node) && !builder->failed)
+        retarget_weights(builder, node.index, count);
     json_object_del(node.json, "mesh");
     json_object_del(node.json, "weights");
     json_object_del(node.json, "skin");
 }
 
-void exi_unpack_instances(exi_reader *reader)
+void exi_unpack_instances(exi_reader *reader, exi_document *document)
 {
-    exi_builder builder = {.json = reader->document->json};
+    exi_builder builder = {.json = document->json};
     const uint32_t count = exi_reader_count(reader, "nodes");
     uint64_t total = count;
     for (uint32_t i = 0; i < count; i++)
@@ -125,4 +157,6 @@ void exi_unpack_instances(exi_reader *reader)
             exi_reader_fail_memory(reader);
     }
     exi_extension_undeclare(builder.json, EXI_INSTANCING);
+    document->first_instance_node = count;
+    document->instance_node_count = exi_reader_count(reader, "nodes") - count;
 }

@@ -10,7 +10,7 @@
 #define EXI_INSTANCING "EXT_mesh_gpu_instancing"
 
 /* Makes a child node of each instance, since each needs its own place in the lightmap. */
-void exi_unpack_instances(exi_reader *reader);
+void exi_unpack_instances(exi_reader *reader, exi_document *document);
 
 /* Gives the view a new buffer of `size` bytes, for the caller to fill; NULL after a failure. */
 uint8_t *exi_view_renew(exi_reader *reader, exi_document *document, json_t *view, size_t size);

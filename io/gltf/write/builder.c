@@ -186,6 +186,7 @@ void exi_builder_indices(exi_builder *builder, json_t *primitive, const uint32_t
 static void close_slots(exi_builder *builder, const char *list, json_t *filler)
 {
     json_t *array = json_object_get(builder->json, list);
+    builder->failed |= !filler;
     for (size_t i = json_array_size(array); i-- > 0;) {
         if (json_array_get(array, i) != json_null())
             continue;

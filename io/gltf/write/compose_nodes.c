@@ -1,15 +1,17 @@
 #include "io/gltf/write/compose_nodes.h"
 
 #include "io/gltf/profiles.h"
+#include "io/gltf/write/compose_transform.h"
 
 #include <string.h>
 
 /* A node that looks along its -Z, with the given unit vectors as forward and up. */
-static json_t *add_aimed_node(exi_builder *builder, const char *name, const double at[3],
-                              exi_vec3 forward, exi_vec3 up)
+static json_t *add_aimed_node(exi_builder *builder, json_t *parent, const char *name,
+                              const double at[3], exi_vec3 forward, exi_vec3 up)
 {
     const exi_vec3 right = exi_cross(forward, up);
-    json_t *node = exi_compose_node(builder, name);
+    json_t *node =
+        parent ? exi_compose_child(builder, parent, name) : exi_compose_node(builder, name);
     exi_builder_set(builder, node, "matrix",
                     json_pack("[fffi fffi fffi fffi]", right.x, right.y, right.z, 0, up.x, up.y,
                               up.z, 0, -forward.x, -forward.y, -forward.z, 0, at[0], at[1], at[2],
@@ -43,7 +45,7 @@ static json_t *describe_lamp(exi_builder *builder, const exi_lamp *lamp)
     return light;
 }
 
-void exi_compose_lamp(exi_builder *builder, const exi_lamp *lamp)
+void exi_compose_lamp(exi_builder *builder, json_t *parent, const exi_lamp *lamp)
 {
     static const char name[] = "KHR_lights_punctual";
     if (!exi_json_find(builder->json, "extensions", name, NULL))
@@ -58,13 +60,14 @@ void exi_compose_lamp(exi_builder *builder, const exi_lamp *lamp)
     exi_frame(forward, &up, &across);
     if (lamp->profile)
         up = exi_direction(lamp->up);
-    json_t *node = add_aimed_node(builder, lamp->name, lamp->position, forward, up);
+    json_t *node = add_aimed_node(builder, parent, lamp->name, lamp->position, forward, up);
     exi_builder_extend(builder, node, name, json_pack("{sI}", "light", index));
     if (lamp->group && strcmp(lamp->group, lamp->name ? lamp->name : "") != 0)
         exi_compose_extra(builder, node, "light_group", exi_json_text(lamp->group));
 }
 
-void exi_compose_camera(exi_builder *builder, const exi_camera *camera, double near, double far)
+void exi_compose_camera(exi_builder *builder, json_t *parent, const exi_camera *camera, double near,
+                        double far)
 {
     const char *type = camera->orthographic ? "orthographic" : "perspective";
     json_t *lens = json_pack("{sf sf}", "znear", near, "zfar", far);
@@ -77,7 +80,7 @@ void exi_compose_camera(exi_builder *builder, const exi_camera *camera, double n
         if (camera->aspect > 0)
             exi_builder_set(builder, lens, "aspectRatio", json_real(camera->aspect));
     }
-    json_t *node = add_aimed_node(builder, camera->name, camera->position,
+    json_t *node = add_aimed_node(builder, parent, camera->name, camera->position,
                                   exi_direction(camera->forward), exi_direction(camera->up));
     json_t *entry = json_pack("{ss so}", "type", type, type, lens);
     if (camera->aperture > 0) {

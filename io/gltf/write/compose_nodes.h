@@ -4,10 +4,11 @@
 
 #include "io/gltf/write/compose.h"
 
-/* Each adds a node. The camera's forward and up are unit and at right angles; glTF needs clipping
- * planes, which our cameras lack. */
-void exi_compose_lamp(exi_builder *builder, const exi_lamp *lamp);
+/* Each adds a node: below `parent`, or to the scene if that is NULL. The camera's forward and up
+ * are unit and at right angles; glTF needs clipping planes, which our cameras lack. */
+void exi_compose_lamp(exi_builder *builder, json_t *parent, const exi_lamp *lamp);
 
-void exi_compose_camera(exi_builder *builder, const exi_camera *camera, double near, double far);
+void exi_compose_camera(exi_builder *builder, json_t *parent, const exi_camera *camera, double near,
+                        double far);
 
 #endif

@@ -109,12 +109,13 @@ static bool fill_document(const exi_scene *scene, exi_document *document, float 
         document->placements[i] = (exi_placement){.node = i};
     }
     for (uint32_t i = 0; i < scene->lamp_count; i++)
-        exi_compose_lamp(&builder, &scene->lamps[i]);
+        exi_compose_lamp(&builder, NULL, &scene->lamps[i]);
     for (uint32_t i = 0; i < scene->camera_count; i++) {
         /* These clipping planes take in the whole scene. */
         const exi_camera *camera = &scene->cameras[i];
         const double away = exi_distance(exi_scene_local(scene, camera->position), scene->low);
-        exi_compose_camera(&builder, camera, 1e-3 * scene->extent, 2 * (scene->extent + away));
+        exi_compose_camera(&builder, NULL, camera, 1e-3 * scene->extent,
+                           2 * (scene->extent + away));
     }
     bool done = exi_compose_end(&builder, document);
     exi_builder_free(&builder);
