@@ -40,28 +40,38 @@ exi_status exi_groups_find(exi_baking *b)
 
 void exi_groups_free(exi_baking *b)
 {
+    exi_radiosity_plan_free(&b->plan);
     for (uint32_t i = 0; i < b->group_count; i++) {
         exi_lights_free(&b->groups[i].own);
+        exi_radiosity_plan_free(&b->groups[i].plan);
         exi_radiosity_free(&b->groups[i].radiosity);
     }
+}
+
+static exi_status plan_group(exi_baking *b, exi_group *group)
+{
+    const exi_tracer *tracer = b->bake->tracer;
+    exi_radiosity survey = {0};
+    exi_status status = exi_lights_of_group(b->bake->scene, group->name, &b->job, &group->own);
+    if (status == EXI_OK)
+        status = exi_radiosity_survey(tracer, &group->own, &b->survey_system, &b->job, &survey);
+    if (status == EXI_OK)
+        status = exi_radiosity_make_plan(tracer, &group->own, &survey, &b->effort.radiosity,
+                                         &b->job, &group->plan);
+    exi_radiosity_free(&survey);
+    return status;
 }
 
 static exi_status solve_group(exi_baking *b, exi_group *group)
 {
     const exi_bake *bake = b->bake;
-    exi_radiosity survey = {0};
-    exi_status status = EXI_OK;
     group->lights = group->name ? &group->own : &b->lights;
-    if (group->name)
-        status = exi_lights_of_group(bake->scene, group->name, &b->job, &group->own);
-    if (status == EXI_OK && group->name)
-        status =
-            exi_radiosity_survey(bake->tracer, group->lights, &b->survey_system, &b->job, &survey);
+    exi_status status = group->name ? plan_group(b, group) : EXI_OK;
     if (status == EXI_OK)
         status = exi_radiosity_illuminate(bake->tracer, group->lights,
-                                          group->name ? &survey : &b->survey, &bake->system,
+                                          group->name ? &group->plan : &b->plan, &bake->system,
                                           &b->effort.radiosity, &b->job, &group->radiosity);
-    exi_radiosity_free(&survey);
+    exi_factors_free(&group->radiosity.guided);
     return status;
 }
 
@@ -87,8 +97,11 @@ exi_status exi_groups_solve(exi_baking *b)
     exi_patch_system_free(system);
     free(bake->patch_light);
     bake->patch_light = NULL;
-    exi_status status =
-        exi_refined_system(bake->tracer, &b->survey, &b->effort.radiosity, &b->job, system);
+    exi_status status = exi_radiosity_make_plan(bake->tracer, &b->lights, &b->survey,
+                                                &b->effort.radiosity, &b->job, &b->plan);
+    if (status == EXI_OK)
+        status = exi_refined_system(bake->tracer, &b->survey, &b->plan, &b->effort.radiosity,
+                                    &b->job, system);
     if (status != EXI_OK)
         return status;
     exi_patch_light *sums = bake->patch_light = exi_alloc_zero(system->patches.count, sizeof *sums);

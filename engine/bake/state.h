@@ -15,6 +15,7 @@ typedef struct exi_group {
     const char *name;         /* NULL if it holds every light */
     const exi_lights *lights; /* `own`, or those of the whole scene */
     exi_lights own;
+    exi_radiosity_plan plan; /* empty if it holds every light */
     exi_radiosity radiosity;
 } exi_group;
 
@@ -27,6 +28,7 @@ typedef struct exi_baking {
     uint32_t survey_size; /* the patches that were asked for */
     exi_patch_system survey_system;
     exi_radiosity survey;
+    exi_radiosity_plan plan; /* for all the lights */
     exi_group groups[EXI_MAX_GROUPS];
     uint32_t group_count;
 } exi_baking;

@@ -10,20 +10,11 @@ uint32_t exi_bundle_live_count(const exi_bundle *bundle)
     return count;
 }
 
-/* Shirley and Chiu, "A Low Distortion Map Between Disk and Square", 1997, from -1..1 squared. */
-EXI_INLINE exi_vec2 square_to_disc(float x, float y)
-{
-    bool wide = fabsf(x) > fabsf(y);
-    float radius = wide ? x : y;
-    exi_vec2 turn = exi_small_turn(EXI_PI_F / 4 * (wide ? y : x) / (radius != 0 ? radius : 1));
-    return (exi_vec2){radius * (wide ? turn.x : turn.y), radius * (wide ? turn.y : turn.x)};
-}
-
 EXI_INLINE void aim_lane(const exi_bundle *bundle, int i, float left, float top, float width,
                          float height, uint64_t seed, exi_packet *packet)
 {
     exi_vec2 jitter = exi_bundle_sample(bundle, i, seed);
-    exi_vec2 disc = square_to_disc(left + jitter.x * width, top + jitter.y * height);
+    exi_vec2 disc = exi_square_to_disc(left + jitter.x * width, top + jitter.y * height);
     float rise = sqrtf(exi_max(1 - disc.x * disc.x - disc.y * disc.y, FLT_EPSILON));
     exi_vec3 normal = exi_lane(&bundle->normal, i), tangent, bitangent;
     exi_frame(normal, &tangent, &bitangent);

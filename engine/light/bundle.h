@@ -59,6 +59,15 @@ EXI_INLINE exi_cell exi_cell_of(exi_cell whole, uint32_t columns, uint32_t rows,
                       height};
 }
 
+/* Shirley and Chiu, "A Low Distortion Map Between Disk and Square", 1997, from -1..1 squared. */
+EXI_INLINE exi_vec2 exi_square_to_disc(float x, float y)
+{
+    bool wide = fabsf(x) > fabsf(y);
+    float radius = wide ? x : y;
+    exi_vec2 turn = exi_small_turn(EXI_PI_F / 4 * (wide ? y : x) / (radius != 0 ? radius : 1));
+    return (exi_vec2){radius * (wide ? turn.x : turn.y), radius * (wide ? turn.y : turn.x)};
+}
+
 /* All lanes use the same cell, which keeps the packet coherent, and a different direction in it. */
 void exi_bundle_aim_through(const exi_bundle *bundle, exi_cell cell, uint64_t seed,
                             exi_packet *packet);

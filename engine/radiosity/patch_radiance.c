@@ -34,7 +34,7 @@ static void follow_further(const exi_surroundings *s, const exi_packet *packet,
     for (int i = 0; i < EXI_LANES; i++) {
         const uint32_t side = hits->side[i];
         const bool plain = side == EXI_NONE ? !s->lights->sky_image : !lobes || !lobes[side / 2];
-        if (bundle->live[i] == 0 || (plain && s->paths == EXI_LIGHT_ALL))
+        if (packet->reach[i] == 0 || (plain && s->paths == EXI_LIGHT_ALL))
             continue;
         const exi_hit hit = {side, {hits->u[i], hits->v[i]}, hits->t[i]};
         const uint64_t own =

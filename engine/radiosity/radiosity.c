@@ -2,11 +2,8 @@
 #include "engine/radiosity/radiosity.h"
 
 #include "base/memory.h"
-#include "engine/factors/cache.h"
-#include "engine/factors/hemicube.h"
 #include "engine/factors/rays.h"
-#include "engine/material/hash.h"
-#include "engine/radiosity/plan.h"
+#include "engine/radiosity/guidance.h"
 #include "engine/radiosity/secondary.h"
 #include "engine/radiosity/solve.h"
 #include "engine/radiosity/source.h"
@@ -14,20 +11,19 @@
 #include <exitance/bake.h>
 
 enum {
-    SURVEY_STRATA = 2,
     SURVEY_PHOTONS = 30000,
-    FINE_GROUPS = 8,
-    HEMICUBE_PIXELS_A_STRATUM = 6, /* its resolution, for each step of settings.strata */
-    SECONDARY_PHOTON_SHARE =
-        6 /* the secondary emitters get one photon for this many that the lights get */
+    SECONDARY_PHOTON_SHARE = 6, /* secondary emitters get one photon for this many of the lights' */
+    PLAN_SHARE = 8,             /* the plan has one patch for this many in the budget */
+    PLAN_STRATA = 2,
+    /* Each search for portals casts this many rays for each patch of the survey, or at least so
+     * many. */
+    SEARCH_RAYS_A_PATCH = 160,
+    FEWEST_SEARCH_RAYS = 60000
 };
 
-/* Walls and gaps add patches to those planned; the plan leaves them this share of the budget. */
-static const double LEFT_FOR_CONTACTS = 0.1;
-
-/* The survey only has to tell bright from dim. */
-static const double SURVEY_TOLERANCE = 1e-2;
-static const exi_direct_settings SURVEY_DIRECT = {
+/* The survey and the plan only have to tell bright from dim. */
+static const double ROUGH_TOLERANCE = 1e-2;
+static const exi_direct_settings ROUGH_DIRECT = {
     .tolerance = 0.2f, .most_rays = 10, .no_pilot = true};
 
 /* Subseeds that set the random numbers of each step apart. */
@@ -35,189 +31,49 @@ enum {
     SEED_SURVEY = 1,
     SEED_LIGHT,
     SEED_SECONDARY,
-    SEED_FACTORS
+    SEED_FACTORS,
+    SEED_PORTALS,
+    SEED_PLAN
 };
 
-void exi_patch_system_free(exi_patch_system *system)
-{
-    exi_patches_free(&system->patches);
-    exi_factors_free(&system->factors);
-}
-
-/* Patches that matter little get fewer rays. `guides` is by parent, or NULL for all alike. */
-static exi_status find_factors(const exi_tracer *tracer, uint8_t strata,
-                               const exi_patch_guide *guides, uint64_t seed, exi_job *job,
-                               exi_patch_system *system)
-{
-    uint8_t *of_patch = exi_alloc(system->patches.count, sizeof *of_patch);
-    if (!of_patch)
-        return exi_fail_memory(job->error);
-    for (uint32_t i = 0; i < system->patches.count; i++) {
-        float share =
-            guides ? exi_min(sqrtf(sqrtf(guides[system->patches.parent[i]].weight)), 1.5f) : 1;
-        of_patch[i] = (uint8_t)exi_max(roundf((float)strata * share), 1);
-    }
-    exi_status status =
-        exi_factors_by_rays(tracer, &system->patches, of_patch, seed, job, &system->factors);
-    free(of_patch);
-    return status;
-}
+/* One solution in the making. */
+typedef struct solving {
+    const exi_tracer *tracer;
+    const exi_lights *lights;
+    const exi_patch_system *system;
+    const exi_radiosity_settings *settings;
+    uint64_t seed;
+    exi_job *job;
+    exi_radiosity *r;
+} solving;
 
 /* The direct light and the caustics of one set of lights. The caller frees `*light`. */
-static exi_status shine(const exi_tracer *tracer, const exi_lights *lights,
-                        const exi_patch_guide *guides, const exi_direct_settings *settings,
-                        uint32_t photons, uint64_t seed, exi_job *job, exi_radiosity *r,
+static exi_status shine(const solving *s, const exi_lights *lights, uint32_t photons, uint64_t seed,
                         exi_patch_light **light)
 {
+    exi_radiosity *r = s->r;
     const size_t before = r->caustics.count;
     exi_status status =
-        exi_radiosity_light(tracer, lights, r->patches, guides, settings, seed, job, light);
+        exi_radiosity_light(s->tracer, lights, r, &s->settings->direct, seed, s->job, light);
     if (status == EXI_OK)
-        status =
-            exi_caustics_trace(tracer, lights, photons, exi_subseed(seed, 0), job, &r->caustics);
+        status = exi_caustics_trace(s->tracer, lights, photons, exi_subseed(seed, 0), s->job,
+                                    &r->caustics);
     if (status == EXI_OK && r->caustics.count > before)
-        exi_radiosity_land(tracer, r->patches, r->caustics.hits + before,
+        exi_radiosity_land(s->tracer, r->patches, r->caustics.hits + before,
                            r->caustics.count - before, *light);
     return status;
 }
 
-exi_status exi_survey_system(const exi_tracer *tracer, uint32_t patches, exi_job *job,
-                             exi_patch_system *system)
+static exi_status add_secondary_light(const solving *s)
 {
-    *system = (exi_patch_system){0};
-    exi_job_span(job, 0, 0.5);
-    exi_status status = exi_patches_uniform(tracer, patches, job, &system->patches);
-    exi_job_span(job, 0.5, 0.75);
-    if (status == EXI_OK)
-        status = find_factors(tracer, SURVEY_STRATA, NULL, SEED_SURVEY, job, system);
-    exi_job_span(job, 0.75, 1);
-    return status;
-}
-
-exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
-                                const exi_patch_system *system, exi_job *job, exi_radiosity *survey)
-{
-    *survey = (exi_radiosity){.patches = &system->patches, .factors = &system->factors};
-    exi_status status = shine(tracer, lights, NULL, &SURVEY_DIRECT, SURVEY_PHOTONS, SEED_SURVEY,
-                              job, survey, &survey->light);
-    if (status != EXI_OK)
-        return status;
-    return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky,
-                               exi_solver_find("gauss-seidel"), SURVEY_TOLERANCE, job, survey);
-}
-
-typedef struct plan {
-    uint32_t *parts;
-    exi_patch_guide *guides; /* NULL if the patches are the faces */
-} plan;
-
-/* With `neutral`, plans as if every surface were evenly lit and grey. */
-static exi_status make_plan(const exi_radiosity *survey, uint32_t budget, bool neutral,
-                            exi_job *job, plan *made)
-{
-    *made = (plan){0};
-    if (budget == EXI_PATCHES_FACES)
-        return EXI_OK;
-    const uint32_t count = survey->patches->count;
-    exi_radiosity seen = *survey;
-    exi_patch_light *even = neutral ? exi_alloc(count, sizeof *even) : NULL;
-    for (uint32_t i = 0; even && i < count; i++)
-        even[i] = (exi_patch_light){
-            .albedo = {0.5f, 0.5f, 0.5f}, .irradiance = {1, 1, 1}, .front = survey->light[i].front};
-    seen.light = neutral ? even : survey->light;
-    *made = (plan){exi_alloc(count, sizeof *made->parts), exi_alloc(count, sizeof *made->guides)};
+    exi_radiosity *r = s->r;
     exi_status status =
-        made->parts && made->guides && seen.light
-            ? exi_radiosity_plan(&seen, (uint32_t)(budget * (1 - LEFT_FOR_CONTACTS)), job,
-                                 made->parts, made->guides)
-            : exi_fail_memory(job->error);
-    free(even);
-    return status;
-}
-
-static bool can_use_hemicube(const exi_tracer *tracer, const exi_radiosity_settings *settings,
-                             exi_job *job)
-{
-    const exi_scene *scene = exi_tracer_scene(tracer);
-    if (settings->method != EXI_FACTORS_HEMICUBE)
-        return false;
-    if (!exi_tracer_lobes(tracer) && !scene->sky_image)
-        return true;
-    exi_job_warn(job,
-                 "%s: form factors come from rays, because a hemicube cannot follow mirrors, "
-                 "glass, cut-outs or a sky image",
-                 scene->name);
-    return false;
-}
-
-static exi_status recall_or_find_factors(const exi_tracer *tracer,
-                                         const exi_radiosity_settings *settings,
-                                         const exi_patch_guide *guides, exi_job *job,
-                                         exi_patch_system *system)
-{
-    const exi_scene *scene = exi_tracer_scene(tracer);
-    const bool hemicube = can_use_hemicube(tracer, settings, job);
-    const uint64_t random = exi_subseed(job->seed, SEED_FACTORS),
-                   choices[] = {hemicube, settings->strata, random};
-    uint64_t hash = exi_hash(0, system->patches.nodes,
-                             system->patches.node_count * sizeof *system->patches.nodes);
-    job->hash = exi_hash(exi_subseed(job->hash, hash), choices, sizeof choices);
-    if (settings->cache)
-        hash = exi_hash_optics(exi_hash_geometry(exi_hash(hash, choices, sizeof choices), scene),
-                               scene);
-    exi_status status =
-        exi_cache_recall_factors(job, settings->cache, hash, &system->factors, &system->reused);
-    if (status != EXI_OK || system->reused)
-        return status;
-    status = hemicube
-                 ? exi_factors_by_hemicube(tracer, &system->patches, NULL,
-                                           HEMICUBE_PIXELS_A_STRATUM * (uint32_t)settings->strata,
-                                           random, job, &system->factors)
-                 : find_factors(tracer, settings->strata, guides, random, job, system);
-    if (status == EXI_OK)
-        exi_cache_keep_factors(job, settings->cache, hash, &system->factors);
-    return status;
-}
-
-exi_status exi_refined_system(const exi_tracer *tracer, const exi_radiosity *survey,
-                              const exi_radiosity_settings *settings, exi_job *job,
-                              exi_patch_system *system)
-{
-    plan p = {0};
-    *system = (exi_patch_system){0};
-    exi_status status = exi_job_begin(job, "patches");
-    if (status == EXI_OK)
-        status = make_plan(survey, settings->patches, settings->cache != NULL, job, &p);
-    if (status == EXI_OK)
-        status = p.guides ? exi_patches_refine(tracer, survey->patches, p.parts, FINE_GROUPS, job,
-                                               &system->patches)
-                          : exi_patches_from_faces(exi_tracer_scene(tracer), job, &system->patches);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "form factors");
-    if (status == EXI_OK)
-        status = recall_or_find_factors(tracer, settings, p.guides, job, system);
-    free(p.parts);
-    free(p.guides);
-    return status;
-}
-
-static exi_status light_patches(const exi_tracer *tracer, const exi_lights *lights,
-                                const exi_patch_guide *guides,
-                                const exi_radiosity_settings *settings, exi_job *job,
-                                exi_radiosity *r)
-{
-    exi_job_span(job, 0, 0.7);
-    exi_status status = shine(tracer, lights, guides, &settings->direct, settings->photons,
-                              exi_subseed(job->seed, SEED_LIGHT), job, r, &r->light);
-    if (status == EXI_OK && guides)
-        status = exi_radiosity_find_secondary_emitters(exi_tracer_scene(tracer), guides, job, r);
+        exi_radiosity_find_secondary_emitters(exi_tracer_scene(s->tracer), s->job, r);
     if (status != EXI_OK || r->secondary_emitters.count == 0)
         return status;
     exi_patch_light *relayed;
-    exi_job_span(job, 0.7, 1);
-    status = shine(tracer, &r->secondary_emitters, guides, &settings->direct,
-                   settings->photons / SECONDARY_PHOTON_SHARE,
-                   exi_subseed(job->seed, SEED_SECONDARY), job, r, &relayed);
+    status = shine(s, &r->secondary_emitters, s->settings->photons / SECONDARY_PHOTON_SHARE,
+                   exi_subseed(s->seed, SEED_SECONDARY), &relayed);
     for (uint32_t i = 0; status == EXI_OK && i < r->patches->count; i++) {
         r->light[i].relayed = relayed[i].direct;
         r->light[i].passed = exi_add(r->light[i].passed, relayed[i].passed);
@@ -226,24 +82,173 @@ static exi_status light_patches(const exi_tracer *tracer, const exi_lights *ligh
     return status;
 }
 
+/* Traces the rows of the patches that portals light again. */
+static exi_status guide_rows(const solving *s)
+{
+    exi_radiosity *r = s->r;
+    const uint32_t count = r->patches->count;
+    uint8_t *strata = exi_alloc_zero(count, sizeof *strata);
+    const exi_portal_set **sets =
+        (const exi_portal_set **)exi_alloc(count, sizeof(const exi_portal_set *));
+    exi_status status = strata && sets ? EXI_OK : exi_fail_memory(s->job->error);
+    bool any = false;
+    for (uint32_t i = 0; status == EXI_OK && i < count; i++) {
+        sets[i] = &exi_guide_of(r, i)->portals;
+        strata[i] = sets[i]->count > 0 ? s->system->strata[i] : 0;
+        any |= strata[i] > 0;
+    }
+    if (any) {
+        status =
+            exi_factors_through_portals(s->tracer, r->patches, r->factors,
+                                        &(exi_guided_rows){strata, r->guidance->portals, sets},
+                                        exi_subseed(s->seed, SEED_PORTALS), s->job, &r->guided);
+        r->factors = &r->guided;
+    }
+    free(strata);
+    free((void *)sets);
+    return status;
+}
+
+/* Everything but the solve. `guidance` may be NULL. */
+static exi_status find_sources(const solving *s, const exi_guidance *guidance)
+{
+    exi_radiosity *r = s->r;
+    *r = (exi_radiosity){&s->system->patches, &s->system->factors, .guidance = guidance};
+    if (guidance && !(r->region_of = exi_find_regions(guidance, r->patches)))
+        return exi_fail_memory(s->job->error);
+    exi_status status =
+        shine(s, s->lights, s->settings->photons, exi_subseed(s->seed, SEED_LIGHT), &r->light);
+    /* A face may be far too large to count as evenly bright. */
+    if (status == EXI_OK && guidance && s->settings->patches != EXI_PATCHES_FACES)
+        status = add_secondary_light(s);
+    return status == EXI_OK && guidance ? guide_rows(s) : status;
+}
+
+static exi_status solve(const solving *s)
+{
+    return exi_radiosity_solve(exi_tracer_scene(s->tracer), s->lights->sky, s->settings->solver,
+                               s->settings->tolerance, s->job, s->r);
+}
+
+static exi_status solve_roughly(solving s, const exi_guidance *guidance)
+{
+    const exi_radiosity_settings rough = {.direct = ROUGH_DIRECT,
+                                          .solver = exi_solver_find("gauss-seidel"),
+                                          .tolerance = ROUGH_TOLERANCE,
+                                          .photons = SURVEY_PHOTONS};
+    s.settings = &rough;
+    const exi_status status = find_sources(&s, guidance);
+    return status == EXI_OK ? solve(&s) : status;
+}
+
+exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
+                                const exi_patch_system *system, exi_job *job, exi_radiosity *survey)
+{
+    return solve_roughly((solving){tracer, lights, system, NULL, SEED_SURVEY, job, survey}, NULL);
+}
+
+static exi_status mesh_by_guidance(const exi_tracer *tracer, const exi_guidance *guidance,
+                                   const exi_system_settings *settings, exi_job *job,
+                                   exi_patch_system *system)
+{
+    exi_patch_demand *demand = exi_alloc(guidance->regions->count, sizeof *demand);
+    if (!demand)
+        return exi_fail_memory(job->error);
+    for (uint32_t i = 0; i < guidance->regions->count; i++)
+        demand[i] = guidance->guides[i].demand;
+    const exi_status status =
+        exi_system_mesh_from(tracer, guidance->regions, demand, settings, job, system);
+    free(demand);
+    return status;
+}
+
+exi_status exi_radiosity_make_plan(const exi_tracer *tracer, const exi_lights *lights,
+                                   const exi_radiosity *survey,
+                                   const exi_radiosity_settings *settings, exi_job *job,
+                                   exi_radiosity_plan *plan)
+{
+    *plan = (exi_radiosity_plan){0};
+    const uint32_t budget = settings->patches == EXI_PATCHES_FACES
+                                ? EXI_SURVEY_SHARE * survey->patches->count
+                                : settings->patches;
+    const exi_system_settings size = {budget / PLAN_SHARE, PLAN_STRATA, .seed = SEED_PLAN};
+    const double rays =
+        fmax((double)SEARCH_RAYS_A_PATCH * budget / EXI_SURVEY_SHARE, FEWEST_SEARCH_RAYS);
+    exi_guidance first = {0};
+    exi_patch_system system = {0};
+    exi_radiosity middling = {0};
+    exi_status status = exi_job_begin(job, "plan");
+    exi_job_span(job, 0, 0.2);
+    if (status == EXI_OK)
+        status = exi_guidance_find(&(exi_surroundings){tracer, lights, survey, EXI_LIGHT_ALL}, rays,
+                                   job, &first);
+    exi_job_span(job, 0.2, 0.4);
+    if (status == EXI_OK)
+        status = mesh_by_guidance(tracer, &first, &size, job, &system);
+    exi_job_span(job, 0.4, 0.8);
+    if (status == EXI_OK)
+        status = exi_system_find_factors(tracer, &size, job, &system);
+    if (status == EXI_OK)
+        status = solve_roughly((solving){tracer, lights, &system, NULL, SEED_PLAN, job, &middling},
+                               &first);
+    exi_job_span(job, 0.8, 1);
+    if (status == EXI_OK)
+        status = exi_guidance_find(&(exi_surroundings){tracer, lights, &middling, EXI_LIGHT_ALL},
+                                   rays, job, &plan->guidance);
+    plan->regions = system.patches;
+    plan->guidance.regions = &plan->regions;
+    system.patches = (exi_patches){0};
+    exi_radiosity_free(&middling);
+    exi_patch_system_free(&system);
+    exi_guidance_free(&first);
+    return status;
+}
+
+void exi_radiosity_plan_free(exi_radiosity_plan *plan)
+{
+    exi_guidance_free(&plan->guidance);
+    exi_patches_free(&plan->regions);
+}
+
+static exi_status mesh_for_any_light(const exi_tracer *tracer, const exi_radiosity *survey,
+                                     const exi_system_settings *settings, exi_job *job,
+                                     exi_patch_system *system)
+{
+    exi_patch_demand *demand;
+    exi_status status = exi_even_demand(tracer, survey->patches, survey->factors, job, &demand);
+    if (status == EXI_OK)
+        status = exi_system_mesh_from(tracer, survey->patches, demand, settings, job, system);
+    free(demand);
+    return status;
+}
+
+exi_status exi_refined_system(const exi_tracer *tracer, const exi_radiosity *survey,
+                              const exi_radiosity_plan *plan,
+                              const exi_radiosity_settings *settings, exi_job *job,
+                              exi_patch_system *system)
+{
+    const exi_system_settings size = {settings->patches, settings->strata, settings->method,
+                                      settings->cache, exi_subseed(job->seed, SEED_FACTORS)};
+    *system = (exi_patch_system){0};
+    exi_status status = exi_job_begin(job, "patches");
+    if (status == EXI_OK)
+        status = settings->cache ? mesh_for_any_light(tracer, survey, &size, job, system)
+                                 : mesh_by_guidance(tracer, &plan->guidance, &size, job, system);
+    if (status == EXI_OK)
+        status = exi_job_begin(job, "form factors");
+    return status == EXI_OK ? exi_system_find_factors(tracer, &size, job, system) : status;
+}
+
 exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *lights,
-                                    const exi_radiosity *survey, const exi_patch_system *system,
+                                    const exi_radiosity_plan *plan, const exi_patch_system *system,
                                     const exi_radiosity_settings *settings, exi_job *job,
                                     exi_radiosity *radiosity)
 {
-    plan p = {0};
-    *radiosity = (exi_radiosity){.patches = &system->patches, .factors = &system->factors};
+    const solving s = {tracer, lights, system, settings, job->seed, job, radiosity};
     exi_status status = exi_job_begin(job, "patch light");
     if (status == EXI_OK)
-        status = make_plan(survey, settings->patches, false, job, &p);
-    if (status == EXI_OK)
-        status = light_patches(tracer, lights, p.guides, settings, job, radiosity);
-    free(p.parts);
-    free(p.guides);
+        status = find_sources(&s, &plan->guidance);
     if (status == EXI_OK)
         status = exi_job_begin(job, "solve");
-    if (status != EXI_OK)
-        return status;
-    return exi_radiosity_solve(exi_tracer_scene(tracer), lights->sky, settings->solver,
-                               settings->tolerance, job, radiosity);
+    return status == EXI_OK ? solve(&s) : status;
 }

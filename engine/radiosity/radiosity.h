@@ -8,13 +8,7 @@
 
 #include "engine/light/direct.h"
 #include "engine/radiosity/solution.h"
-
-/* The part of the pass that does not depend on the lights. */
-typedef struct exi_patch_system {
-    exi_patches patches;
-    exi_factors factors;
-    bool reused; /* the factors came from the cache */
-} exi_patch_system;
+#include "engine/radiosity/system.h"
 
 typedef struct exi_radiosity_settings {
     uint32_t patches; /* the budget, or EXI_PATCHES_FACES */
@@ -28,26 +22,36 @@ typedef struct exi_radiosity_settings {
     const exi_store *cache;
 } exi_radiosity_settings;
 
-/* The steps, in order. After a failure, a result is fit only to be freed. A solution points into
- * its system, which must stay where it is. */
+/* What the final solution is guided by. It must stay where it was made. */
+typedef struct exi_radiosity_plan {
+    exi_patches regions;
+    exi_guidance guidance;
+} exi_radiosity_plan;
 
-/* About `patches` uniform patches, with rough form factors. They do not depend on the seed. */
-exi_status exi_survey_system(const exi_tracer *tracer, uint32_t patches, exi_job *job,
-                             exi_patch_system *system);
+/* The steps, in order. Each solution is finer than the last, and is guided by it. After a failure,
+ * a result is fit only to be freed. A solution points into its system and its plan. */
 
-/* A rough solution on those. */
+/* A rough solution on the patches of exi_survey_system. */
 exi_status exi_radiosity_survey(const exi_tracer *tracer, const exi_lights *lights,
                                 const exi_patch_system *system, exi_job *job,
                                 exi_radiosity *survey);
 
-/* Spends the budget of patches where the survey says, and finds their form factors. */
+/* Finds how light gets about, through a middling solution. It does not depend on the seed. */
+exi_status exi_radiosity_make_plan(const exi_tracer *tracer, const exi_lights *lights,
+                                   const exi_radiosity *survey,
+                                   const exi_radiosity_settings *settings, exi_job *job,
+                                   exi_radiosity_plan *plan);
+
+/* Spends the budget of patches where the plan says, and finds their form factors. With a cache it
+ * goes by the survey's shape alone, and the plan may be NULL. */
 exi_status exi_refined_system(const exi_tracer *tracer, const exi_radiosity *survey,
+                              const exi_radiosity_plan *plan,
                               const exi_radiosity_settings *settings, exi_job *job,
                               exi_patch_system *system);
 
-/* The solution on those, for the lights of a survey. */
+/* The solution on those, for the lights of a plan. */
 exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *lights,
-                                    const exi_radiosity *survey, const exi_patch_system *system,
+                                    const exi_radiosity_plan *plan, const exi_patch_system *system,
                                     const exi_radiosity_settings *settings, exi_job *job,
                                     exi_radiosity *radiosity);
 
@@ -56,6 +60,6 @@ enum {
     EXI_SURVEY_SHARE = 24
 };
 
-void exi_patch_system_free(exi_patch_system *system);
+void exi_radiosity_plan_free(exi_radiosity_plan *plan);
 
 #endif

@@ -29,8 +29,7 @@ static bool add_emitters(const exi_scene *scene, const exi_patches *patches, uin
     return true;
 }
 
-exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
-                                                 const exi_patch_guide *guides, exi_job *job,
+exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene, exi_job *job,
                                                  exi_radiosity *radiosity)
 {
     const exi_patches *patches = radiosity->patches;
@@ -40,7 +39,7 @@ exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
     for (uint32_t i = 0; i < patches->count && enough; i++) {
         exi_patch_light *light = &radiosity->light[i];
         const exi_vec3 reflected = exi_add(exi_mul(light->albedo, light->direct), light->passed);
-        const float ceiling = guides[patches->parent[i]].ceiling;
+        const float ceiling = exi_guide_of(radiosity, i)->ceiling;
         /* An emitter has no holes, so a patch that has is left to be found by chance. */
         if (!(exi_sum(reflected) > ceiling) || light->coverage < 1)
             continue;

@@ -5,8 +5,7 @@
 #include "engine/radiosity/solution.h"
 
 /* From `light`, sets `secondary_emitters` and each patch's secondary emission. */
-exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene,
-                                                 const exi_patch_guide *guides, exi_job *job,
+exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene, exi_job *job,
                                                  exi_radiosity *radiosity);
 
 #endif

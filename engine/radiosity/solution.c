@@ -6,6 +6,8 @@ void exi_radiosity_free(exi_radiosity *radiosity)
 {
     exi_lights_free(&radiosity->secondary_emitters);
     free(radiosity->caustics.hits);
+    exi_factors_free(&radiosity->guided);
+    free(radiosity->region_of);
     free(radiosity->light);
     free(radiosity->radiance);
     *radiosity = (exi_radiosity){0};

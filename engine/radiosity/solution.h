@@ -4,7 +4,9 @@
 
 #include "engine/caustics/caustics.h"
 #include "engine/factors/factors.h"
+#include "engine/light/portal.h"
 #include "engine/patch/patches.h"
+#include "engine/radiosity/places.h"
 #include "solvers/solver.h"
 
 /* What is known of one patch. Each value is a mean over its area. */
@@ -31,18 +33,43 @@ EXI_INLINE exi_vec3 exi_patch_gathered(const exi_patch_light *light)
                     exi_v3(0, 0, 0));
 }
 
-/* What the survey says about the patches that are made from one of its own. */
+/* A dark corner is judged against its own light plus this share of its place's. */
+#define EXI_ADAPTATION 0.1f
+
+/* What a patch deserves, as shares of all the patches'. */
+typedef struct exi_patch_demand {
+    float parts; /* of the budget of patches */
+    float rays;  /* of the form-factor rays */
+} exi_patch_demand;
+
+/* What a coarse solution says about one of its patches, a region, for the finer work within it.
+ * Light has its channels added. */
 typedef struct exi_patch_guide {
-    float weight;  /* how much each matters to the light on front faces: 1 for an average patch */
-    float ambient; /* indirect irradiance, channels added */
-    float ceiling; /* the radiosity, channels added, above which a patch is a hot spot */
+    exi_place place;
+    float around;   /* the irradiance of the place: the geometric mean over what the region sees */
+    float level;    /* the irradiance that its noise is judged against */
+    float ambient;  /* its indirect irradiance */
+    float contrast; /* the standard deviation of its direct light */
+    float ceiling;  /* the radiosity above which a patch is a hot spot */
+    exi_patch_demand demand;
+    exi_portal_set portals;
 } exi_patch_guide;
+
+typedef struct exi_guidance {
+    const exi_patches *regions; /* not its own */
+    exi_patch_guide *guides;
+    exi_portal *portals;
+    uint32_t portal_count;
+} exi_guidance;
 
 typedef struct exi_radiosity {
     /* Not its own. The factors may be gone once the solve is done. */
     const exi_patches *patches;
     const exi_factors *factors;
+    const exi_guidance *guidance; /* NULL for a survey */
 
+    uint32_t *region_of; /* for each patch, with guidance */
+    exi_factors guided;  /* where `factors` points if rows were traced again through portals */
     exi_patch_light *light;
     exi_caustics caustics;
     exi_lights secondary_emitters; /* hot spots, which whoever gathers must sample as lights */
@@ -50,6 +77,12 @@ typedef struct exi_radiosity {
     exi_vec3 *radiance;
     exi_solve_outcome outcome;
 } exi_radiosity;
+
+/* The solution must have had guidance. */
+EXI_INLINE const exi_patch_guide *exi_guide_of(const exi_radiosity *radiosity, uint32_t patch)
+{
+    return &radiosity->guidance->guides[radiosity->region_of[patch]];
+}
 
 void exi_radiosity_free(exi_radiosity *radiosity);
 

@@ -20,6 +20,13 @@ enum {
 /* Photons take over gradually between these counts, in each of two volleys. */
 static const float FEW_PHOTONS = 16, MANY_PHOTONS = 48;
 
+/* One patch may add this much noise to the flux in its place, whose area is about that of a cube
+ * with the same mean chord. */
+static const double NOISE_IN_PLACE = 6e-4, AREA_OF_PLACE = 13.5;
+
+/* For a patch that is lit again; and for all of them, as a share of the first time's. */
+static const double FEWEST_BUNDLES = 3, MOST_BUNDLES = 64, SECOND_LOOK_COST = 1;
+
 /* What two independent volleys of photons brought to a patch. */
 typedef struct catch_record {
     exi_vec3 flux[2];
@@ -30,7 +37,7 @@ typedef struct lighting {
     const exi_tracer *tracer;
     const exi_lights *lights;
     const exi_patches *patches;
-    const exi_patch_guide *guides;
+    const exi_radiosity *radiosity;
     const exi_direct_settings *settings;
     uint64_t seed;
     exi_job *job;
@@ -38,6 +45,7 @@ typedef struct lighting {
     uint32_t volley; /* photons in each */
     exi_photon_hit *hits;
     catch_record *caught;
+    uint8_t *bundles; /* for each patch, if it is to be lit again */
 } lighting;
 
 static bool shoot_photons(void *context, exi_range range)
@@ -92,12 +100,12 @@ static exi_vec3 blend_with_photons(exi_vec3 sampled, const catch_record *caught,
     return exi_scale(sum, 0.5f);
 }
 
-static void sample_direct(const lighting *l, uint32_t patch, const exi_bundle *bundle,
-                          exi_direct *direct, uint64_t *rays)
+static void sample_direct(const lighting *l, uint32_t patch, uint64_t seed,
+                          const exi_bundle *bundle, exi_direct *direct, uint64_t *rays)
 {
-    const float ambient = l->guides ? l->guides[l->patches->parent[patch]].ambient : 0;
+    const float ambient = l->radiosity->guidance ? exi_guide_of(l->radiosity, patch)->ambient : 0;
     exi_direct_light(&(exi_direct_query){l->tracer, l->lights, l->settings, bundle,
-                                         .ambient = ambient, .seed = exi_subseed(l->seed, patch)},
+                                         .ambient = ambient, .seed = seed},
                      direct);
     *rays += direct->rays;
 }
@@ -116,7 +124,7 @@ static exi_vec3 find_passed(const lighting *l, uint32_t patch, const exi_surface
         exi_set_lane(&bundle->plane, i, behind);
     }
     exi_direct direct;
-    sample_direct(l, patch, bundle, &direct, rays);
+    sample_direct(l, patch, exi_subseed(l->seed, patch), bundle, &direct, rays);
     exi_vec3 sum = {0, 0, 0};
     for (int i = 0; i < EXI_LANES; i++)
         sum = exi_add_scaled(sum, exi_mul(through[i], exi_direct_total(&direct, i)),
@@ -148,25 +156,30 @@ static bool read_surface(const exi_scene *scene, const exi_surface_point *points
     return translucent > 0;
 }
 
-static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint64_t *rays)
+static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint32_t bundles,
+                                   uint64_t *rays)
 {
     const exi_scene *scene = exi_tracer_scene(l->tracer);
+    const float share = 1.0f / EXI_LANES / (float)bundles;
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
-    exi_direct direct;
-    exi_patch_sample(scene, l->patches, patch, exi_subseed(l->seed, patch), &bundle, points);
-    sample_direct(l, patch, &bundle, &direct, rays);
-
     exi_vec3 all = {0, 0, 0}, far = all, sun = all;
     float squared = 0;
-    for (int i = 0; i < EXI_LANES; i++) {
-        const float share = 1.0f / EXI_LANES, level = exi_sum(exi_direct_total(&direct, i));
-        all = exi_add_scaled(all, exi_direct_total(&direct, i), share);
-        sun = exi_add_scaled(sun, exi_lane(&direct.sun, i), share);
-        far = exi_add_scaled(far, exi_add(exi_lane(&direct.sun, i), exi_lane(&direct.glare, i)),
-                             share);
-        squared += level * level * share;
-    }
+    uint32_t taken = 0;
+    do {
+        const uint64_t seed = exi_subseed(l->seed, (uint64_t)(bundles + taken - 1) << 32 | patch);
+        exi_direct direct;
+        exi_patch_sample(scene, l->patches, patch, seed, &bundle, points);
+        sample_direct(l, patch, seed, &bundle, &direct, rays);
+        for (int i = 0; i < EXI_LANES; i++) {
+            const float level = exi_sum(exi_direct_total(&direct, i));
+            all = exi_add_scaled(all, exi_direct_total(&direct, i), share);
+            sun = exi_add_scaled(sun, exi_lane(&direct.sun, i), share);
+            far = exi_add_scaled(far, exi_add(exi_lane(&direct.sun, i), exi_lane(&direct.glare, i)),
+                                 share);
+            squared += level * level * share;
+        }
+    } while (++taken < bundles);
     exi_patch_light light = {0};
     exi_vec3 through[EXI_LANES];
     if (read_surface(scene, points, through, &light))
@@ -187,26 +200,100 @@ static bool light_patches(void *context, exi_range range)
 {
     const lighting *l = context;
     uint64_t rays = 0;
-    for (size_t patch = range.begin; patch < range.end; patch++)
-        if (l->patches->area[patch] > 0)
-            l->light[patch] = light_patch(l, (uint32_t)patch, &rays);
+    for (size_t patch = range.begin; patch < range.end; patch++) {
+        const uint32_t bundles = l->bundles ? l->bundles[patch] : 1;
+        if (l->patches->area[patch] > 0 && bundles > 0)
+            l->light[patch] = light_patch(l, (uint32_t)patch, bundles, &rays);
+    }
     exi_job_count_rays(l->job, rays);
     return true;
 }
 
-exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
-                               const exi_patches *patches, const exi_patch_guide *guides,
-                               const exi_direct_settings *settings, uint64_t seed, exi_job *job,
-                               exi_patch_light **light)
+static exi_status light_all(lighting *l)
 {
-    *light = exi_alloc_zero(patches->count, sizeof **light);
+    const size_t count = l->patches->count;
+    return exi_parallel_shared(l->job, count, PATCHES_A_TASK, light_patches, l,
+                               &(exi_output){l->light, count * sizeof *l->light}, 1);
+}
+
+/* A patch's own points may have missed a beam, so it goes by the greatest contrast in a wide area.
+ */
+static uint32_t area_of(const exi_radiosity *r, uint32_t patch)
+{
+    const uint32_t *parent = r->guidance->regions->parent;
+    return parent ? parent[r->region_of[patch]] : r->region_of[patch];
+}
+
+/* The bundles that bring the noise of a patch's reflected flux down to what its place can take. */
+static double bundles_wanted(const lighting *l, uint32_t patch, float contrast)
+{
+    const exi_patch_guide *guide = exi_guide_of(l->radiosity, patch);
+    const exi_place *place = &guide->place;
+    const double noise =
+        l->patches->area[patch] * exi_sum(l->light[patch].albedo) / 3 * contrast / sqrt(EXI_LANES);
+    const double flux = guide->around * AREA_OF_PLACE * place->chord * place->chord;
+    const double excess = flux > 0 ? noise * place->enclosure / flux / NOISE_IN_PLACE : 0;
+    return fmin(place->worth * excess * excess, MOST_BUNDLES);
+}
+
+/* Sets `bundles`: 0 for a patch that is good enough. Returns false if memory ran out. */
+static bool plan_second_look(const lighting *l, uint8_t *bundles, bool *any)
+{
+    const exi_radiosity *r = l->radiosity;
+    const uint32_t count = l->patches->count;
+    float *contrast = exi_alloc_zero(r->guidance->regions->count, sizeof *contrast);
+    if (!contrast)
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        contrast[area_of(r, i)] = exi_max(contrast[area_of(r, i)], l->light[i].contrast);
+    double total = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const double wanted = bundles_wanted(l, i, contrast[area_of(r, i)]);
+        total += bundles[i] = wanted < FEWEST_BUNDLES ? 0 : (uint8_t)wanted;
+    }
+    const double afforded = fmin(SECOND_LOOK_COST * count / fmax(total, 1), 1);
+    for (uint32_t i = 0; i < count; i++) {
+        bundles[i] = bundles[i] * afforded < FEWEST_BUNDLES ? 0 : (uint8_t)(bundles[i] * afforded);
+        *any |= bundles[i] > 0;
+    }
+    free(contrast);
+    return true;
+}
+
+/* A thin beam of sunlight can be all the light of a room, and only a few points meet it. */
+static exi_status look_again(lighting l)
+{
+    exi_patch_light *first = l.light;
+    const uint32_t count = l.patches->count;
+    bool any = false;
+    l.bundles = exi_alloc(count, sizeof *l.bundles);
+    exi_status status =
+        l.bundles && plan_second_look(&l, l.bundles, &any) ? EXI_OK : exi_fail_memory(l.job->error);
+    l.light = any ? exi_alloc_zero(count, sizeof *l.light) : NULL;
+    if (any)
+        status = l.light ? light_all(&l) : exi_fail_memory(l.job->error);
+    for (uint32_t i = 0; l.light && i < count; i++)
+        if (l.bundles[i] > 0)
+            first[i] = l.light[i];
+    free(l.bundles);
+    free(l.light);
+    return status;
+}
+
+exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
+                               const exi_radiosity *radiosity, const exi_direct_settings *settings,
+                               uint64_t seed, exi_job *job, exi_patch_light **light)
+{
+    *light = exi_alloc_zero(radiosity->patches->count, sizeof **light);
     if (!*light)
         return exi_fail_memory(job->error);
-    lighting l = {tracer, lights, patches, guides, settings, seed, job, .light = *light};
+    lighting l = {tracer, lights, radiosity->patches, radiosity, settings,
+                  seed,   job,    .light = *light};
     exi_status status = catch_photons(&l);
     if (status == EXI_OK)
-        status = exi_parallel_shared(job, patches->count, PATCHES_A_TASK, light_patches, &l,
-                                     &(exi_output){*light, patches->count * sizeof **light}, 1);
+        status = light_all(&l);
+    if (status == EXI_OK && radiosity->guidance)
+        status = look_again(l);
     free(l.caught);
     return status;
 }

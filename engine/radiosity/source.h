@@ -5,11 +5,10 @@
 #include "engine/light/direct.h"
 #include "engine/radiosity/solution.h"
 
-/* Lights the patches directly. `guides` is by parent, or NULL. The caller frees `*light`. */
+/* Lights the patches directly. The caller frees `*light`. */
 exi_status exi_radiosity_light(const exi_tracer *tracer, const exi_lights *lights,
-                               const exi_patches *patches, const exi_patch_guide *guides,
-                               const exi_direct_settings *settings, uint64_t seed, exi_job *job,
-                               exi_patch_light **light);
+                               const exi_radiosity *radiosity, const exi_direct_settings *settings,
+                               uint64_t seed, exi_job *job, exi_patch_light **light);
 
 /* Adds photons to the patches' direct light. */
 void exi_radiosity_land(const exi_tracer *tracer, const exi_patches *patches,

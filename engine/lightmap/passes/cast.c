@@ -2,38 +2,42 @@
 
 #include <string.h>
 
-EXI_INLINE void add_ray(const exi_lanes3 *seen, float distance, float share, int i,
-                        exi_ray_sums *sums)
+EXI_INLINE void add_ray(exi_lanes3 *seen, float distance, float weight, int i, exi_ray_sums *sums)
 {
     const float nearness = sums->width[i] / exi_max(distance, sums->width[i]);
-    sums->nearness[i] += share * nearness * nearness;
-    exi_set_lane(&sums->image[0], i,
-                 exi_add_scaled(exi_lane(&sums->image[0], i), exi_lane(seen, i), EXI_PI_F * share));
+    sums->nearness[i] += weight * nearness * nearness;
+    exi_set_lane(seen, i, exi_scale(exi_lane(seen, i), EXI_PI_F * weight));
+    exi_set_lane(&sums->image[0], i, exi_add(exi_lane(&sums->image[0], i), exi_lane(seen, i)));
 }
 
-EXI_WIDE static void add_rays(const exi_lanes3 *restrict seen, const float *restrict distances,
-                              float share, exi_ray_sums *restrict sums)
+/* Turns each radiance into the irradiance that it brings. */
+EXI_WIDE static void add_rays(exi_lanes3 *restrict seen, const float *restrict distances,
+                              const float *restrict weights, float share,
+                              exi_ray_sums *restrict sums)
 {
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
-        add_ray(seen, distances[i], share, i, sums);
+        add_ray(seen, distances[i], share * weights[i], i, sums);
 }
 
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4])
+              const exi_portal_set *portals, const exi_aim *aims, size_t count, exi_ray_sums *sums,
+              exi_lanes3 (*so_far)[4])
 {
     exi_packet packets[EXI_BATCH];
     exi_packet_hits hits[EXI_BATCH];
     exi_lanes3 seen[EXI_BATCH];
-    exi_bundle_aim_through(bundle, aims->cell, aims->seed, packets);
-    for (size_t p = 1; p < count; p++)
-        exi_bundle_aim_through(bundle, aims[p].cell, aims[p].seed, &packets[p]);
+    float weights[EXI_BATCH][EXI_LANES];
+    if (count == 0)
+        return;
+    for (size_t p = 0; p < count; p++)
+        exi_portal_aim(surroundings->radiosity->guidance->portals, portals, aims[p].through, bundle,
+                       aims[p].cell, aims[p].seed, &packets[p], weights[p]);
     exi_patch_radiance(surroundings, packets, count, bundle, aims->seed, hits, seen);
     for (size_t p = 0; p < count; p++) {
-        const float share = aims[p].cell.width * aims[p].cell.height;
-        add_rays(&seen[p], hits[p].t, share, sums);
+        add_rays(&seen[p], hits[p].t, weights[p], aims[p].cell.width * aims[p].cell.height, sums);
         if (page->vector[0])
-            exi_add_vector(bundle, &packets[p], &seen[p], EXI_PI_F * share, &sums->image[1]);
+            exi_add_vector(bundle, &packets[p], &seen[p], 1, &sums->image[1]);
         if (so_far)
             memcpy(so_far[p], sums->image, exi_image_count(page) * sizeof *sums->image);
     }

@@ -12,6 +12,7 @@ typedef struct exi_ray_sums {
 } exi_ray_sums;
 
 typedef struct exi_aim {
+    uint32_t through; /* a member of the set of portals, or EXI_NO_PORTAL */
     exi_cell cell;
     uint64_t seed;
 } exi_aim;
@@ -19,7 +20,8 @@ typedef struct exi_aim {
 /* Adds from one packet to a batch to the sums. `so_far`, unless NULL, gets the images after each.
  */
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
-              const exi_aim *aims, size_t count, exi_ray_sums *sums, exi_lanes3 (*so_far)[4]);
+              const exi_portal_set *portals, const exi_aim *aims, size_t count, exi_ray_sums *sums,
+              exi_lanes3 (*so_far)[4]);
 
 /* Writes a tile's sums into images of `count` texels each. */
 void exi_store_sums(const exi_page *page, const exi_tile *tile, const exi_ray_sums *sums,

@@ -211,30 +211,38 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
     exi_bundle bundle;
     exi_tile_bundle(g->texels, tile, &bundle);
     float shares[EXI_MOST_PILOT_CELLS] = {0};
+    exi_portal_set portals = {0};
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const size_t coarse_texel =
+        const size_t texel =
             exi_coarse_texel_of(g->page->coarse, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
-        sums->width[lane] = pilot->views[coarse_texel].z;
+        const exi_pilot_tile *advice = &pilot->tiles[pilot->tile_of[texel]];
+        sums->width[lane] = pilot->views[texel].z;
         for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
-            shares[cell] += pilot->tiles[pilot->tile_of[coarse_texel]].shares[cell] / EXI_LANES;
+            shares[cell] += advice->shares[cell] / EXI_LANES;
+        for (uint32_t k = 0; k < advice->portals.count; k++)
+            exi_portal_set_add(&portals, EXI_PORTALS_IN_SET, advice->portals.portal[k],
+                               advice->portals.share[k] / EXI_LANES);
     }
+    const uint32_t cells = strata * strata;
     uint32_t packets = 0;
     exi_aim aims[EXI_BATCH];
-    for (uint32_t cell = 0; cell < strata * strata; cell++) {
-        const float count = rays * shares[cell];
+    for (uint32_t c = 0; c < cells + portals.count; c++) {
+        const uint32_t through = c < cells ? EXI_NO_PORTAL : c - cells;
+        const float count = rays * (c < cells ? shares[c] : portals.share[through]);
         const uint32_t columns = (uint32_t)exi_max(sqrtf(count) + 0.5f, 1);
         const uint32_t rows = (uint32_t)exi_max(count / (float)columns + 0.5f, 1);
-        const exi_cell whole = exi_cell_of(EXI_HEMISPHERE, strata, strata, cell);
+        const exi_cell whole =
+            c < cells ? exi_cell_of(EXI_HEMISPHERE, strata, strata, c) : EXI_HEMISPHERE;
+        const uint64_t name = c < cells ? c : cells + portals.portal[through];
         for (uint32_t part = 0; part < columns * rows; part++) {
             aims[packets++ % EXI_BATCH] =
-                (exi_aim){exi_cell_of(whole, columns, rows, part),
-                          exi_subseed(g->seed, (uint64_t)cell << 32 | part)};
+                (exi_aim){through, exi_cell_of(whole, columns, rows, part),
+                          exi_subseed(g->seed, name << 32 | part)};
             if (packets % EXI_BATCH == 0)
-                exi_cast(g->page, g->surroundings, &bundle, aims, EXI_BATCH, sums, NULL);
+                exi_cast(g->page, g->surroundings, &bundle, &portals, aims, EXI_BATCH, sums, NULL);
         }
     }
-    if (packets % EXI_BATCH > 0)
-        exi_cast(g->page, g->surroundings, &bundle, aims, packets % EXI_BATCH, sums, NULL);
+    exi_cast(g->page, g->surroundings, &bundle, &portals, aims, packets % EXI_BATCH, sums, NULL);
     exi_job_count_rays(g->page->job, (uint64_t)packets * exi_bundle_live_count(&bundle));
     return packets;
 }

@@ -10,7 +10,8 @@
 
 enum {
     TILES_A_TASK = 16,
-    ROWS_A_TASK = 32
+    ROWS_A_TASK = 32,
+    MOST_AIMS = EXI_MOST_PILOT_CELLS + EXI_PORTALS_IN_SET
 };
 
 /* Light changes gently with the normal: a filter may span half a radian of its turning. */
@@ -22,9 +23,6 @@ static const float CREASE_COSINE = 0.965f, NEARNESS_JUMP = 0.5f;
 
 /* The views are smoothed over this many coarse texels. */
 static const float VIEW_RADIUS = 2.2f;
-
-/* Noise is judged against the irradiance plus this share of the scene's typical level. */
-static const float DARK = 0.1f;
 
 /* A cell's sixteen rays can miss something small and bright, so it is also credited with this
  * share of the mean variance of all the cells. */
@@ -39,7 +37,6 @@ typedef struct piloting {
     const exi_surroundings *surroundings;
     const exi_gather_settings *settings;
     uint64_t seed;
-    float dark;
     exi_pilot *pilot;
     float *radius;
 } piloting;
@@ -80,11 +77,14 @@ static exi_vec2 measure_coarse_texel(const piloting *p, size_t i)
 
 /* A few rays are a poor guide to the irradiance, and so is the patch, in another way. The direct
  * light is added later, and counts as far as the patch is sure of it. */
-static float level_at(const piloting *p, const exi_patch_light *light, float gathered)
+static float level_at(const piloting *p, uint32_t patch, float gathered)
 {
+    const exi_radiosity *radiosity = p->surroundings->radiosity;
+    const exi_patch_light *light = &radiosity->light[patch];
     const float direct = exi_max(exi_sum(light->direct) - 2 * light->contrast, 0);
     const float on_patch = exi_sum(exi_patch_gathered(light));
-    return (gathered + on_patch) / 2 + exi_sum(light->relayed) + p->dark +
+    return (gathered + on_patch) / 2 + exi_sum(light->relayed) +
+           EXI_ADAPTATION * exi_guide_of(radiosity, patch)->around +
            (p->surroundings->paths == EXI_LIGHT_INDIRECT ? 0 : direct);
 }
 
@@ -93,16 +93,16 @@ static float level_at(const piloting *p, const exi_patch_light *light, float gat
 static void share_out_rays(const float *variances, uint32_t cells, exi_pilot_tile *tile)
 {
     const float order = 1 + 2 * EXI_CONVERGENCE;
-    float sum = 0, total = 0;
-    for (uint32_t c = 0; c < cells; c++)
+    const uint32_t aims = cells + tile->portals.count;
+    float sum = 0, total = 0, shares[MOST_AIMS];
+    for (uint32_t c = 0; c < aims; c++)
         sum += variances[c];
-    for (uint32_t c = 0; c < cells; c++)
-        total += tile->shares[c] =
-            powf(variances[c] + UNSEEN * sum / (float)cells + 1e-20f, 1 / order);
-    for (uint32_t c = 0; c < cells; c++)
-        tile->shares[c] /= total;
-    tile->noise = powf(total, order / 2) / (float)cells;
-    tile->own_noise = sqrtf(sum) / (float)cells;
+    for (uint32_t c = 0; c < aims; c++)
+        total += shares[c] = powf(variances[c] + UNSEEN * sum / (float)aims + 1e-20f, 1 / order);
+    for (uint32_t c = 0; c < aims; c++)
+        *(c < cells ? &tile->shares[c] : &tile->portals.share[c - cells]) = shares[c] / total;
+    tile->noise = powf(total, order / 2);
+    tile->own_noise = sqrtf(sum);
 }
 
 /* The variance among the lanes of what a cell added to an image, as a share of their levels. */
@@ -119,17 +119,34 @@ static float variance_of(const exi_lanes3 *before, const exi_lanes3 *after, cons
     return live > 1 ? exi_max(squared - sum * sum / live, 0) / (live - 1) : squared;
 }
 
+/* Notes each coarse texel's patch, and gives the tile the portals that light any of them. */
+static void find_patches(const piloting *p, size_t number)
+{
+    const exi_radiosity *radiosity = p->surroundings->radiosity;
+    const exi_tile *tile = &p->coarse->tiles[number];
+    for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
+        const uint32_t texel = tile->texel[lane];
+        const uint32_t patch = exi_texel_patch(p->coarse, radiosity->patches, texel);
+        const exi_portal_set *own = &exi_guide_of(radiosity, patch)->portals;
+        p->pilot->patch_of[texel] = patch;
+        p->pilot->tile_of[texel] = (uint32_t)number;
+        for (uint32_t k = 0; k < own->count; k++)
+            exi_portal_set_add(&p->pilot->tiles[number].portals, EXI_PORTALS_IN_SET, own->portal[k],
+                               own->share[k]);
+    }
+}
+
 static void look_from(const piloting *p, size_t number)
 {
     exi_pilot *pilot = p->pilot;
-    const exi_radiosity *radiosity = p->surroundings->radiosity;
     const exi_tile *tile = &p->coarse->tiles[number];
-    const uint32_t strata = p->settings->pilot_strata;
+    const exi_portal_set *portals = &pilot->tiles[number].portals;
+    const uint32_t strata = p->settings->pilot_strata, cells = strata * strata;
     exi_bundle bundle;
     exi_ray_sums sums = {0};
-    exi_lanes3 so_far[EXI_MOST_PILOT_CELLS + 1][4]; /* the images before each cell, and after all */
-    const size_t images = exi_image_count(p->page);
-    float turn[EXI_LANES], scales[EXI_LANES] = {0}, variances[EXI_MOST_PILOT_CELLS] = {0};
+    exi_lanes3 so_far[MOST_AIMS + 1][4]; /* the images before each aim, and after all */
+    float turn[EXI_LANES], scales[EXI_LANES] = {0}, variances[MOST_AIMS] = {0};
+    find_patches(p, number);
     exi_tile_bundle(p->coarse, tile, &bundle);
     for (int lane = 0; lane < EXI_LANES; lane++) {
         const exi_vec2 size =
@@ -138,34 +155,34 @@ static void look_from(const piloting *p, size_t number)
         turn[lane] = size.y;
     }
     memset(so_far[0], 0, sizeof so_far[0]);
-    exi_aim aims[EXI_MOST_PILOT_CELLS];
-    for (uint32_t cell = 0; cell < strata * strata; cell++)
-        aims[cell] = (exi_aim){exi_cell_of(EXI_HEMISPHERE, strata, strata, cell),
-                               exi_subseed(p->seed, cell)};
-    for (uint32_t first = 0; first < strata * strata; first += EXI_BATCH)
-        exi_cast(p->page, p->surroundings, &bundle, &aims[first], EXI_BATCH, &sums,
-                 &so_far[first + 1]);
+    exi_aim aims[MOST_AIMS];
+    const uint32_t count = cells + portals->count;
+    for (uint32_t c = 0; c < cells; c++)
+        aims[c] = (exi_aim){EXI_NO_PORTAL, exi_cell_of(EXI_HEMISPHERE, strata, strata, c),
+                            exi_subseed(p->seed, c)};
+    for (uint32_t k = 0; k < portals->count; k++)
+        aims[cells + k] =
+            (exi_aim){k, EXI_HEMISPHERE, exi_subseed(p->seed, cells + portals->portal[k])};
+    for (uint32_t first = 0; first < count; first += EXI_BATCH)
+        exi_cast(p->page, p->surroundings, &bundle, portals, &aims[first],
+                 count - first < EXI_BATCH ? count - first : EXI_BATCH, &sums, &so_far[first + 1]);
     exi_store_sums(p->page, tile, &sums, pilot->count, pilot->images);
 
     const uint32_t live = exi_bundle_live_count(&bundle);
     for (int lane = 0; lane < (int)live; lane++) {
-        const uint32_t coarse_texel = tile->texel[lane];
-        const uint32_t patch = pilot->patch_of[coarse_texel] =
-            exi_texel_patch(p->coarse, radiosity->patches, coarse_texel);
-        const float level =
-            level_at(p, &radiosity->light[patch], exi_sum(pilot->images[coarse_texel]));
-        scales[lane] = (float)(strata * strata) / level;
-        pilot->tile_of[coarse_texel] = (uint32_t)number;
-        pilot->views[coarse_texel] =
+        const uint32_t texel = tile->texel[lane];
+        const float level = level_at(p, pilot->patch_of[texel], exi_sum(pilot->images[texel]));
+        scales[lane] = 1 / level;
+        pilot->views[texel] =
             exi_v3(sums.nearness[lane] + TURN_AS_NEARNESS * turn[lane], level, sums.width[lane]);
     }
-    for (uint32_t cell = 0; cell < strata * strata; cell++)
-        for (size_t image = 0; image < images; image++)
-            variances[cell] +=
+    for (uint32_t c = 0; c < count; c++)
+        for (size_t image = 0; image < exi_image_count(p->page); image++)
+            variances[c] +=
                 (image ? BEND * BEND : 1) *
-                variance_of(&so_far[cell][image], &so_far[cell + 1][image], scales, (float)live);
-    share_out_rays(variances, strata * strata, &pilot->tiles[number]);
-    exi_job_count_rays(p->page->job, (uint64_t)strata * strata * live);
+                variance_of(&so_far[c][image], &so_far[c + 1][image], scales, (float)live);
+    share_out_rays(variances, cells, &pilot->tiles[number]);
+    exi_job_count_rays(p->page->job, (uint64_t)count * live);
 }
 
 static bool look_from_tiles(void *context, exi_range range)
@@ -216,10 +233,8 @@ exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundi
                          exi_alloc_zero(count, sizeof *pilot->tile_of),
                          exi_alloc_zero(coarse->tile_count, sizeof *pilot->tiles),
                          exi_alloc(count, sizeof *pilot->adjacency)};
-    piloting p = {page,         coarse,
-                  surroundings, settings,
-                  seed,         DARK * exi_radiosity_typical(surroundings->radiosity) + 1e-30f,
-                  pilot,        exi_alloc(count, sizeof *p.radius)};
+    piloting p = {
+        page, coarse, surroundings, settings, seed, pilot, exi_alloc(count, sizeof *p.radius)};
     const bool allocated = pilot->images && pilot->views && pilot->patch_of && pilot->tile_of &&
                            pilot->tiles && pilot->adjacency && p.radius;
     const exi_status status = allocated ? run(&p) : exi_fail_memory(page->job->error);

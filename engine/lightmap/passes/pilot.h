@@ -30,6 +30,7 @@ enum {
 /* What a tile of coarse texels learnt. Noise is a share of a coarse texel's level. */
 typedef struct exi_pilot_tile {
     float shares[EXI_MOST_PILOT_CELLS]; /* of the rays, for each cell of the hemisphere */
+    exi_portal_set portals;             /* with their shares of the rays */
     float noise;                        /* of n rays so shared, times n^EXI_CONVERGENCE */
     float own_noise;                    /* of the pilot's own rays */
 } exi_pilot_tile;
