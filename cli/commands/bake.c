@@ -8,7 +8,6 @@
 #include "runtime/progress.h"
 #include "runtime/resources.h"
 
-#include <float.h>
 #include <inttypes.h>
 
 typedef struct bake_settings {
@@ -29,20 +28,6 @@ static const char *light_name(uint32_t index)
 static const char *factor_method_name(uint32_t index)
 {
     return index == EXI_FACTORS_RAYS ? "rays" : index == EXI_FACTORS_HEMICUBE ? "hemicube" : NULL;
-}
-
-static bool read_share(const cli_option *option, const char *text, void *field)
-{
-    double share;
-    const char *end = cli_scan_numbers(text, &share, 1);
-    if (end && *end == '%') {
-        share /= 100;
-        end++;
-    }
-    if (!end || *end || share < FLT_MIN || share >= 1)
-        return cli_reject(option, text, "a share between 0 and 1, such as 0.01 or 1%");
-    *(float *)field = (float)share;
-    return true;
 }
 
 static const cli_option lightmap_options[] = {
@@ -122,7 +107,7 @@ static const cli_option accuracy_options[] = {
     {.name = "--target-error",
      .value = "SHARE",
      .help = "Refine until the estimated noise is at most this, such as 0.01 or 1%",
-     .read = read_share,
+     .read = cli_read_share,
      .offset = offsetof(exi_bake_options, target_error)},
     {.name = "--patches",
      .value = "N|faces",

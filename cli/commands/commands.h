@@ -4,7 +4,8 @@
 
 #include "options/options.h"
 
-extern const cli_command cli_bake, cli_render, cli_solve, cli_validate, cli_info, cli_view, cli_mix;
+extern const cli_command cli_bake, cli_render, cli_solve, cli_validate, cli_measure, cli_info,
+    cli_view, cli_mix;
 
 /* All of them, and then NULL. */
 extern const cli_command *const cli_commands[];

@@ -41,6 +41,8 @@ void cli_format_usage(const cli_command *command, char *text, size_t size)
     snprintf(text, size, "%s", command->name);
     if (command->operand)
         append_word(text, size, command->operand);
+    if (command->optional_operand)
+        append_word(text, size, command->optional_operand);
     for (const cli_group *group = command->groups; group->title; group++)
         for (const cli_option *option = group->options; option->name; option++)
             if (option->required) {

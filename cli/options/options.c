@@ -73,6 +73,8 @@ static bool read_option(parser *p, const char *argument)
 
 static bool read_operand(const cli_command *command, const char *argument, const char **operand)
 {
+    if (command->optional_operand && *operand)
+        operand++;
     if (command->operand && !*operand) {
         *operand = argument;
         return true;
@@ -111,6 +113,8 @@ bool cli_parse(const cli_command *command, char **arguments, void *settings, con
 {
     parser p = {command, arguments, settings};
     *operand = NULL;
+    if (command->optional_operand)
+        operand[1] = NULL;
     for (bool options_ended = false; *p.next;) {
         const char *argument = *p.next++;
         const bool is_option = !options_ended && argument[0] == '-' && argument[1];

@@ -41,14 +41,16 @@ typedef struct cli_group {
 typedef struct cli_command {
     const char *name;
     const char *operand; /* what the help calls its one argument, or NULL if it takes none */
-    const char *summary; /* one line */
-    const char *details; /* for its own help */
-    const char *example; /* the arguments after the command's name */
+    const char *optional_operand; /* the same for a second, which may be left out */
+    const char *summary;          /* one line */
+    const char *details;          /* for its own help */
+    const char *example;          /* the arguments after the command's name */
     const cli_group *groups;
     int (*run)(char **arguments); /* those after its name, ending with NULL */
 } cli_command;
 
-/* Fills in `settings` and `operand`; or says what is wrong, and returns false. */
+/* Fills in `settings` and `operand`, which has room for any second one; or says what is wrong, and
+ * returns false. */
 bool cli_parse(const cli_command *command, char **arguments, void *settings, const char **operand);
 
 /* Reads one of `choice` into an enum, whose values count as the choices do. */

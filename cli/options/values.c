@@ -143,3 +143,17 @@ bool cli_scan_color(const char *text, int count, float color[3])
         color[c] = (float)numbers[c % count];
     return color[0] >= 0 && color[1] >= 0 && color[2] >= 0;
 }
+
+bool cli_read_share(const cli_option *option, const char *text, void *field)
+{
+    double share;
+    const char *end = cli_scan_numbers(text, &share, 1);
+    if (end && *end == '%') {
+        share /= 100;
+        end++;
+    }
+    if (!end || *end || share < FLT_MIN || share >= 1)
+        return cli_reject(option, text, "a share between 0 and 1, such as 0.01 or 1%");
+    *(float *)field = (float)share;
+    return true;
+}

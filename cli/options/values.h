@@ -8,6 +8,7 @@ cli_reader cli_read_path;    /* const char *, not empty */
 cli_reader cli_read_count;   /* uint32_t, from `least` to `most` */
 cli_reader cli_read_seed;    /* uint64_t */
 cli_reader cli_read_length;  /* float, above 0 */
+cli_reader cli_read_share;   /* float, above 0 and below 1; may end in % */
 cli_reader cli_read_name;    /* const char *, one of `choice` */
 cli_reader cli_read_quality; /* exi_quality; `choice` is cli_quality_name */
 cli_reader cli_read_patches; /* uint32_t: a count, or EXI_PATCHES_FACES for "faces" */

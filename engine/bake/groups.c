@@ -93,6 +93,8 @@ exi_status exi_groups_solve(exi_baking *b)
 {
     exi_bake *bake = b->bake;
     exi_patch_system *system = &bake->system;
+    /* A face may be far too large to count as evenly bright. */
+    b->effort.radiosity.keep_hot_spots = b->effort.radiosity.patches == EXI_PATCHES_FACES;
     exi_groups_free(b);
     exi_patch_system_free(system);
     free(bake->patch_light);

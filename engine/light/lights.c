@@ -3,19 +3,11 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "engine/light/emitters.h"
 #include "engine/light/tree.h"
 #include "engine/material/bsdf.h"
 
 #include <string.h>
-
-/* A textured emitter's mean comes from this many samples. */
-enum {
-    TEXTURE_SAMPLES = 64
-};
-
-/* The samples can miss a small bright spot, so a triangle that seems black keeps this share of its
- * material's emission as its chance of being picked. */
-static const float UNSEEN_EMISSION = 1e-3f;
 
 /* The narrowest fade at a spot's edge, in cosine: a few steps of a float near 1. */
 static const float SHARPEST_CONE = 1e-6f;
@@ -23,34 +15,6 @@ static const float SHARPEST_CONE = 1e-6f;
 exi_vec3 exi_emitted_at(const exi_scene *scene, uint32_t side, exi_vec2 at)
 {
     return exi_scale(exi_scene_emission(scene, side, at), exi_coverage_at(scene, side / 2, at));
-}
-
-static exi_vec3 mean_emission(const exi_scene *scene, uint32_t side)
-{
-    exi_vec3 sum = exi_v3(0, 0, 0);
-    for (uint32_t i = 0; i < TEXTURE_SAMPLES; i++) {
-        exi_vec2 at = exi_sample_triangle(exi_sample_2d(exi_subseed(0, side), i));
-        sum = exi_add(sum, exi_emitted_at(scene, side, at));
-    }
-    return exi_add_scaled(exi_scale(sum, 1.0f / TEXTURE_SAMPLES),
-                          exi_load3(exi_scene_material(scene, side / 2)->emission),
-                          UNSEEN_EMISSION);
-}
-
-static exi_light make_emitter(const exi_scene *scene, uint32_t side)
-{
-    const exi_material *material = exi_scene_material(scene, side / 2);
-    exi_emitter emitter = {.normal = exi_side_normal(scene, side),
-                           .area = scene->facets[side / 2].area,
-                           .offset = scene->facets[side / 2].offset,
-                           .side = side,
-                           .textured = material->emission_texture.image != EXI_NONE ||
-                                       material->alpha_mode != EXI_ALPHA_OPAQUE};
-    emitter.radiance =
-        emitter.textured ? mean_emission(scene, side) : exi_load3(material->emission);
-    for (int corner = 0; corner < 3; corner++)
-        emitter.corner[corner] = exi_scene_corner(scene, side / 2, corner);
-    return (exi_light){.emitter = emitter};
 }
 
 exi_punctual exi_punctual_of(const exi_scene *scene, const exi_lamp *lamp)
@@ -97,22 +61,8 @@ static bool is_in(const char *own, const char *group)
     return !group || strcmp(own, group) == 0;
 }
 
-static uint32_t emitting_sides(const exi_scene *scene, uint32_t triangle, const char *group)
+static void add_lamps(const exi_scene *scene, const char *group, exi_lights *lights)
 {
-    const uint32_t sides = exi_scene_emitting_sides(scene, triangle);
-    return sides && !scene->facets[triangle].doubled &&
-                   is_in(exi_scene_material(scene, triangle)->group, group)
-               ? sides
-               : 0;
-}
-
-/* Returns how many of the lights are emitters. */
-static uint32_t collect(const exi_scene *scene, const char *group, exi_lights *lights)
-{
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
-        for (uint32_t back = 0; back < emitting_sides(scene, t, group); back++)
-            lights->lights[lights->count++] = make_emitter(scene, exi_side(t, back));
-    uint32_t emitters = lights->count;
     for (uint32_t i = 0; i < scene->lamp_count; i++) {
         exi_punctual punctual = exi_punctual_of(scene, &scene->lamps[i]);
         if (exi_sum(punctual.intensity) == 0 || !is_in(scene->lamps[i].group, group))
@@ -123,7 +73,6 @@ static uint32_t collect(const exi_scene *scene, const char *group, exi_lights *l
             lights->lights[lights->count++] =
                 (exi_light){.is_punctual = true, .punctual = punctual};
     }
-    return emitters;
 }
 
 static exi_status allocate(size_t room, size_t suns, exi_job *job, exi_lights *lights)
@@ -182,13 +131,20 @@ exi_status exi_lights_build(const exi_scene *scene, exi_job *job, exi_lights *li
 exi_status exi_lights_of_group(const exi_scene *scene, const char *group, exi_job *job,
                                exi_lights *lights)
 {
-    size_t room = scene->lamp_count;
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
-        room += emitting_sides(scene, t, group);
-    exi_status status = allocate(room, scene->lamp_count, job, lights);
+    exi_emitter *emitters;
+    size_t count;
+    *lights = (exi_lights){0};
+    const exi_status status =
+        exi_find_emitters(scene, group, &emitters, &count)
+            ? allocate(count + scene->lamp_count, scene->lamp_count, job, lights)
+            : exi_fail_memory(job->error);
+    for (; status == EXI_OK && lights->count < count; lights->count++)
+        lights->lights[lights->count] = (exi_light){.emitter = emitters[lights->count]};
+    free(emitters);
     if (status != EXI_OK)
         return status;
-    arrange(lights, collect(scene, group, lights));
+    add_lamps(scene, group, lights);
+    arrange(lights, (uint32_t)count);
     if (!is_in(EXI_SKY_GROUP, group) || add_sky(scene, lights))
         return EXI_OK;
     exi_lights_free(lights);

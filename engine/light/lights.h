@@ -11,12 +11,12 @@
 
 /* One emitting side of a triangle, or part of one. */
 typedef struct exi_emitter {
-    exi_vec3 corner[3]; /* the triangle's own, in its order, if textured */
-    exi_vec3 normal;    /* the way it emits */
-    exi_vec3 radiance;  /* the mean, if textured */
+    exi_vec3 corner[3];
+    exi_vec3 normal;   /* the way it emits */
+    exi_vec3 radiance; /* the mean */
     float area, offset;
     uint32_t side;
-    bool textured;
+    bool textured; /* it has holes, so each sample has to read the material */
 } exi_emitter;
 
 /* A point, spot or sun. */

@@ -30,12 +30,14 @@ static exi_photon from_emitter(const exi_tracer *tracer, const exi_emitter *emit
                                const exi_sphere *target, exi_vec2 aim, exi_vec2 place,
                                uint64_t seed)
 {
+    const exi_scene *scene = exi_tracer_scene(tracer);
     const exi_vec2 at = exi_sample_triangle(place);
     const exi_vec3 origin =
         exi_add_scaled(exi_emitter_point(emitter, at), emitter->normal, emitter->offset);
-    const exi_vec3 radiance = emitter->textured
-                                  ? exi_emitted_at(exi_tracer_scene(tracer), emitter->side, at)
-                                  : emitter->radiance;
+    const exi_vec3 radiance =
+        emitter->textured ? exi_emitted_at(scene, emitter->side,
+                                           exi_scene_locate(scene, emitter->side / 2, origin))
+                          : emitter->radiance;
     const exi_cone toward = target ? cone_toward(target, origin) : (exi_cone){.depth = 2};
     exi_vec3 direction = exi_around(emitter->normal, sqrtf(1 - aim.x), aim.y);
     float spread = EXI_PI_F;

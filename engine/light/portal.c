@@ -73,7 +73,7 @@ exi_vec3 exi_portal_direction(const exi_portal *portal, exi_vec3 from, exi_vec2 
 }
 
 float exi_portal_weight(const exi_portal *portals, const exi_portal_set *set, uint32_t aimed,
-                        exi_vec3 from, exi_vec3 normal, exi_vec3 direction)
+                        exi_vec3 from, exi_vec3 direction, float cosine)
 {
     float own = -1, squares = 0;
     for (uint32_t k = 0; k < set->count; k++) {
@@ -81,7 +81,7 @@ float exi_portal_weight(const exi_portal *portals, const exi_portal_set *set, ui
         own = k == aimed ? density : own;
         squares += density * density;
     }
-    return weight_of(exi_max(exi_dot(normal, direction), 0), own, squares);
+    return weight_of(cosine, own, squares);
 }
 
 EXI_INLINE void aim_lane(const exi_portal *portal, const exi_bundle *bundle, int i, exi_cell cell,

@@ -43,7 +43,7 @@ exi_vec3 exi_portal_direction(const exi_portal *portal, exi_vec3 from, exi_vec2 
  * over the hemisphere. Weighted radiance times pi, averaged for each aim and summed over the aims,
  * is the irradiance. */
 float exi_portal_weight(const exi_portal *portals, const exi_portal_set *set, uint32_t aimed,
-                        exi_vec3 from, exi_vec3 normal, exi_vec3 direction);
+                        exi_vec3 from, exi_vec3 direction, float cosine);
 
 /* Both for a bundle: aims a packet through a cell of the portal or the hemisphere, and weighs it. A
  * ray without weight is idle. */

@@ -118,8 +118,7 @@ static exi_status find_sources(const solving *s, const exi_guidance *guidance)
         return exi_fail_memory(s->job->error);
     exi_status status =
         shine(s, s->lights, s->settings->photons, exi_subseed(s->seed, SEED_LIGHT), &r->light);
-    /* A face may be far too large to count as evenly bright. */
-    if (status == EXI_OK && guidance && s->settings->patches != EXI_PATCHES_FACES)
+    if (status == EXI_OK && guidance && !s->settings->keep_hot_spots)
         status = add_secondary_light(s);
     return status == EXI_OK && guidance ? guide_rows(s) : status;
 }
@@ -135,7 +134,9 @@ static exi_status solve_roughly(solving s, const exi_guidance *guidance)
     const exi_radiosity_settings rough = {.direct = ROUGH_DIRECT,
                                           .solver = exi_solver_find("gauss-seidel"),
                                           .tolerance = ROUGH_TOLERANCE,
-                                          .photons = SURVEY_PHOTONS};
+                                          .photons = SURVEY_PHOTONS,
+                                          .keep_hot_spots =
+                                              s.settings && s.settings->keep_hot_spots};
     s.settings = &rough;
     const exi_status status = find_sources(&s, guidance);
     return status == EXI_OK ? solve(&s) : status;
@@ -189,8 +190,8 @@ exi_status exi_radiosity_make_plan(const exi_tracer *tracer, const exi_lights *l
     if (status == EXI_OK)
         status = exi_system_find_factors(tracer, &size, job, &system);
     if (status == EXI_OK)
-        status = solve_roughly((solving){tracer, lights, &system, NULL, SEED_PLAN, job, &middling},
-                               &first);
+        status = solve_roughly(
+            (solving){tracer, lights, &system, settings, SEED_PLAN, job, &middling}, &first);
     exi_job_span(job, 0.8, 1);
     if (status == EXI_OK)
         status = exi_guidance_find(&(exi_surroundings){tracer, lights, &middling, EXI_LIGHT_ALL},

@@ -20,6 +20,7 @@ typedef struct exi_radiosity_settings {
     exi_factor_method method;
     /* With a cache, the patches and form factors are made to suit any lights and colours. */
     const exi_store *cache;
+    bool keep_hot_spots; /* make no secondary emitters, and leave it all to portals */
 } exi_radiosity_settings;
 
 /* What the final solution is guided by. It must stay where it was made. */

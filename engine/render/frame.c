@@ -87,9 +87,6 @@ exi_status exi_frame_open(exi_frame_setup *frame, exi_job *job)
         !frame->bake && !(options->ambient[0] >= 0 && options->mode != EXI_MODE_PATH))
         return exi_fail_at(job->error, EXI_ERROR_NO_LIGHT, scene->name, 0,
                            "the scene has no light: no emissive surface, lamp or sky");
-    frame->light_of_triangle = exi_index_emitters(scene, &frame->lights);
-    if (!frame->light_of_triangle)
-        return exi_fail_memory(job->error);
     if (options->ambient[0] < 0 &&
         (options->mode == EXI_MODE_RAYTRACE || options->mode == EXI_MODE_RASTER)) {
         const exi_vec3 ambient = exi_measure_ambient(frame, job);
@@ -113,6 +110,5 @@ void exi_frame_close(exi_frame_setup *frame)
         exi_mipmap_free(&frame->filtering.mipmaps[i][1]);
     }
     free(frame->filtering.mipmaps);
-    free(frame->light_of_triangle);
     exi_lights_free(&frame->lights);
 }

@@ -27,7 +27,6 @@ typedef struct exi_frame_setup {
     exi_camera camera;          /* with the focus filled in */
     exi_view view;
     exi_lights lights;
-    uint32_t *light_of_triangle; /* see exi_index_emitters */
     exi_filtering filtering;
     const exi_filtering *textures; /* `filtering`, or NULL where points will do */
 } exi_frame_setup;

@@ -7,21 +7,15 @@
 /* Keeps a light at the very edge of a node's cone from being ruled out by rounding. */
 static const float CONE_SLACK = 1e-3f;
 
+/* A point counts as in an emitter if it is about this share of its width outside. */
+static const float EDGE_SLACK = 1e-3f;
+
 typedef struct light_sample {
     exi_vec3 direction; /* unit */
     exi_vec3 value;     /* radiance over density; or irradiance, for a lamp */
     float reach;
     float density; /* 0 for a lamp */
 } light_sample;
-
-uint32_t *exi_index_emitters(const exi_scene *scene, const exi_lights *lights)
-{
-    uint32_t *index = exi_alloc_zero(scene->triangle_count, 2 * sizeof *index);
-    for (uint32_t i = 0; index && i < lights->count; i++)
-        if (!lights->lights[i].is_punctual)
-            index[lights->lights[i].emitter.side] = i;
-    return index;
-}
 
 static float promise(const exi_lights *lights, const exi_light_node *node, exi_vec3 point)
 {
@@ -77,16 +71,18 @@ static light_sample sample_lamp(const exi_punctual *lamp, exi_vec3 point, float 
 static light_sample sample_emitter(const exi_scene *scene, const exi_emitter *emitter,
                                    exi_vec3 point, float chance, exi_vec2 random)
 {
-    const exi_vec2 at = exi_sample_triangle(random);
-    const exi_vec3 way = exi_sub(exi_scene_point(scene, emitter->side / 2, at), point);
+    const exi_vec3 target = exi_emitter_point(emitter, exi_sample_triangle(random));
+    const exi_vec3 way = exi_sub(target, point);
     const float distance = exi_length(way), in_front = -exi_dot(way, emitter->normal);
     if (!(in_front > emitter->offset))
         return (light_sample){0};
     const float density = chance * distance * distance * distance / (in_front * emitter->area);
-    return (light_sample){exi_scale(way, 1 / distance),
-                          exi_scale(exi_scene_emission(scene, emitter->side, at),
-                                    exi_coverage_at(scene, emitter->side / 2, at) / density),
-                          distance * (1 - emitter->offset / in_front), density};
+    return (light_sample){
+        exi_scale(way, 1 / distance),
+        exi_scale(exi_emitted_at(scene, emitter->side,
+                                 exi_scene_locate(scene, emitter->side / 2, target)),
+                  1 / density),
+        distance * (1 - emitter->offset / in_front), density};
 }
 
 /* The power heuristic, in a form that does not overflow. */
@@ -119,7 +115,7 @@ static void add_sample(const exi_frame_setup *frame, const exi_vertex *vertex, e
     if (!(exi_sum(diffuse) + exi_sum(gloss) > 0))
         return;
     const bool beyond = exi_dot(light.direction, bsdf->plane) < 0;
-    const float offset = frame->scene->facets[vertex->hit.side / 2].offset;
+    const float offset = vertex->offset;
     const exi_vec3 step = exi_scale(bsdf->plane, beyond ? -offset : offset);
     /* The ray starts clear of the surface, and still ends where it would have. */
     const bool ends = isfinite(light.reach);
@@ -141,7 +137,7 @@ exi_next_event exi_sample_next_event(const exi_frame_setup *frame, const exi_ver
 {
     const exi_scene *scene = frame->scene;
     const exi_lights *lights = &frame->lights;
-    const exi_vec3 point = exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at);
+    const exi_vec3 point = vertex->point;
     exi_next_event sum = {0};
     const exi_bsdf *bsdf = vertex->bsdf;
     if (bsdf->alpha == 0 && exi_sum(bsdf->diffuse) + exi_sum(bsdf->diffuse_beyond) == 0)
@@ -171,20 +167,57 @@ exi_next_event exi_sample_next_event(const exi_frame_setup *frame, const exi_ver
     return sum;
 }
 
+static bool holds(const exi_emitter *emitter, exi_vec3 point)
+{
+    float least = INFINITY, most = -INFINITY;
+    for (int i = 0; i < 3; i++) {
+        const exi_vec3 edge = exi_sub(emitter->corner[(i + 1) % 3], emitter->corner[i]);
+        const float turn =
+            exi_dot(exi_cross(edge, exi_sub(point, emitter->corner[i])), emitter->normal);
+        least = exi_min(least, turn);
+        most = exi_max(most, turn);
+    }
+    return exi_min(-least, most) <= EDGE_SLACK * emitter->area;
+}
+
+/* The emitter under a node that holds a point of a side. EXI_NONE if that part was left out. */
+static uint32_t find_emitter(const exi_lights *lights, const exi_light_node *node, uint32_t side,
+                             exi_vec3 point, float margin)
+{
+    const exi_vec3 way = exi_sub(point, node->centre);
+    if (exi_largest(exi_sub(exi_max3(way, exi_scale(way, -1)), node->half_size)) > margin)
+        return EXI_NONE;
+    if (node->count == 1) {
+        const exi_light *light = &lights->lights[node->first];
+        return !light->is_punctual && light->emitter.side == side && holds(&light->emitter, point)
+                   ? node->first
+                   : EXI_NONE;
+    }
+    const uint32_t found = find_emitter(lights, &lights->nodes[node->child], side, point, margin);
+    return found != EXI_NONE
+               ? found
+               : find_emitter(lights, &lights->nodes[node->child + 1], side, point, margin);
+}
+
 float exi_emitter_share(const exi_frame_setup *frame, exi_departure from, exi_hit hit)
 {
-    if (from.density == 0)
+    const exi_lights *lights = &frame->lights;
+    if (from.density == 0 || lights->count == 0)
         return 1;
     const exi_scene *scene = frame->scene;
-    const exi_vec3 way = exi_sub(exi_scene_point(scene, hit.side / 2, hit.at), from.point);
+    const float offset = scene->facets[hit.side / 2].offset;
+    const exi_vec3 point = exi_scene_point(scene, hit.side / 2, hit.at),
+                   way = exi_sub(point, from.point);
     const float distance = exi_length(way),
                 in_front = -exi_dot(way, exi_side_normal(scene, hit.side));
-    if (!(in_front > scene->facets[hit.side / 2].offset))
+    const uint32_t found =
+        find_emitter(lights, &lights->nodes[lights->roots[0]], hit.side, point, offset);
+    if (!(in_front > offset) || found == EXI_NONE)
         return 1;
     float chance;
-    walk(&frame->lights, from.point, frame->light_of_triangle[hit.side], 0, &chance);
+    walk(lights, from.point, found, 0, &chance);
     return share_of(from.density, chance * distance * distance * distance /
-                                      (in_front * scene->facets[hit.side / 2].area));
+                                      (in_front * lights->lights[found].emitter.area));
 }
 
 void exi_sky_found(const exi_scene *scene, exi_departure from, exi_vec3 direction, exi_vec3 *dome,

@@ -6,16 +6,20 @@
 #include "engine/material/bsdf.h"
 #include "engine/render/frame.h"
 
-/* For each triangle the number of its front's light, then of its back's. Entries for sides that do
- * not emit are not set. The caller frees it; NULL without memory. */
-uint32_t *exi_index_emitters(const exi_scene *scene, const exi_lights *lights);
-
 typedef struct exi_vertex {
     const exi_bsdf *bsdf;
-    exi_hit hit;
+    exi_vec3 point;
+    float offset;   /* how far off its surface a ray must start */
     exi_vec3 ray;   /* on which the path arrived */
     unsigned lobes; /* to light; the path's next direction is sampled from these too */
 } exi_vertex;
+
+EXI_INLINE exi_vertex exi_vertex_at(const exi_scene *scene, const exi_bsdf *bsdf, exi_hit hit,
+                                    exi_vec3 ray, unsigned lobes)
+{
+    return (exi_vertex){bsdf, exi_scene_point(scene, hit.side / 2, hit.at),
+                        scene->facets[hit.side / 2].offset, ray, lobes};
+}
 
 /* Radiance that leaves a vertex back along its ray. */
 typedef struct exi_next_event {

@@ -10,17 +10,30 @@ static const float ROULETTE_WEIGHT = 0.25f;
 static const float MOST_SURVIVAL = 0.97f;
 enum {
     FREE_BOUNCES = 32,
+    MOST_BRANCHES = 2,
     AMBIENT_PATHS = 4096 /* a few milliseconds, for an error of a few per cent */
 };
 
 typedef struct path {
     exi_vec3 ray, weight;
     exi_departure from;
-    float compression; /* the part of `weight` that will be undone on leaving the glass */
+    /* The part of `weight` that roulette leaves out: it will be undone on leaving the glass, or by
+     * the brightness beyond a portal. */
+    float compression;
     /* What light counts as if the path finds it now. The first bounce takes it from emitted to
      * direct or specular, and later ones from direct to caustics or indirect. */
     exi_component component;
+    uint32_t branches; /* how many more times in a row it may branch through a portal */
 } path;
+
+/* What the branches of one sample share. */
+typedef struct tracing {
+    const exi_frame_setup *frame;
+    const exi_guidance *guidance; /* or NULL */
+    exi_sequence *sequence;
+    exi_radiance *seen;
+    uint64_t rays;
+} tracing;
 
 static exi_component after(exi_component component, unsigned lobe)
 {
@@ -47,13 +60,84 @@ static void escape(const exi_scene *scene, const path *p, exi_radiance *seen)
     exi_radiance_add(seen, p->component, p->weight, glare);
 }
 
-/* Picks the next direction. Returns false if the path ends. */
-static bool scatter(const exi_scene *scene, const exi_vertex *vertex, uint32_t bounce,
-                    exi_sequence *sequence, path *p)
+static void follow(tracing *t, path p, exi_hit hit);
+
+static exi_hit trace_on(tracing *t, const exi_vertex *vertex, exi_vec3 ray)
 {
-    const exi_vec2 pair = exi_draw_2d(sequence), choice = exi_draw_2d(sequence);
+    const float lift = copysignf(vertex->offset, exi_dot(ray, vertex->bsdf->plane));
+    t->rays++;
+    return exi_trace(t->frame->tracer, exi_add_scaled(vertex->point, vertex->bsdf->plane, lift),
+                     ray, INFINITY);
+}
+
+static void turn(const exi_vertex *vertex, const exi_scatter *next, path *p)
+{
+    p->from = (exi_departure){vertex->point, 0};
+    if (next->evaluable)
+        exi_bsdf_eval(vertex->bsdf, p->ray, next->direction, next->lobe, EXI_LOBE_ALL,
+                      &p->from.density);
+    p->ray = next->direction;
+    p->component = after(p->component, next->lobe);
+}
+
+/* The weight of a diffusely reflected ray that was aimed through one of the portals, or at none. */
+static float weight_among(const tracing *t, const exi_portal_set *portals, uint32_t aimed,
+                          const exi_vertex *vertex, exi_vec3 direction)
+{
+    float density;
+    exi_bsdf_eval(vertex->bsdf, vertex->ray, direction, EXI_LOBE_DIFFUSE, EXI_LOBE_DIFFUSE,
+                  &density);
+    return exi_portal_weight(t->guidance->portals, portals, aimed, vertex->point, direction,
+                             EXI_PI_F * density);
+}
+
+/* Follows a second path from the vertex, through one of its portals. */
+static void branch(tracing *t, const exi_portal_set *portals, const exi_vertex *vertex, path p)
+{
+    /* No portal goes without, whatever the plan thought of it. */
+    const double least_share = 0.03;
+    double before[EXI_PORTALS_IN_SET + 1] = {0};
+    for (uint32_t k = 0; k < portals->count; k++)
+        before[k + 1] = before[k] + portals->share[k] + least_share;
+    const exi_vec3 random = exi_draw_3d(t->sequence);
+    float chance;
+    const uint32_t aimed = exi_pick(before, 0, portals->count, &(double){random.z}, &chance);
+    const exi_scatter next = {exi_portal_direction(&t->guidance->portals[portals->portal[aimed]],
+                                                   vertex->point, (exi_vec2){random.x, random.y}),
+                              .lobe = EXI_LOBE_DIFFUSE, .evaluable = true};
+    const float weight = weight_among(t, portals, aimed, vertex, next.direction) / chance;
+    if (!(weight * exi_sum(vertex->bsdf->diffuse) > 0))
+        return;
+    p.weight = exi_mul(p.weight, exi_scale(vertex->bsdf->diffuse, weight));
+    p.compression *= exi_min(weight, 1);
+    p.branches--;
+    turn(vertex, &next, &p);
+    /* Numbers of its own keep the two paths' dimensions in step from sample to sample. */
+    exi_sequence *trunk = t->sequence, own = {exi_subseed(trunk->seed, 1), trunk->index};
+    t->sequence = &own;
+    follow(t, p, trace_on(t, vertex, p.ray));
+    t->sequence = trunk;
+}
+
+/* Adds the direct light at a vertex, and picks the next direction. `portals` may be NULL. Returns
+ * false if the path ends. */
+static bool scatter(tracing *t, const exi_vertex *vertex, const exi_portal_set *portals,
+                    uint32_t bounce, path *p)
+{
+    const exi_next_event lit = exi_sample_next_event(t->frame, vertex, t->sequence);
+    exi_radiance_add(t->seen, after(p->component, EXI_LOBE_DIFFUSE), p->weight, lit.diffuse);
+    exi_radiance_add(t->seen, after(p->component, EXI_LOBE_SPECULAR), p->weight, lit.gloss);
+    t->rays += lit.rays;
+
+    const exi_vec2 pair = exi_draw_2d(t->sequence), choice = exi_draw_2d(t->sequence);
     const exi_scatter next =
         exi_bsdf_sample(vertex->bsdf, p->ray, EXI_LOBE_ALL, exi_v3(pair.x, pair.y, choice.x));
+    if (portals && portals->count > 0) {
+        branch(t, portals, vertex, *p);
+        if (next.lobe == EXI_LOBE_DIFFUSE)
+            p->weight = exi_scale(p->weight,
+                                  weight_among(t, portals, EXI_NO_PORTAL, vertex, next.direction));
+    }
     p->weight = exi_mul(p->weight, exi_scale(next.weight, next.compression));
     p->compression *= next.compression;
     const float survival = exi_min(exi_largest(p->weight) / (p->compression * ROULETTE_WEIGHT),
@@ -61,24 +145,23 @@ static bool scatter(const exi_scene *scene, const exi_vertex *vertex, uint32_t b
     if (!(choice.y < survival))
         return false;
     p->weight = exi_scale(p->weight, 1 / survival);
-    if (next.lobe == EXI_LOBE_STRAIGHT)
-        return true;
-    p->from = (exi_departure){exi_scene_point(scene, vertex->hit.side / 2, vertex->hit.at), 0};
-    if (next.evaluable)
-        exi_bsdf_eval(vertex->bsdf, p->ray, next.direction, next.lobe, EXI_LOBE_ALL,
-                      &p->from.density);
-    p->ray = next.direction;
-    p->component = after(p->component, next.lobe);
+    if (next.lobe != EXI_LOBE_STRAIGHT)
+        turn(vertex, &next, p);
     return true;
 }
 
-static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
-                       exi_component component, exi_sequence *sequence, exi_radiance *seen)
+static const exi_portal_set *portals_at(const tracing *t, const path *p, exi_hit hit)
 {
+    if (!t->guidance || p->branches == 0 || hit.side == EXI_NONE)
+        return NULL;
+    return &t->guidance->guides[exi_patch_at(t->guidance->regions, hit.side, hit.at)].portals;
+}
+
+static void follow(tracing *t, path p, exi_hit hit)
+{
+    const exi_frame_setup *frame = t->frame;
     const exi_scene *scene = frame->scene;
-    path p = {.ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = component};
-    uint64_t rays = 1;
-    for (uint32_t bounce = 0; hit.side != EXI_NONE; bounce++, rays++) {
+    for (uint32_t bounce = 0; hit.side != EXI_NONE; bounce++) {
         const exi_spot spot = {
             .triangle = hit.side / 2, .at = hit.at, .filtering = frame->textures};
         const exi_bsdf bsdf = exi_bsdf_over(scene, &spot, hit.side % 2);
@@ -88,25 +171,45 @@ static uint64_t follow(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
         const exi_vec3 emission = exi_spot_emission(scene, &spot, hit.side % 2);
         if (exi_sum(emission) > 0)
             exi_radiance_add(
-                seen, p.component, p.weight,
+                t->seen, p.component, p.weight,
                 exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
-        if (passes) {
-            hit = exi_trace(frame->tracer, exi_leave(scene, hit.side ^ 1, hit.at), p.ray, INFINITY);
-            continue;
-        }
-
-        const exi_vertex vertex = {&bsdf, hit, p.ray, EXI_LOBE_ALL};
-        const exi_next_event lit = exi_sample_next_event(frame, &vertex, sequence);
-        exi_radiance_add(seen, after(p.component, EXI_LOBE_DIFFUSE), p.weight, lit.diffuse);
-        exi_radiance_add(seen, after(p.component, EXI_LOBE_SPECULAR), p.weight, lit.gloss);
-        rays += lit.rays;
-        if (!scatter(scene, &vertex, bounce, sequence, &p))
-            return rays;
-        const uint32_t side = hit.side ^ (exi_dot(p.ray, bsdf.plane) < 0);
-        hit = exi_trace(frame->tracer, exi_leave(scene, side, hit.at), p.ray, INFINITY);
+        const exi_vertex vertex = exi_vertex_at(scene, &bsdf, hit, p.ray, EXI_LOBE_ALL);
+        if (!passes && !scatter(t, &vertex, portals_at(t, &p, hit), bounce, &p))
+            return;
+        hit = trace_on(t, &vertex, p.ray);
     }
-    escape(scene, &p, seen);
-    return rays;
+    escape(scene, &p, t->seen);
+}
+
+static uint64_t follow_ray(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
+                           exi_component component, exi_sequence *sequence, exi_radiance *seen)
+{
+    tracing t = {frame, NULL, sequence, seen, 1};
+    follow(&t, (path){.ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = component},
+           hit);
+    return t.rays;
+}
+
+exi_vec3 exi_sample_irradiance(const exi_frame_setup *frame, const exi_guidance *guidance,
+                               const exi_receiver *receiver, exi_sequence sequence, uint64_t *rays)
+{
+    const exi_bsdf white = {receiver->plane, receiver->normal, .diffuse = {1, 1, 1}};
+    const exi_vertex vertex = {&white, receiver->point, receiver->offset,
+                               exi_scale(receiver->plane, -1), EXI_LOBE_ALL};
+    exi_radiance seen = {0};
+    tracing t = {frame, guidance, &sequence, &seen, 0};
+    path p = {.ray = vertex.ray,
+              .weight = {1, 1, 1},
+              .compression = 1,
+              .component = EXI_COMPONENT_EMITTED,
+              .branches = MOST_BRANCHES};
+    if (scatter(&t, &vertex, portals_at(&t, &p, receiver->beneath), 0, &p))
+        follow(&t, p, trace_on(&t, &vertex, p.ray));
+    *rays += t.rays;
+    exi_vec3 sum = {0, 0, 0};
+    for (int c = 0; c < EXI_COMPONENTS; c++)
+        sum = exi_add_scaled(sum, seen.part[c], EXI_PI_F);
+    return sum;
 }
 
 uint64_t exi_trace_paths(const exi_frame_setup *frame, exi_shot *shot, exi_radiance seen[EXI_LANES])
@@ -116,8 +219,8 @@ uint64_t exi_trace_paths(const exi_frame_setup *frame, exi_shot *shot, exi_radia
     uint64_t rays = 0;
     for (int i = 0; i < EXI_LANES; i++)
         if (shot->rays.reach[i] > 0)
-            rays += follow(frame, exi_lane(&shot->rays.direction, i), exi_lane_hit(&hits, i),
-                           EXI_COMPONENT_EMITTED, &shot->sequences[i], &seen[i]);
+            rays += follow_ray(frame, exi_lane(&shot->rays.direction, i), exi_lane_hit(&hits, i),
+                               EXI_COMPONENT_EMITTED, &shot->sequences[i], &seen[i]);
     return rays;
 }
 
@@ -141,7 +244,7 @@ exi_vec3 exi_measure_ambient(const exi_frame_setup *frame, exi_job *job)
         const exi_hit hit =
             exi_trace(frame->tracer, exi_leave(frame->scene, start.side, start.at), ray, INFINITY);
         exi_radiance seen = {0};
-        rays += follow(frame, ray, hit, EXI_COMPONENT_DIRECT, &sequence, &seen);
+        rays += follow_ray(frame, ray, hit, EXI_COMPONENT_DIRECT, &sequence, &seen);
         if (isfinite(exi_sum(seen.part[EXI_COMPONENT_INDIRECT])))
             sum = exi_add(sum, seen.part[EXI_COMPONENT_INDIRECT]);
         count++;

@@ -121,7 +121,7 @@ static void land(tracing *t, wave *w, int i, exi_hit hit, exi_bsdf *bsdf)
         add(t, w, i, EXI_COMPONENT_EMITTED,
             exi_scale(emission, (1 - bsdf->hole) * exi_emitter_share(t->frame, l->from, hit)));
     if (bsdf->alpha > 0 && exi_sum(exi_add(bsdf->gloss, bsdf->gloss_grazing)) > 0) {
-        const exi_vertex vertex = {bsdf, hit, ray, EXI_LOBE_SPECULAR};
+        const exi_vertex vertex = exi_vertex_at(scene, bsdf, hit, ray, EXI_LOBE_SPECULAR);
         const exi_next_event lit = exi_sample_next_event(t->frame, &vertex, &l->sequence);
         add(t, w, i, EXI_COMPONENT_SPECULAR, lit.gloss);
         t->rays += lit.rays;

@@ -5,6 +5,7 @@
 #include <exitance/bake.h>
 #include <exitance/common.h>
 #include <exitance/load.h>
+#include <exitance/measure.h>
 #include <exitance/render.h>
 #include <exitance/scene.h>
 #include <exitance/solve.h>

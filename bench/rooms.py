@@ -1,0 +1,93 @@
+#!/usr/bin/python3
+"""Bakes each room of the family with two seeds, and sets its floor beside the path tracer's.
+
+Usage: rooms.py EXITANCE FOLDER [ROOM ...]
+
+A ROOM is a name from room_family.py, or 'SCENE FLAG ...' for a file with the same floor. The traced
+floor is kept in FOLDER. It exits with 1 if a room misses a limit.
+"""
+
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import glb
+import score
+from room_family import FAMILY, Room
+
+Array = NDArray[np.float64]
+
+# Per cent: between seeds on average and at the 99th percentile, and of a 40 cm square's mean.
+LIMITS = (2, 8, 3)
+SQUARES, POINTS_A_SQUARE = 10, 3
+
+
+def floor_points(side: int) -> Array:
+    x, z = np.meshgrid(*[(np.arange(side) + 0.5) * 4 / side] * 2)
+    zero = np.zeros(side * side)
+    return np.stack([x.ravel(), zero, z.ravel(), zero, zero + 1, zero], 1)
+
+
+def read_bake(folder: Path, points: Array) -> Array:
+    mesh = glb.triangles(*glb.load(f"{folder}/scene.glb"))
+    image = score.read_exr(f"{folder}/lightmap_0.exr")
+    return np.array(score.bilinear(image, score.locate(mesh, points)).sum(1))
+
+
+def by_square(values: Array) -> Array:
+    return np.array(values.reshape((SQUARES, POINTS_A_SQUARE) * 2).mean((1, 3)))
+
+
+def trace_floor(exitance: str, scene: list[str], folder: Path, points: Array) -> tuple[Array, Array]:
+    """The irradiance of each square, and its standard error."""
+    traced = folder / "traced.csv"
+    if not traced.exists():
+        np.savetxt(folder / "points.csv", points, delimiter=",")
+        traced.write_text(subprocess.check_output(
+            [exitance, "measure", *scene, f"{folder}/points.csv", "--tolerance", "2%", "-q"], text=True))
+    table = np.loadtxt(io.StringIO(traced.read_text()), delimiter=",", skiprows=1)
+    return by_square(table[:, 6:9].sum(1)), np.sqrt(by_square(table[:, 9:12].sum(1) ** 2)) / POINTS_A_SQUARE
+
+
+def judge(exitance: str, name: str, scene: list[str], folder: Path) -> bool:
+    for seed in "01":
+        subprocess.run([exitance, "bake", *scene, "-o", folder / seed, "--resolution", "512",
+                        "--seed", seed, "-q"], check=True)
+    first, second = (read_bake(folder / seed, floor_points(100)) for seed in "01")
+    apart = 200 * np.abs(first - second) / (first + second)
+    points = floor_points(SQUARES * POINTS_A_SQUARE)
+    truth, doubt = trace_floor(exitance, scene, folder, points)
+    off = 100 * (by_square(read_bake(folder / "0", points)) / truth - 1)
+    report = json.loads((folder / "0/report.json").read_text())
+    figures = (apart.mean(), np.percentile(apart, 99), np.abs(off).max())
+    print(f"| {name} | {figures[0]:.2f} | {figures[1]:.1f} | {figures[2]:.1f} | {off.mean():+.2f} |"
+          f" {100 * (doubt / truth).max():.1f} | {100 * report['bake'].get('worst_error', 0):.2f} |"
+          f" {report['timings']['seconds']:.1f} |", flush=True)
+    return all(figure <= limit for figure, limit in zip(figures, LIMITS))
+
+
+def main() -> int:
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    print("| Room | Seeds, mean | Seeds, 99th | Worst square | Bias | Tracer's noise |"
+          " worst_error | Seconds |")
+    passed = True
+    for name in sys.argv[3:] or FAMILY:
+        scene = name.split()
+        name = name if name in FAMILY else Path(scene[0]).resolve().parent.name
+        folder = Path(sys.argv[2]) / name
+        if name in FAMILY:
+            room = Room()
+            FAMILY[name](room)
+            scene = [str(room.write(folder)), *room.flags]
+        passed &= judge(sys.argv[1], name, scene, folder)
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
