@@ -49,7 +49,7 @@ def trace_floor(exitance: str, scene: list[str], folder: Path, points: Array) ->
     if not traced.exists():
         np.savetxt(folder / "points.csv", points, delimiter=",")
         traced.write_text(subprocess.check_output(
-            [exitance, "measure", *scene, f"{folder}/points.csv", "--tolerance", "2%", "-q"], text=True))
+            [exitance, "measure", *scene, f"{folder}/points.csv", "--tolerance", "3%", "-q"], text=True))
     table = np.loadtxt(io.StringIO(traced.read_text()), delimiter=",", skiprows=1)
     return by_square(table[:, 6:9].sum(1)), np.sqrt(by_square(table[:, 9:12].sum(1) ** 2)) / POINTS_A_SQUARE
 
