@@ -163,7 +163,7 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels,
     }
     page.irradiance = total;
     if (status == EXI_OK)
-        status = exi_job_begin(&b->job, "finish");
+        status = exi_job_begin(&b->job, "error estimate");
     if (status == EXI_OK)
         status = exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
     if (status == EXI_OK)

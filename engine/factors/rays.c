@@ -109,8 +109,10 @@ static uint32_t portal_packets(const exi_portal_set *set, uint32_t member, uint3
 }
 
 /* Returns the weight of all the rays, so that the row can sum to 1 exactly. */
-static double cast_row(const casting *c, uint32_t row, exi_histogram *h)
+static double cast_row(const casting *all, uint32_t row, exi_histogram *h)
 {
+    casting own = *all;
+    const casting *c = &own;
     const uint32_t strata = c->strata[row], cells = strata * strata;
     const exi_portal_set *set = set_of(c, row);
     row_batch b;
@@ -121,6 +123,7 @@ static double cast_row(const casting *c, uint32_t row, exi_histogram *h)
     exi_bundle bundle;
     exi_surface_point points[EXI_LANES];
     exi_patch_sample(exi_tracer_scene(c->tracer), c->patches, row, b.seed, &bundle, points);
+    own.tracer = exi_tracer_for_level(all->tracer, bundle.level);
     for (uint32_t k = 0; k <= set->count; k++) {
         const uint32_t aimed = k < set->count ? k : EXI_NO_PORTAL;
         const uint32_t columns = k < set->count ? portal_packets(set, k, cells) : strata,

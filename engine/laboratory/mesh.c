@@ -128,7 +128,7 @@ static exi_status shed_hidden_backs(const exi_tracer *tracer, exi_job *job, exi_
 
 static exi_status all_faces(const exi_scene *scene, exi_job *job, exi_system_mesh *mesh)
 {
-    const exi_status status = exi_patches_from_faces(scene, job, &mesh->patches);
+    const exi_status status = exi_patches_from_casting_faces(scene, job, &mesh->patches);
     mesh->fronts = mesh->patches.count / 2;
     mesh->rows = mesh->patches.count;
     mesh->by_object = true;

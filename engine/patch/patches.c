@@ -21,9 +21,14 @@ void exi_patches_free(exi_patches *patches)
     *patches = (exi_patches){0};
 }
 
+static float area_of(const exi_scene *scene, uint32_t side, bool casting_only)
+{
+    return casting_only && !exi_scene_casts(scene, side / 2) ? 0 : scene->facets[side / 2].area;
+}
+
 /* Makes each side one element of the patch that `patch_of` names. */
 static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count,
-                                   exi_job *job, exi_patches *patches)
+                                   bool casting_only, exi_job *job, exi_patches *patches)
 {
     const uint32_t sides = 2 * scene->triangle_count;
     const exi_vec2 whole[3] = {{0, 0}, {1, 0}, {0, 1}};
@@ -42,12 +47,12 @@ static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch
     }
     /* A counting sort, with the starts shifted so that filling moves them into place. */
     for (uint32_t side = 0; side < sides; side++)
-        patches->first_element[patch_of[side] + 2] += scene->facets[side / 2].area > 0;
+        patches->first_element[patch_of[side] + 2] += area_of(scene, side, casting_only) > 0;
     for (uint32_t patch = 0; patch < count; patch++)
         patches->first_element[patch + 2] += patches->first_element[patch + 1];
     for (uint32_t side = 0; side < sides; side++) {
         const uint32_t patch = patch_of[side];
-        const float area = scene->facets[side / 2].area;
+        const float area = area_of(scene, side, casting_only);
         patches->nodes[side] = (exi_patch_node){.link = EXI_PATCH_LEAF + (area > 0 ? patch : 0)};
         if (area == 0)
             continue;
@@ -59,25 +64,34 @@ static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch
     return EXI_OK;
 }
 
+/* Sides share a seed if they face the same way and the same rays meet them. */
+static uint32_t seed_of(const exi_scene *scene, uint32_t side)
+{
+    const uint32_t kind =
+        exi_scene_casts(scene, side / 2) ? 0 : 1 + exi_scene_level(scene, side / 2);
+    return DIRECTIONS * kind + exi_nearest_direction(exi_side_normal(scene, side));
+}
+
 exi_status exi_patches_uniform(const exi_tracer *tracer, uint32_t target, exi_job *job,
                                exi_patches *patches)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
     *patches = (exi_patches){0};
-    uint32_t *directions = exi_alloc(2 * (size_t)scene->triangle_count, sizeof *directions);
-    if (!directions)
+    const uint32_t sides = 2 * scene->triangle_count;
+    const uint32_t count = DIRECTIONS * (scene->all_cast ? 1 : 2 + scene->level_count);
+    uint32_t *seed_of_side = exi_alloc((size_t)sides + count, sizeof *seed_of_side);
+    if (!seed_of_side)
         return exi_fail_memory(job->error);
-    for (uint32_t side = 0; side < 2 * scene->triangle_count; side++)
-        directions[side] = exi_nearest_direction(exi_side_normal(scene, side));
+    for (uint32_t side = 0; side < sides; side++)
+        seed_of_side[side] = seed_of(scene, side);
     exi_patches seeds;
-    exi_status status = from_whole_sides(scene, directions, DIRECTIONS, job, &seeds);
-    free(directions);
-    if (status != EXI_OK)
-        return status;
-    uint32_t parts[DIRECTIONS];
-    for (int i = 0; i < DIRECTIONS; i++)
+    exi_status status = from_whole_sides(scene, seed_of_side, count, false, job, &seeds);
+    uint32_t *parts = seed_of_side + sides;
+    for (uint32_t i = 0; status == EXI_OK && i < count; i++)
         parts[i] = (uint32_t)lround(target * seeds.area[i] / (2 * scene->area));
-    status = exi_patches_refine(tracer, &seeds, parts, UNIFORM_GROUPS, job, patches);
+    if (status == EXI_OK)
+        status = exi_patches_refine(tracer, &seeds, parts, UNIFORM_GROUPS, job, patches);
+    free(seed_of_side);
     exi_patches_free(&seeds);
     free(patches->parent);
     patches->parent = NULL;
@@ -90,7 +104,8 @@ static int compare_numbers(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patches *patches)
+static exi_status from_faces(const exi_scene *scene, bool casting_only, exi_job *job,
+                             exi_patches *patches)
 {
     *patches = (exi_patches){0};
     uint32_t *faces = exi_duplicate(scene->faces, scene->triangle_count, sizeof *faces);
@@ -108,13 +123,24 @@ exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patc
             patch_of[exi_side(t, false)] = (uint32_t)(face - faces);
             patch_of[exi_side(t, true)] = (uint32_t)(face - faces) + count;
         }
-        status = from_whole_sides(scene, patch_of, 2 * count, job, patches);
+        status = from_whole_sides(scene, patch_of, 2 * count, casting_only, job, patches);
     } else {
         status = exi_fail_memory(job->error);
     }
     free(faces);
     free(patch_of);
     return status;
+}
+
+exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patches *patches)
+{
+    return from_faces(scene, false, job, patches);
+}
+
+exi_status exi_patches_from_casting_faces(const exi_scene *scene, exi_job *job,
+                                          exi_patches *patches)
+{
+    return from_faces(scene, true, job, patches);
 }
 
 /* A node fills one of these, and so does a field of four nodes. */

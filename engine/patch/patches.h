@@ -55,7 +55,20 @@ exi_status exi_patches_refine(const exi_tracer *tracer, const exi_patches *coars
  * A polygon without area gives a patch without elements. */
 exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patches *patches);
 
+/* The same, but a polygon that does not cast counts as having no area. */
+exi_status exi_patches_from_casting_faces(const exi_scene *scene, exi_job *job,
+                                          exi_patches *patches);
+
 void exi_patches_free(exi_patches *patches);
+
+/* A patch's triangles all cast or all do not; see exi_object_casts. One that does not gathers
+ * light, but only rays from its own level of detail can meet it. */
+EXI_INLINE bool exi_patch_casts(const exi_scene *scene, const exi_patches *patches, size_t patch)
+{
+    const uint32_t first = patches->first_element[patch];
+    return scene->all_cast || first == patches->first_element[patch + 1] ||
+           exi_scene_casts(scene, patches->elements[first].side / 2);
+}
 
 EXI_INLINE uint32_t exi_patch_step(const exi_patch_node *node, float u, float v)
 {

@@ -83,8 +83,9 @@ static bool refine_patch(const refinement *r, uint32_t patch, exi_splitter *work
     const exi_patches *coarse = r->coarse;
     const uint32_t first = coarse->first_element[patch];
     const uint32_t count = coarse->first_element[patch + 1] - first;
-    work->tracer = r->tracer;
     work->scene = exi_tracer_scene(r->tracer);
+    work->tracer = exi_tracer_for_level(
+        r->tracer, count ? exi_scene_level(work->scene, coarse->elements[first].side / 2) : 0);
     work->node_count = count;
     if (!exi_reserve(&work->nodes, &work->node_room, count, sizeof *work->nodes) ||
         !exi_reserve(&work->fragments, &work->fragment_room, count, sizeof *work->fragments))

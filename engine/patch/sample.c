@@ -70,6 +70,7 @@ void exi_patch_sample(const exi_scene *scene, const exi_patches *patches, uint32
     double before = 0;
     fan f = {0};
     open_fan(scene, patches, element, &f);
+    bundle->level = exi_scene_level(scene, element->side / 2);
     for (int i = 0; i < EXI_LANES; i++) {
         double target = (i + shift) / EXI_LANES * patches->area[patch];
         for (; element < last && target >= before + element->area; element++)

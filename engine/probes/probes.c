@@ -93,7 +93,7 @@ static uint32_t light_normals(const probing *p, exi_vec3 position, int first, ui
                               exi_vec3 *coefficients)
 {
     const exi_surroundings *s = p->surroundings;
-    exi_bundle bundle;
+    exi_bundle bundle = {0};
     exi_vec3 irradiance[EXI_LANES] = {{0}};
     float weights[EXI_LANES];
     for (int i = 0; i < EXI_LANES; i++) {

@@ -45,10 +45,13 @@ static void follow_further(const exi_surroundings *s, const exi_packet *packet,
     }
 }
 
-void exi_patch_radiance(const exi_surroundings *s, const exi_packet *packets, size_t count,
-                        const exi_bundle *bundle, uint64_t seed, exi_packet_hits *hits,
-                        exi_lanes3 *radiance)
+void exi_patch_radiance(const exi_surroundings *surroundings, const exi_packet *packets,
+                        size_t count, const exi_bundle *bundle, uint64_t seed,
+                        exi_packet_hits *hits, exi_lanes3 *radiance)
 {
+    exi_surroundings own = *surroundings;
+    own.tracer = exi_tracer_for_level(own.tracer, bundle->level);
+    const exi_surroundings *s = &own;
     uint32_t found[EXI_BATCH][EXI_LANES];
     for (size_t p = 0; p < count; p++)
         exi_trace_to_patches(s->tracer, s->radiosity->patches, &packets[p], &hits[p]);

@@ -41,7 +41,8 @@ exi_status exi_radiosity_find_secondary_emitters(const exi_scene *scene, exi_job
         const exi_vec3 reflected = exi_add(exi_mul(light->albedo, light->direct), light->passed);
         const float ceiling = exi_guide_of(radiosity, i)->ceiling;
         /* An emitter has no holes, so a patch that has is left to be found by chance. */
-        if (!(exi_sum(reflected) > ceiling) || light->coverage < 1)
+        if (!(exi_sum(reflected) > ceiling) || light->coverage < 1 ||
+            !exi_patch_casts(scene, patches, i))
             continue;
         light->secondary = exi_scale(reflected, (1 - ceiling / exi_sum(reflected)) / EXI_PI_F);
         enough = add_emitters(scene, patches, i, light->secondary, &emitters, &count, &room);

@@ -42,13 +42,19 @@ static exi_vec3 load(const double *vector, size_t row)
     return exi_direction(&vector[EXI_CHANNELS * row]);
 }
 
+/* A patch on which no ray rests has no row in the reciprocal factors, but still gathers light. */
+static const exi_factors *factors_of(const solving *s, size_t row)
+{
+    return s->areas[row] > 0 ? s->factors : s->r->factors;
+}
+
 /* The mean radiance that a patch gets from the sky's dome. */
 static exi_vec3 sky_seen(const solving *s, size_t row)
 {
     const exi_radiosity *r = s->r;
     const exi_vec3 sky = r->radiance[r->patches->count];
-    return s->factors->sky ? exi_mul(sky, s->factors->sky[row])
-                           : exi_scale(sky, s->factors->escape[row]);
+    const exi_factors *factors = factors_of(s, row);
+    return factors->sky ? exi_mul(sky, factors->sky[row]) : exi_scale(sky, factors->escape[row]);
 }
 
 /* E = direct + relayed + pi (F L + sky) */
@@ -56,8 +62,8 @@ static bool find_irradiance(void *context, exi_range range)
 {
     const solving *s = context;
     const exi_radiosity *r = s->r;
-    const exi_sparse *f = &s->factors->f;
     for (size_t row = range.begin; row < range.end; row++) {
+        const exi_sparse *f = &factors_of(s, row)->f;
         const exi_vec3 sky = sky_seen(s, row);
         exi_vec3 seen = sky;
         for (size_t at = f->start[row]; at < f->start[row + 1]; at++)
@@ -122,12 +128,13 @@ static double share_damped(const solving *s)
     return source > 0 ? taken / source : 0;
 }
 
-static exi_status solve(solving *s)
+static exi_status solve(const exi_scene *scene, solving *s)
 {
     exi_radiosity *r = s->r;
     const size_t count = r->patches->count;
     for (size_t i = 0; i < count; i++) {
-        s->areas[i] = r->patches->area[i] * r->light[i].resting;
+        s->areas[i] =
+            exi_patch_casts(scene, r->patches, i) ? r->patches->area[i] * r->light[i].resting : 0;
         s->m[i] = exi_largest(r->light[i].albedo);
     }
     exi_status status = EXI_OK;
@@ -185,7 +192,7 @@ exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_s
     s.m = s.e + EXI_CHANNELS * count;
     s.areas = s.m + EXI_CHANNELS * count;
     s.damping = s.areas + count;
-    exi_status status = solve(&s);
+    exi_status status = solve(scene, &s);
     exi_factors_free(&s.reciprocal);
     free(s.p);
     if (status == EXI_ERROR_NO_CONVERGENCE && job->error)

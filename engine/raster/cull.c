@@ -96,7 +96,7 @@ exi_status exi_cull_build(const exi_scene *scene, exi_job *job, exi_cull_tree *t
     }
     uint32_t count = 0;
     for (uint32_t t = 0; t < most; t++)
-        if (scene->facets[t].area > 0)
+        if (scene->facets[t].area > 0 && exi_scene_casts(scene, t))
             words[count++] = key_of(scene, t);
     exi_sort_by_key(words, words + most, count);
     for (uint32_t i = 0; i < count; i++)

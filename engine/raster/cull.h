@@ -17,7 +17,8 @@ typedef struct exi_cull_tree {
 exi_status exi_cull_build(const exi_scene *scene, exi_job *job, exi_cull_tree *tree);
 void exi_cull_free(exi_cull_tree *tree);
 
-/* Draws every triangle as solid. The item is the side that faces the eye; see exi_side. */
+/* Draws every triangle that casts as solid. The item is the side that faces the eye; see exi_side.
+ */
 void exi_cull_draw(const exi_cull_tree *tree, const exi_depth_buffer *buffer);
 
 #endif

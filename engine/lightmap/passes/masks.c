@@ -44,7 +44,8 @@ static bool occlude_tiles(void *context, exi_range range)
                 packet.reach[i] = bundle.live[i] * m->distance;
                 share.x[i] = share.y[i] = share.z[i] = 1 / (3 * (float)cells);
             }
-            const uint32_t blocked = exi_shadow_packet(m->page->tracer, &packet, &share);
+            const uint32_t blocked = exi_shadow_packet(
+                exi_tracer_for_level(m->page->tracer, bundle.level), &packet, &share);
             for (int i = 0; i < EXI_LANES && tile->texel[i] != EXI_NONE; i++)
                 m->layer[tile->texel[i]] =
                     exi_add_scaled(m->layer[tile->texel[i]], exi_v3(1, 1, 1),
