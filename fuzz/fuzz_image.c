@@ -1,4 +1,4 @@
-/* HDR, TGA and BMP, which are ours, and our use of libpng and libjpeg. */
+/* HDR, TGA and BMP, which are ours, and our use of libpng, libjpeg and libwebp. */
 #include "harness.h"
 
 #include "io/image/image.h"

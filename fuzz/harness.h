@@ -10,4 +10,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 /* Writes the bytes as the file `name`, then loads `scene`. Any error but a crash will do. */
 int fuzz_load(const char *name, const uint8_t *data, size_t size, const char *scene);
 
+void fuzz_write(const char *name, const uint8_t *data, size_t size);
+
 #endif
