@@ -50,10 +50,13 @@ install_missing() {
     "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2
 }
 
+# The libraries that the build and the tests link, MPI aside.
+library_packages=(libc6-dev libembree-dev libopenblas-dev libsuitesparse-dev libpng-dev libjpeg-dev
+    libopenexr-dev libjansson-dev libxxhash-dev libassimp-dev libmeshoptimizer-dev libdraco-dev
+    libwebp-dev libastcenc-dev libzstd-dev libcmocka-dev)
+
 # Installs what the build and the tests need, and any further packages named.
 install_build_packages() {
-    install_missing gcc g++ libc6-dev make cmake pkg-config libembree-dev libopenblas-dev \
-        libsuitesparse-dev libpng-dev libjpeg-dev libopenexr-dev libjansson-dev libxxhash-dev \
-        libassimp-dev libmeshoptimizer-dev libdraco-dev libwebp-dev libastcenc-dev libzstd-dev \
-        libopenmpi-dev openmpi-bin libcmocka-dev "$@"
+    install_missing gcc g++ make cmake pkg-config "${library_packages[@]}" libopenmpi-dev \
+        openmpi-bin "$@"
 }

@@ -12,6 +12,7 @@ enum {
 typedef struct info_settings {
     const char *scene;
     bool json;
+    cli_lights lights;
     cli_general general;
 } info_settings;
 
@@ -22,6 +23,7 @@ static const cli_option output_options[] = {
 
 static const cli_group groups[] = {
     {"Output", output_options, 0},
+    {"Light, on top of the scene's own", cli_light_options, offsetof(info_settings, lights)},
     {"General", cli_general_options, offsetof(info_settings, general)},
     {0},
 };
@@ -86,7 +88,7 @@ static int run(char **arguments)
     exi_scene *scene = NULL;
     exi_error error;
     const exi_status status =
-        cli_load_scene(settings.scene, &settings.general, NULL, monitor, &scene, &error);
+        cli_load_scene(settings.scene, &settings.general, &settings.lights, monitor, &scene, &error);
     cli_progress_finish(&progress, false);
     if (status == EXI_OK) {
         exi_scene_info info;

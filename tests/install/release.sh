@@ -19,7 +19,7 @@ expect_floor_is_lit parent/with_static
 echo "A build with nothing optional"
 git clone --quiet "file://$root" clone
 quietly cmake -S clone -B bare -DCMAKE_BUILD_TYPE=Debug -DEXITANCE_WERROR=ON \
-    -DEXITANCE_{ASSIMP,DRACO,MESHOPT,MPI,TESTS}=OFF
+    -DEXITANCE_{ASSIMP,ASTCENC,DRACO,MESHOPT,MPI,TESTS,WEBP,ZSTD}=OFF
 quietly cmake --build bare
 quietly bare/exitance bake clone/bench/cases/cornell/scene.glb -o small --resolution 32 --quality draft
 
