@@ -119,7 +119,7 @@ EXI_INLINE float exi_punctual_falloff(float cone_scale, float cone_offset, float
     return cone * cone * exi_max(1 - reach * reach, 0);
 }
 
-/* The share of a lamp's intensity that its profile sends in a unit direction. */
+/* The share of a lamp's intensity that its profile sends in a direction of any length. */
 EXI_INLINE float exi_punctual_profile(const exi_punctual *lamp, exi_vec3 out)
 {
     if (!lamp->profile)

@@ -160,22 +160,56 @@ EXI_INLINE void set_punctual(punctual_lanes *lanes, int i, const exi_punctual *p
     lanes->inverse_range[i] = punctual->inverse_range;
 }
 
-/* The slower way, for a lamp with a radius or a profile. */
-static void shade_lane(const exi_punctual *lamp, float weight, const exi_bundle *bundle, int i,
-                       exi_vec2 aim, exi_light_sample *sample)
+EXI_INLINE void shade_lane(const exi_punctual *lamp, exi_lamp_ray ray, const exi_bundle *bundle,
+                           int i, exi_light_sample *sample)
 {
-    const exi_lamp_ray ray = exi_aim_at_lamp(lamp, exi_lane(&bundle->position, i), aim);
     finish_lane(bundle, i, lamp->intensity,
-                weight * ray.share * exi_dot(ray.direction, exi_lane(&bundle->normal, i)),
+                ray.share * exi_dot(ray.direction, exi_lane(&bundle->normal, i)),
                 exi_scale(ray.direction, lamp->is_sun ? 1 : ray.distance),
                 lamp->is_sun ? FLT_MAX : ray.reach, sample);
+}
+
+EXI_INLINE void shade_ball_lane(const exi_punctual *lamp, const exi_bundle *bundle, int i, float x,
+                                float y, exi_light_sample *sample)
+{
+    shade_lane(lamp, exi_aim_at_ball(lamp, exi_lane(&bundle->position, i), (exi_vec2){x, y}),
+               bundle, i, sample);
+}
+
+/* The two kinds are told apart out here, so that the loop has no branch. */
+EXI_INLINE void shade_ball_as(exi_punctual lamp, bool sun, const exi_bundle *restrict bundle,
+                              const exi_vec2 *restrict aims, exi_light_sample *restrict sample)
+{
+    float x[EXI_LANES], y[EXI_LANES];
+    for (int i = 0; i < EXI_LANES; i++) {
+        x[i] = aims[i].x;
+        y[i] = aims[i].y;
+    }
+    lamp.is_sun = sun;
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++)
+        shade_ball_lane(&lamp, bundle, i, x[i], y[i], sample);
+}
+
+EXI_WIDE static void shade_ball(const exi_punctual *lamp, const exi_bundle *restrict bundle,
+                                const exi_vec2 *restrict aims, exi_light_sample *restrict sample)
+{
+    if (lamp->is_sun)
+        shade_ball_as(*lamp, true, bundle, aims, sample);
+    else
+        shade_ball_as(*lamp, false, bundle, aims, sample);
 }
 
 void exi_sample_round(const exi_punctual *lamp, const exi_bundle *bundle, const exi_vec2 *aims,
                       exi_light_sample *sample)
 {
-    for (int i = 0; i < EXI_LANES; i++)
-        shade_lane(lamp, 1, bundle, i, aims[i], sample);
+    shade_ball(lamp, bundle, aims, sample);
+    for (int i = 0; lamp->profile && i < EXI_LANES; i++) {
+        const exi_vec3 out = exi_scale(exi_lane(&sample->shadow.direction, i), -1);
+        const float share = sample->shadow.reach[i] > 0 ? exi_punctual_profile(lamp, out) : 0;
+        exi_set_lane(&sample->irradiance, i, exi_scale(exi_lane(&sample->irradiance, i), share));
+        sample->shadow.reach[i] = share > 0 ? sample->shadow.reach[i] : 0;
+    }
 }
 
 void exi_sample_lamp(const exi_punctual *lamp, const exi_bundle *bundle, exi_light_sample *sample)
@@ -207,9 +241,14 @@ static void sample_lamp_group(const exi_lights *lights, const exi_light_node *no
         set_punctual(&lanes, i, &picked[i]->punctual, weights[i]);
     }
     shade_punctuals(&lanes, bundle, sample);
-    for (int i = 0; i < EXI_LANES; i++)
-        if (picked[i]->punctual.radius > 0 || picked[i]->punctual.profile)
-            shade_lane(&picked[i]->punctual, weights[i], bundle, i, aims[i], sample);
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_punctual *lamp = &picked[i]->punctual;
+        if (lamp->radius == 0 && !lamp->profile)
+            continue;
+        exi_lamp_ray ray = exi_aim_at_lamp(lamp, exi_lane(&bundle->position, i), aims[i]);
+        ray.share *= weights[i];
+        shade_lane(lamp, ray, bundle, i, sample);
+    }
 }
 
 /* A textured emitter is shaded as white, and coloured once the sample's place is known. */

@@ -105,13 +105,13 @@ float exi_profile_share(const exi_profile *profile, exi_vec3 direction)
     const size_t columns = profile->vertical_count, rows = profile->horizontal_count;
     const float *vertical = profile->numbers, *candela = vertical + columns + rows;
     const float degrees = 180 / EXI_PI_F;
-    const float down =
-        exi_min(atan2f(hypotf(direction.x, direction.y), direction.z) * degrees, 180);
+    const float out = sqrtf(direction.x * direction.x + direction.y * direction.y);
+    const float down = exi_min(atan2f(out, direction.z) * degrees, 180);
     if (!(down >= vertical[0] && down <= vertical[columns - 1] && profile->peak > 0))
         return 0;
     const interval v = find_interval(vertical, columns, down);
-    const interval h =
-        find_planes(vertical + columns, rows, atan2f(direction.y, direction.x) * degrees);
+    const interval h = find_planes(vertical + columns, rows,
+                                   rows > 1 ? atan2f(direction.y, direction.x) * degrees : 0);
     const float *a = candela + h.before * columns, *b = candela + h.after * columns;
     const float in_a = a[v.before] + v.share * (a[v.after] - a[v.before]);
     const float in_b = b[v.before] + v.share * (b[v.after] - b[v.before]);

@@ -22,8 +22,8 @@ size_t exi_profile_bytes(const exi_profile *profile);
 /* What is wrong with a list of angles, or NULL. */
 const char *exi_profile_check_angles(const float *angles, uint32_t count, bool horizontal);
 
-/* The share of the peak that goes in a unit direction, whose x, y and z lie along the horizontal
- * angles 0 and 90 and the vertical angle 0. */
+/* The share of the peak that goes in a direction of any length, whose x, y and z lie along the
+ * horizontal angles 0 and 90 and the vertical angle 0. */
 float exi_profile_share(const exi_profile *profile, exi_vec3 direction);
 
 #endif

@@ -27,6 +27,8 @@ const char *exi_image_media_type(exi_span file)
         return "image/webp";
     if (holds_at(file, 4, "ftypavi"))
         return "image/avif";
+    if (exi_span_starts(file, "#?RADIANCE") || exi_span_starts(file, "#?RGBE"))
+        return "image/vnd.radiance";
     if (exi_span_starts(file, "DDS |"))
         return "image/vnd-ms.dds";
     return exi_span_starts(file, "\xabKTX 20\xbb") ? "image/ktx2" : NULL;

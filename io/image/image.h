@@ -6,8 +6,8 @@
 #include "engine/texture/texture.h"
 #include "io/support/file.h"
 
-/* The media type that the file's first bytes announce: PNG, JPEG, or the WebP, KTX2, AVIF and DDS
- * that glTF's extensions allow. NULL for anything else. */
+/* The media type that the file's first bytes announce: PNG, JPEG, or the WebP, KTX2, AVIF, DDS and
+ * Radiance HDR that glTF's extensions allow. NULL for anything else. */
 const char *exi_image_media_type(exi_span file);
 
 typedef struct exi_decoded {
