@@ -62,6 +62,8 @@ EXI_INLINE exi_lamp_ray exi_aim_at_ball(const exi_punctual *lamp, exi_vec3 point
     const exi_vec3 direction = exi_cone_direction(cone, aim);
     const float depth = aim.x * cone.depth;
     const float to_ball = 1 - depth - sqrtf(exi_max(sine * sine - depth * (2 - depth), 0));
+    /* Held to 0 below without exi_max, which GCC 12 would make into a branch. */
+    const float clear = to_ball - 2 * EXI_LAMP_CLEARANCE;
     const float falloff =
         sun ? 1
             : exi_punctual_falloff(lamp->cone_scale, lamp->cone_offset, lamp->inverse_range,
@@ -69,7 +71,7 @@ EXI_INLINE exi_lamp_ray exi_aim_at_ball(const exi_punctual *lamp, exi_vec3 point
     /* The cone's solid angle, over its projected solid angle pi sine^2, is 2 / (2 - depth). */
     return (exi_lamp_ray){direction, 2 * falloff / ((2 - cone.depth) * distance * distance),
                           sun ? INFINITY : distance,
-                          sun ? 1 : exi_max(to_ball - EXI_LAMP_CLEARANCE, EXI_LAMP_CLEARANCE)};
+                          sun ? 1 : EXI_LAMP_CLEARANCE + (clear + fabsf(clear)) / 2};
 }
 
 /* `aim` is as for exi_cone_direction, and the rays of evenly spread aims average to the light. */
