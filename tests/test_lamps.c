@@ -98,7 +98,7 @@ static void a_wide_sun_casts_a_penumbra(void **state)
     sun.angle = EXI_PI_F / 6;
     add_lamp(&s, &sun);
     studio_bake(&s);
-    const double sine = sin(sun.angle / 2);
+    const double sine = sin(sun.angle / 2.0);
     for (int i = -4; i <= 4; i++) {
         const float x = 0.1f * (float)i;
         check_modes(&s, x, past_the_eaves(x, 0, 1, sine) / (EXI_PI * sine * sine), 1);
@@ -242,8 +242,8 @@ static void files_are_read_as_makers_save_them(void **state)
 {
     desk *d = *state;
     const char *const files[] = {
-        "\xef\xbb\xbfIESNA:LM-63-1995\r\n[MORE] TILT=INCLUDE 30\xb0\r\n TILT = NONE\r\n"
-        "1,1000,2.0,2,1,1,1,-.5,0,0\r\n.5,0,40\r\n0,\r\n90\r\n0\r\n1.0E+1,-0.1\r\nEND\r\n\x1a",
+        ("\xef\xbb\xbfIESNA:LM-63-1995\r\n[MORE] TILT=INCLUDE 30\xb0\r\n TILT = NONE\r\n"
+         "1,1000,2.0,2,1,1,1,-.5,0,0\r\n.5,0,40\r\n0,\r\n90\r\n0\r\n1.0E+1,-0.1\r\nEND\r\n\x1a"),
         "A lamp of 1986\rtilt=INCLUDE\r1\r2\r0 90\r1 .9\r1 1000 1 2 1 1 1 0 0 0 0 .5 9 0 90 0 20 0",
         "IES:LM-63-2019\nTILT=lamp.tlt\n1\t-1 1 2 1 1 2 0 0 0\n1 1.10100 9\n0 90 0 10 0"};
     for (size_t i = 0; i < sizeof files / sizeof *files; i++) {

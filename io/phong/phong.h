@@ -47,7 +47,7 @@ typedef struct exi_phong {
 void exi_phong_init(exi_phong *phong);
 
 /* Adds the material to the builder, and any image that it needs made to the document. */
-exi_status exi_phong_add(const exi_phong *phong, exi_document *document, exi_job *job,
+exi_status exi_phong_add(const exi_phong *c, exi_document *document, exi_job *job,
                          exi_builder *builder, uint32_t *index);
 
 /* The second half of that: glTF wants several maps in the channels of one image. */

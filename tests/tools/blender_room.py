@@ -2,15 +2,18 @@
 
 import math
 import sys
+from typing import Any
 
 import bpy
+
+Triple = tuple[float, float, float]
 
 folder = sys.argv[-1]
 bpy.ops.wm.read_factory_settings(use_empty=True)
 scene = bpy.context.scene
 
 
-def material(name, **inputs):
+def material(name: str, **inputs: Any) -> Any:
     made = bpy.data.materials.new(name)
     made.use_nodes = True
     shader = made.node_tree.nodes["Principled BSDF"]
@@ -19,19 +22,20 @@ def material(name, **inputs):
     return made
 
 
-def place(name, paint, location, scale, rotation=(0, 0, 0)):
+def place(name: str, paint: Any, location: Triple, scale: Triple,
+          rotation: Triple = (0, 0, 0)) -> None:
     made = bpy.context.object
     made.name, made.location, made.scale, made.rotation_euler = name, location, scale, rotation
     made.data.materials.append(paint)
 
 
-def add(name, data, location, rotation):
+def add(name: str, data: Any, location: Triple, rotation: Triple) -> None:
     made = bpy.data.objects.new(name, data)
     made.location, made.rotation_euler = location, rotation
     scene.collection.objects.link(made)
 
 
-def export(name):
+def export(name: str) -> None:
     path = f"{folder}/{name}"
     bpy.ops.export_scene.gltf(filepath=path + ".glb", export_lights=True, export_cameras=True,
                               convert_lighting_mode="COMPAT")

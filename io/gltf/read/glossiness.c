@@ -76,10 +76,12 @@ exi_status exi_convert_glossiness(exi_scene *scene, exi_material *m, exi_error *
     exi_status status = EXI_OK;
     if (both->image != EXI_NONE && (!diffuse || lie_alike(base, both))) {
         const exi_image *shine = &scene->images[both->image];
-        const exi_image *larger = diffuse && diffuse->width > shine->width ? diffuse : shine;
+        exi_image larger = scene->images[both->image];
+        if (diffuse && diffuse->width > larger.width)
+            larger = *diffuse;
         exi_image color = {0}, finish = {0};
-        if (exi_image_create(&color, larger->width, larger->height, EXI_IMAGE_RGBA8) &&
-            exi_image_create(&finish, larger->width, larger->height, EXI_IMAGE_RGBA8)) {
+        if (exi_image_create(&color, larger.width, larger.height, EXI_IMAGE_RGBA8) &&
+            exi_image_create(&finish, larger.width, larger.height, EXI_IMAGE_RGBA8)) {
             paint(m, diffuse, shine, &color, &finish);
             *base = diffuse ? *base : *both;
             status = exi_scene_adopt_image(scene, &color, &base->image, error);

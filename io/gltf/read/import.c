@@ -128,7 +128,7 @@ static void add_triangles(importer *in, exi_item node, exi_item primitive, exi_c
     for (size_t i = 0; i < 3 && !arrays[5]; i++)
         mesh.lightmap_uvs = arrays[5] = read_uvs(primitive, lightmap_sets[i], used, count);
     const exi_posing posing = {node, primitive, &in->tree, used, count, arrays[0], arrays[1]};
-    if (exi_item_ok(primitive) && exi_pose(&posing))
+    if (exi_item_ok(primitive) && arrays[0] && exi_pose(&posing))
         move_mirror_to_transform(&posing, &mesh);
     mesh.vertex_count = count;
     mesh.triangle_count = corners->triangle_count;
