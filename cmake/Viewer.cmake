@@ -7,7 +7,8 @@ file(GLOB viewer_packages CONFIGURE_DEPENDS ${viewer}/node_modules/three/package
 
 if(EXITANCE_NODE AND viewer_packages)
   set(viewer_source ${PROJECT_BINARY_DIR}/viewer_page.c)
-  file(GLOB viewer_files CONFIGURE_DEPENDS ${viewer}/*.js ${viewer}/*.html)
+  file(GLOB viewer_files CONFIGURE_DEPENDS ${viewer}/*.js ${viewer}/*.html
+       ${PROJECT_SOURCE_DIR}/loaders/src/*.js)
   add_custom_command(OUTPUT ${viewer_source}
                      COMMAND ${EXITANCE_NODE} ${viewer}/build.js ${viewer_source}
                      DEPENDS ${viewer_files} ${viewer_packages} VERBATIM)

@@ -19,8 +19,9 @@ foreach(source ${test_sources})
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
-add_dependencies(test_cli exitance)
-add_dependencies(test_tools exitance)
+foreach(test test_cli test_tools test_loaders test_reflections test_shipping)
+  add_dependencies(${test} exitance)
+endforeach()
 
 # Sends a test's calls to these functions, and the library's, to the test's own __wrap_NAME.
 function(wrap_calls test)

@@ -1,8 +1,7 @@
 // Reads the bake that `exitance view` put into the page.
-import { FloatType, HalfFloatType } from 'three';
-import { EXRLoader } from 'three/addons/loaders/EXRLoader.js';
-import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
-import { HDRLoader } from 'three/addons/loaders/HDRLoader.js';
+import { readPage } from '../loaders/src/folder.js';
+import { makeTexture } from '../loaders/src/three-parts.js';
+import { loadBake as loadFolder } from '../loaders/src/three.js';
 
 // A file is base64, in as many elements as it takes to keep each string within a browser's limit.
 function takeFile(name) {
@@ -17,34 +16,13 @@ function takeFile(name) {
   return bytes.buffer;
 }
 
-const takeJson = (name) => JSON.parse(new TextDecoder().decode(takeFile(name)));
-
-function takePage(page, index, type) {
-  const loader = page.hdr ? new HDRLoader() : new EXRLoader();
-  const file = takeFile(`lightmap_${index}.${page.hdr ? 'hdr' : 'exr'}`);
-  const texture = loader.setDataType(type).createDataTexture(file);
-  texture.flipY = !page.hdr; // the EXR loader turns the rows over, and this turns them back
-  return texture;
-}
-
+// The loader's bake, with its `camera`, and the `errors` of its pages unless it is a mix.
 export async function loadBake(renderer) {
-  const report = takeJson('report.json');
-  const type = renderer.extensions.has('OES_texture_float_linear') ? FloatType : HalfFloatType;
-  const gltf = await new GLTFLoader().parseAsync(takeFile('scene.glb'), '');
-  const pages = report.lightmaps.map((page, index) => takePage(page, index, type));
-  return {
-    report,
-    camera: takeJson('camera.json'),
-    root: gltf.scene,
-    intensity: report.unit === 'E/pi' ? Math.PI : 1,
-
-    // The texture that a material's MOZ_lightmap names, or null. Pages are the last textures.
-    lightmapOf(material) {
-      const link = material.userData.gltfExtensions?.MOZ_lightmap;
-      if (!link) return null;
-      const texture = pages[link.index - gltf.parser.json.textures.length + pages.length].clone();
-      texture.channel = link.texCoord;
-      return texture;
-    },
-  };
+  const bake = await loadFolder(takeFile, renderer, { lamps: false, ktx2: false });
+  const layer = bake.report.layers.find(({ kind }) => kind === 'error');
+  const errors = layer && await Promise.all(layer.pages.map(async (files) => {
+    const page = await readPage(takeFile, bake.report, files, []);
+    return { texture: makeTexture(page), intensity: page.intensity };
+  }));
+  return { ...bake, errors, camera: JSON.parse(new TextDecoder().decode(takeFile('camera.json'))) };
 }

@@ -8,12 +8,17 @@ const beside = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 const { outputFiles } = buildSync({
   entryPoints: [beside('main.js')],
+  // The loader's imports are met from this folder's packages. It is given no KTX2 page to unpack.
+  absWorkingDir: beside('.'),
+  alias: { three: 'three', 'meshoptimizer/decoder': 'three/addons/libs/meshopt_decoder.module.js' },
+  external: ['fzstd'],
   bundle: true,
   minify: true,
   format: 'esm',
   write: false,
   legalComments: 'none',
-  banner: { js: `/* Includes three.js.\n${readFileSync(beside('node_modules/three/LICENSE'))}*/` },
+  banner: { js: `/* Includes three.js, and meshoptimizer's decoder (Copyright Arseny Kapoulkine) under the same
+licence.\n${readFileSync(beside('node_modules/three/LICENSE'))}*/` },
 });
 const page = `${readFileSync(beside('page.html'))}<script type="module">${outputFiles[0].text}</script>\n`;
 

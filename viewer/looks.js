@@ -1,13 +1,11 @@
-// The three ways to show a surface. Each is diffuse, and lit by its lightmap alone.
-import { Color, MeshBasicMaterial, MeshLambertMaterial, ShaderChunk } from 'three';
-
-// Multisampling would otherwise read the lightmap outside a triangle, and draw its edges dark.
-for (const chunk of ['uv_pars_vertex', 'uv_pars_fragment']) {
-  ShaderChunk[chunk] = ShaderChunk[chunk].replace('varying vec2 vLightMapUv', 'centroid $&');
-}
+// The ways to show a surface: lit, as the loader gives it, and three that show its lightmap alone.
+import { MeshBasicMaterial } from 'three';
+import { sampleInsideTriangles } from '../loaders/src/three-parts.js';
+import { makeErrorLook } from './noise.js';
 
 // Darkens every other texel, and fades out where they are too small to tell apart.
 function addTexelGrid(shader) {
+  sampleInsideTriangles(shader);
   shader.fragmentShader = shader.fragmentShader.replace('#include <dithering_fragment>', `
     vec2 texel = vLightMapUv * vec2(textureSize(lightMap, 0));
     float odd = mod(floor(texel.x) + floor(texel.y), 2.0);
@@ -17,39 +15,31 @@ function addTexelGrid(shader) {
   `);
 }
 
-function makeLooks(source, bake) {
-  const { side, map, opacity, transparent, depthWrite, alphaTest, vertexColors } = source;
-  const clear = source.transmission > 0 &&
-    { transparent: true, depthWrite: false, opacity: opacity * (1 - 0.85 * source.transmission) };
-  const shape = { side, map, opacity, transparent, depthWrite, alphaTest, ...clear };
-  const lightMap = bake.lightmapOf(source);
-  if (!lightMap) { // it only casts shadows
+function makeLooks(lit, bake) {
+  const { side, map, opacity, transparent, depthWrite, alphaTest, lightMap, lightMapIntensity } = lit;
+  const clear = lit.transmission > 0 &&
+    { transparent: true, depthWrite: false, opacity: opacity * (1 - 0.85 * lit.transmission) };
+  if (!lightMap) { // it only casts shadows, or was left out of the bake
+    const shape = { side, map, opacity, transparent, depthWrite, alphaTest, ...clear };
     const plain = new MeshBasicMaterial({ ...shape, color: 0x606060, toneMapped: false });
-    return { lit: plain, lightmap: plain, texels: plain };
+    const shows = lit.envMap || bake.report.probes || lit.emissive?.getHex() || lit.isMeshBasicMaterial;
+    return { lit: shows ? lit : plain, lightmap: plain, texels: plain, error: plain };
   }
-  const light = { lightMap, lightMapIntensity: bake.intensity };
-  const lit = new MeshLambertMaterial({
-    ...shape,
-    ...light,
-    vertexColors,
-    flatShading: true,
-    color: source.color,
-    emissive: source.emissive ?? new Color(0),
-    emissiveMap: source.emissiveMap ?? null,
-    emissiveIntensity: source.emissiveIntensity ?? 1,
-  });
-  const lightmap = new MeshBasicMaterial({ side, ...light, ...clear });
+  const light = { side, lightMap, lightMapIntensity, ...clear };
+  const lightmap = new MeshBasicMaterial(light);
   const texels = lightmap.clone();
+  lightmap.onBeforeCompile = sampleInsideTriangles;
   texels.onBeforeCompile = addTexelGrid;
-  return { lit, lightmap, texels };
+  const error = bake.errors ? makeErrorLook(light, bake.errors[lit.userData.lightmap.page]) : lightmap;
+  return { lit, lightmap, texels, error };
 }
 
-// Returns a function that shows the scene as 'lit', 'lightmap' or 'texels'.
+// Returns a function that shows the scene as 'lit', 'lightmap', 'texels' or 'error'.
 export function prepareLooks(bake) {
   const byMaterial = new Map();
   const byMesh = new Map();
   bake.root.traverse((object) => {
-    if (object.isLight) object.layers.disableAll(); // its light is in the lightmap already
+    if (/_LOD0*[1-9]\d*$/i.test(object.name)) object.visible = false; // the finest level stands for it
     if (!object.isMesh) return;
     const { material } = object;
     if (!byMaterial.has(material)) byMaterial.set(material, makeLooks(material, bake));

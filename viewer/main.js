@@ -1,5 +1,5 @@
-// The viewer. After '#' in its address, it takes mode=lit|lightmap|texels, exposure=FACTOR and
-// panel=0. The body's data-state becomes 'ready' or 'failed'.
+// The viewer. After '#' in its address, it takes mode=lit|lightmap|texels|error, exposure=FACTOR
+// and panel=0. The body's data-state becomes 'ready' or 'failed'.
 import {
   Box3, Color, FloatType, LinearToneMapping, MathUtils, OrthographicCamera, PerspectiveCamera,
   Raycaster, Scene, Vector2, Vector3, WebGLRenderTarget, WebGLRenderer,
@@ -7,6 +7,7 @@ import {
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import { loadBake } from './bake.js';
 import { prepareLooks } from './looks.js';
+import { fillLegend } from './noise.js';
 
 const canvas = document.querySelector('canvas');
 const form = document.querySelector('form');
@@ -103,6 +104,7 @@ async function start() {
     const stops = form.elements.stops.valueAsNumber;
     frame(camera, bounds);
     setLook(mode);
+    document.getElementById('noise').hidden = mode !== 'error';
     const kind = mode === 'lit' ? 'lit' : 'lightmap';
     if (!metered[kind]) {
       setLook(kind);
@@ -114,6 +116,7 @@ async function start() {
     form.elements.shown.value = `× ${Number(exposure.toPrecision(3))}`;
     renderer.toneMappingExposure = exposure;
     renderer.setClearColor(new Color().fromArray(bake.report.scene.sky).multiplyScalar(exposure));
+    if (mode === 'error') renderer.setClearColor(0x303030);
     renderer.render(scene, camera);
   }
 
@@ -139,6 +142,8 @@ async function start() {
     orbit.update();
   });
   describe(bake.report);
+  fillLegend(document.getElementById('legend'));
+  form.querySelector('[value=error]').disabled = !bake.errors;
   form.elements.mode.value = wishes.get('mode') ?? 'lit';
   form.hidden = wishes.get('panel') === '0';
   resize();

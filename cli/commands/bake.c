@@ -54,7 +54,7 @@ static const cli_option lightmap_options[] = {
     {.name = "--padding",
      .value = "N",
      .help = "Texels between charts beyond what bilinear filtering needs, for mipmaps or block "
-             "compression. Default: 0",
+             "compression. Default: 0, or 3 for KTX2",
      .read = cli_read_count,
      .offset = offsetof(bake_settings, bake.padding),
      .most = 64},
@@ -233,7 +233,14 @@ static int run(char **arguments)
     bake_settings settings = {0};
     exi_bake_options_init(&settings.bake, sizeof settings.bake);
     exi_write_options_init(&settings.write, sizeof settings.write);
-    if (!cli_parse(&cli_bake, arguments, &settings, &settings.scene) || !agree(&settings.bake))
+    settings.bake.padding = UINT32_MAX;
+    if (!cli_parse(&cli_bake, arguments, &settings, &settings.scene))
+        return CLI_BAD_USAGE;
+    /* Three texels keep two charts out of one compressed block, and out of the first mipmap. */
+    if (settings.bake.padding == UINT32_MAX)
+        settings.bake.padding =
+            settings.write.encoding >= EXI_ENCODING_KTX2 && !settings.bake.keep_uv ? 3 : 0;
+    if (!agree(&settings.bake))
         return CLI_BAD_USAGE;
     const int status = cli_resources_open(&settings.resources, settings.folder, &settings.bake)
                            ? bake_and_write(&settings)

@@ -105,7 +105,7 @@ const cli_command cli_view = {
     .summary = "Show a bake in a browser",
     .details = "Writes the bake in DIR as one HTML file that works offline, prints its path, and "
                "opens it if there is a display. The page has orbit and exposure controls, and lit, "
-               "lightmap and texel views.",
+               "lightmap, texel and error views.",
     .example = "baked",
     .groups = groups,
     .run = run,

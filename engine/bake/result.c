@@ -25,6 +25,7 @@ void exi_bake_free(exi_bake *bake)
     exi_bake_free_layers(bake);
     free((void *)bake->probes.coefficients);
     free((void *)bake->probes.buried);
+    free(bake->reflection_points.items);
     exi_atlas_free(&bake->atlas);
     exi_patch_system_free(&bake->system);
     free(bake->patch_light);

@@ -3,6 +3,7 @@
 #define EXI_ENGINE_BAKE_RESULT_H
 
 #include "engine/atlas/atlas.h"
+#include "engine/probes/reflections.h"
 #include "engine/radiosity/radiosity.h"
 
 #include <exitance/bake.h>
@@ -27,7 +28,8 @@ struct exi_bake {
     exi_layer *layers; /* info.layers of them */
     exi_image *pages;  /* those of layer 0 */
     exi_probe_grid probes;
-    exi_bake_options options; /* as given; `solver` points to static storage */
+    exi_probe_points reflection_points; /* those of the folder that it was read from */
+    exi_bake_options options;           /* as given; `solver` points to static storage */
     exi_bake_info info;
     exi_stage stages[EXI_MAX_STAGES];
     uint32_t stage_count;

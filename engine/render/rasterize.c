@@ -5,6 +5,7 @@
 #include "engine/material/bsdf.h"
 #include "engine/render/baked.h"
 #include "engine/render/film.h"
+#include "engine/render/mirrors.h"
 #include "engine/render/shadows.h"
 
 enum {
@@ -17,7 +18,8 @@ static const uint32_t FRAMES[] = {
 /* A lens needs more, or its blur shows as separate copies. */
 static const uint32_t LENS_FACTOR = 8;
 
-/* A mirror shows no point light, so its highlight is given this GGX width. */
+/* A mirror shows no point light, so its highlight is given this GGX width. Gloss that is sharper
+ * shows the emitters themselves, in its probe, and no highlight for them. */
 static const float SHARPEST = 0.05f;
 
 /* What glass reflects head-on. */
@@ -27,6 +29,7 @@ typedef struct drawing {
     const exi_frame_setup *frame;
     exi_render *render;
     exi_point_lights lights;
+    exi_mirrors mirrors;
     exi_depth_buffer buffer;
     const exi_image *ambient; /* the bake's layer, or NULL */
     uint32_t frames;
@@ -57,6 +60,7 @@ static float arriving(const exi_render_options *options, const exi_point_light *
                     : powf(exi_max(cosine, 0), options->spot_exponent) *
                           exi_punctual_falloff(0, 1, punctual->inverse_range, cosine, distance);
     share *= exi_max(-exi_dot(*toward, light->lobe), 0) + light->glow;
+    share *= exi_punctual_profile(punctual, exi_scale(*toward, -1));
     return share / exi_max(a[0] + a[1] * distance + a[2] * (distance * distance + light->softening),
                            1e-12f);
 }
@@ -121,7 +125,8 @@ static lighting light_up(const drawing *d, exi_hit hit, const exi_bsdf *bsdf, bo
             const float amount = share * exi_dot(toward, points[i].normal);
             near += exi_max(amount, 0);
             far += exi_max(-amount, 0);
-            if (shiny && amount > 0)
+            if (shiny && amount > 0 &&
+                (light->is_sun || light->glow == 1 || bsdf->alpha > SHARPEST))
                 shine += amount * highlight(options->highlight, exi_max(bsdf->alpha, SHARPEST),
                                             &points[i], toward);
         }
@@ -136,8 +141,23 @@ static lighting light_up(const drawing *d, exi_hit hit, const exi_bsdf *bsdf, bo
     return sum;
 }
 
-static void shade(const drawing *d, exi_hit hit, const exi_bsdf *bsdf, exi_vec3 weight,
-                  exi_radiance *seen)
+/* What the probes show of a surface. */
+static exi_vec3 shade_diffusely(const void *context, exi_hit hit, const exi_bsdf *bsdf,
+                                exi_vec3 ray, exi_sequence *sequence)
+{
+    (void)ray;
+    (void)sequence;
+    const drawing *d = context;
+    const exi_bake *bake = d->frame->bake;
+    const exi_vec3 irradiance =
+        bake && exi_baked_has_map(bake, hit.side)
+            ? exi_baked_irradiance(bake, hit.side, hit.at)
+            : exi_add(light_up(d, hit, bsdf, false).near, exi_load3(d->frame->options.ambient));
+    return exi_scale(exi_mul(bsdf->diffuse, irradiance), 1 / EXI_PI_F);
+}
+
+static void shade(const drawing *d, exi_hit hit, exi_vec3 ray, const exi_bsdf *bsdf,
+                  exi_vec3 weight, exi_radiance *seen)
 {
     const exi_bake *bake = d->frame->bake;
     const exi_vec3 gloss =
@@ -160,9 +180,13 @@ static void shade(const drawing *d, exi_hit hit, const exi_bsdf *bsdf, exi_vec3 
         exi_add(exi_mul(bsdf->diffuse, light.near), exi_mul(bsdf->diffuse_beyond, light.far)));
     exi_radiance_add(seen, EXI_COMPONENT_INDIRECT, spread,
                      exi_mul(exi_add(bsdf->diffuse, bsdf->diffuse_beyond), ambient));
-    /* A mirror has only the ambient light to show. */
+    const uint32_t object = d->frame->scene->triangles[hit.side / 2].object;
+    const exi_vec3 mirrored =
+        shiny && d->mirrors.count > 0
+            ? exi_mirrors_reflect(&d->mirrors, object, bsdf, ray, bsdf->alpha <= SHARPEST)
+            : exi_scale(exi_mul(gloss, ambient), 1 / EXI_PI_F);
     exi_radiance_add(seen, EXI_COMPONENT_SPECULAR, weight,
-                     exi_mul(gloss, exi_add_scaled(light.shine, ambient, 1 / EXI_PI_F)));
+                     exi_add(exi_mul(gloss, light.shine), mirrored));
 }
 
 static void draw_pixel(const drawing *d, int32_t x, int32_t y, exi_radiance *seen)
@@ -179,7 +203,7 @@ static void draw_pixel(const drawing *d, int32_t x, int32_t y, exi_radiance *see
         const exi_bsdf bsdf = exi_bsdf_over(scene, &spot, hit.side % 2);
         exi_radiance_add(seen, EXI_COMPONENT_EMITTED, exi_scale(weight, 1 - bsdf.hole),
                          exi_spot_emission(scene, &spot, hit.side % 2));
-        shade(d, hit, &bsdf, weight, seen);
+        shade(d, hit, ray, &bsdf, weight, seen);
         const float glass = bsdf.glass * (1 - exi_fresnel(fabsf(exi_dot(ray, bsdf.normal)),
                                                           exi_max(bsdf.eta, 1 / bsdf.eta)));
         weight = exi_mul(weight, exi_add_scaled(exi_bsdf_straight(&bsdf, ray), bsdf.tint, glass));
@@ -258,20 +282,24 @@ exi_status exi_rasterize(const exi_frame_setup *frame, exi_job *job, exi_render 
                  .ambient =
                      frame->bake ? exi_bake_find_layer(frame->bake, EXI_LAYER_AMBIENT, 0) : NULL,
                  .frames = options->samples ? options->samples : usual};
-    const double steps = d.frames + 1.0;
+    const double steps = d.frames + 2.0;
     exi_job_span(job, 0, 1 / steps);
     exi_status status = d.buffer.nearness && d.buffer.item
                             ? exi_point_lights_build(frame, job, &d.lights)
                             : exi_fail_memory(job->error);
+    exi_job_span(job, 1 / steps, 2 / steps);
+    if (status == EXI_OK)
+        status = exi_mirrors_build(frame, shade_diffusely, &d, job, &d.mirrors);
     for (uint32_t i = 0; status == EXI_OK && i < d.frames; i++) {
         d.buffer.view = view_for(&d, i, job->seed);
-        exi_job_span(job, (i + 1) / steps, (i + 2) / steps);
+        exi_job_span(job, (i + 2) / steps, (i + 3) / steps);
         status = exi_parallel_quiet(job, options->height,
                                     exi_range_count(options->height, job->threads), draw_band, &d);
         if (status == EXI_OK)
             status = exi_parallel(job, options->height, rows_a_task, shade_rows, &d);
     }
     render->info.samples = d.frames;
+    exi_mirrors_free(&d.mirrors);
     exi_point_lights_free(&d.lights);
     free(d.buffer.nearness);
     free(d.buffer.item);

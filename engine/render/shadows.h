@@ -2,12 +2,9 @@
 #ifndef EXI_ENGINE_SHADOWS_H
 #define EXI_ENGINE_SHADOWS_H
 
+#include "engine/probes/reflections.h"
 #include "engine/raster/depth.h"
 #include "engine/render/frame.h"
-
-enum {
-    EXI_CUBE_FACES = 6
-};
 
 typedef struct exi_shadow_map {
     exi_raster_view view;

@@ -13,7 +13,12 @@ extern "C" {
 typedef enum exi_encoding {
     EXI_ENCODING_FLOAT, /* EXR, 32 bits a channel; exact */
     EXI_ENCODING_HALF,  /* EXR, 16 bits a channel; clipped at 65504, with a warning */
-    EXI_ENCODING_HDR    /* Radiance RGBE, 8 bits a channel and a shared exponent */
+    EXI_ENCODING_HDR,   /* Radiance RGBE, 8 bits a channel and a shared exponent */
+    /* These write the lightmap as KTX2, beside an EXR of 16 bits, or 32 if it needs the range. A
+     * bake's `padding` of 3, 7 or 15 gives it 1, 2 or 3 mipmaps. */
+    EXI_ENCODING_KTX2,      /* half floats, 8 bytes a texel on the GPU */
+    EXI_ENCODING_KTX2_BC6H, /* 1 byte a texel, for desktop GPUs */
+    EXI_ENCODING_KTX2_ASTC  /* 1 byte a texel, for mobile GPUs; needs a build with astcenc */
 } exi_encoding;
 
 /* How lightmap_N.png is stored. The copy inside scene.glb is always sRGB. */
@@ -22,6 +27,18 @@ typedef enum exi_png_encoding {
     EXI_PNG_RGBM  /* RGB x alpha x intensity, with no transfer function */
 } exi_png_encoding;
 
+/* Whether scene.glb holds a page at full range too, as MOZ_texture_rgbe, beside its PNG. */
+typedef enum exi_embedding {
+    EXI_EMBED_AUTO, /* where the PNG clips, or is more than 2 % off in a dim place */
+    EXI_EMBED_HDR,  /* always */
+    EXI_EMBED_PNG   /* never */
+} exi_embedding;
+
+/* The bounds on the reflection probes of a folder. */
+#define EXI_MAX_REFLECTION_PROBES 256
+#define EXI_MIN_REFLECTION_SIZE 16
+#define EXI_MAX_REFLECTION_SIZE 1024
+
 typedef struct exi_write_options {
     size_t size;
     uint32_t threads; /* default 0: every core */
@@ -29,6 +46,18 @@ typedef struct exi_write_options {
     exi_encoding encoding; /* default float */
     exi_png_encoding png;  /* default sRGB */
     bool divide_by_pi;     /* the image files hold E / pi, not E. scene.glb always holds E */
+
+    /* The x, y and z of each reflection probe, in world space. Default NULL and 0: up to four
+     * points that are found near the scene's metal and gloss. */
+    const double *reflection_points;
+    uint32_t reflection_count;
+    /* Pixels along a face of a probe: a power of two. Default 0: up to 128, by the page's size. */
+    uint32_t reflection_size;
+    bool no_reflections;
+    exi_embedding embed; /* default auto */
+    /* Compress scene.glb with EXT_meshopt_compression, which whatever reads it must then know.
+     * Needs a build with meshoptimizer. */
+    bool meshopt;
 } exi_write_options;
 
 /* For the calls that only read a bake folder. */

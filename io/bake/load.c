@@ -5,6 +5,7 @@
 #include "io/bake/fingerprint.h"
 #include "io/bake/load_atlas.h"
 #include "io/bake/probes.h"
+#include "io/bake/reflections.h"
 #include "io/image/image.h"
 
 #include <exitance/load.h>
@@ -129,8 +130,9 @@ exi_status exi_stored_begin_bake(const exi_stored *stored, const exi_scene *scen
     made->atlas.chart_count = made->info.charts;
     made->atlas.coverage = made->info.coverage;
     made->atlas.texel_size = made->info.texel_size;
-    return darken_backs(made) ? exi_tracer_create(scene, job, &made->tracer)
-                              : exi_fail_memory(job->error);
+    return darken_backs(made) && exi_reflections_restore(stored->report, made)
+               ? exi_tracer_create(scene, job, &made->tracer)
+               : exi_fail_memory(job->error);
 }
 
 static exi_status add_any_image(const char *path, exi_vec3 weight, exi_image *page,

@@ -21,7 +21,8 @@ const char *exi_layer_stem(exi_layer_kind kind)
 
 const char *exi_file_extension(exi_file_type type)
 {
-    return type == EXI_FILE_EXR ? "exr" : type == EXI_FILE_HDR ? "hdr" : "png";
+    static const char *const extensions[EXI_FILE_TYPES] = {"exr", "hdr", "png", "ktx2"};
+    return extensions[type];
 }
 
 exi_file_name exi_name_page(exi_page_file file)
@@ -35,11 +36,16 @@ exi_file_name exi_name_page(exi_page_file file)
     return name;
 }
 
+static uint32_t first_number(const char *name, char **rest)
+{
+    return (uint32_t)strtoul(name + strcspn(name, "0123456789"), rest, 10);
+}
+
 /* Reads the numbers loosely, and then asks whether they give this very name. */
 bool exi_parse_page_name(const char *name, exi_page_file *file)
 {
     char *rest;
-    const uint32_t first = (uint32_t)strtoul(name + strcspn(name, "0123456789"), &rest, 10);
+    const uint32_t first = first_number(name, &rest);
     const uint32_t second = *rest == '_' ? (uint32_t)strtoul(rest + 1, NULL, 10) : 0;
     for (exi_layer_kind kind = 0; kind <= EXI_LAYER_GROUP; kind++)
         for (exi_file_type type = 0; type < EXI_FILE_TYPES; type++) {
@@ -49,6 +55,18 @@ bool exi_parse_page_name(const char *name, exi_page_file *file)
                 return true;
         }
     return false;
+}
+
+exi_file_name exi_name_reflection(uint32_t probe)
+{
+    exi_file_name name;
+    snprintf(name.text, sizeof name.text, "reflection_%u.exr", probe);
+    return name;
+}
+
+bool exi_is_reflection_name(const char *name)
+{
+    return strcmp(exi_name_reflection(first_number(name, NULL)).text, name) == 0;
 }
 
 bool exi_layer_is_light(exi_layer_kind kind)
@@ -64,6 +82,8 @@ exi_file_type exi_layer_file_type(exi_layer_kind kind, exi_encoding encoding)
 
 bool exi_layer_has_file(exi_layer_kind kind, exi_encoding encoding, exi_file_type type)
 {
+    if (type == EXI_FILE_KTX2)
+        return kind == EXI_LAYER_IRRADIANCE && encoding >= EXI_ENCODING_KTX2;
     if (type == EXI_FILE_PNG)
         return kind == EXI_LAYER_IRRADIANCE || !exi_layer_is_light(kind);
     return type == exi_layer_file_type(kind, encoding);

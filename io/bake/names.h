@@ -19,6 +19,7 @@ typedef enum exi_file_type {
     EXI_FILE_EXR,
     EXI_FILE_HDR,
     EXI_FILE_PNG,
+    EXI_FILE_KTX2,
     EXI_FILE_TYPES
 } exi_file_type;
 
@@ -38,6 +39,10 @@ exi_file_name exi_name_page(exi_page_file file);
 
 /* The reverse; false if no page has this name. */
 bool exi_parse_page_name(const char *name, exi_page_file *file);
+
+/* Such as reflection_0.exr; and whether a name is one of those. */
+exi_file_name exi_name_reflection(uint32_t probe);
+bool exi_is_reflection_name(const char *name);
 
 /* Such as "lightmap" and "exr". */
 const char *exi_layer_stem(exi_layer_kind kind);

@@ -7,9 +7,8 @@
 #include "io/image/encode_png.h"
 #include "io/image/range.h"
 
-/* Halves lose precision below 2^-14. A page whose peak is this keeps it over ten stops. An
- * estimate of error needs few digits, and may be much dimmer. */
-static const float DIMMEST_LIGHT = 0x1p-4f, DIMMEST_ERROR = 0x1p-12f;
+/* An estimate of error needs few digits, so halves serve for one that is this much dimmer. */
+static const float ERROR_LEEWAY = 256;
 
 exi_output_page *exi_list_pages(const exi_bake *bake, exi_encoding encoding, size_t *count)
 {
@@ -31,26 +30,32 @@ static bool encode_exr(const exi_image *image, float scale, exi_encoding encodin
                        exi_output_page *page, exi_bytes *file)
 {
     const exi_layer_kind kind = page->file.kind;
-    const bool chosen = kind == EXI_LAYER_IRRADIANCE || kind == EXI_LAYER_GROUP;
+    const bool chosen =
+        (kind == EXI_LAYER_IRRADIANCE || kind == EXI_LAYER_GROUP) && encoding < EXI_ENCODING_KTX2;
     bool half = !chosen || encoding == EXI_ENCODING_HALF;
     const float peak = half && exi_layer_is_light(kind) ? scale * exi_image_magnitude(image) : 0;
-    const float dimmest = kind == EXI_LAYER_ERROR ? DIMMEST_ERROR : DIMMEST_LIGHT;
     if (!chosen)
-        half = peak == 0 || (peak >= dimmest && peak <= EXI_HALF_MAX);
+        half = exi_half_holds(kind == EXI_LAYER_ERROR && peak < 1 ? ERROR_LEEWAY * peak : peak);
     else if (peak > EXI_HALF_MAX)
         page->overflow = peak;
     page->encoding = half ? "half" : "float";
     return exi_exr_encode_scaled(image, scale, half, file);
 }
 
-static bool encode_lightmap_png(const exi_image *image, float scale, exi_png_encoding encoding,
-                                exi_output_page *page, exi_baked_page *embedded, exi_bytes *file)
+static bool encode_lightmap_png(const exi_image *image, float scale,
+                                const exi_write_options *options, exi_output_page *page,
+                                exi_baked_page *embedded, exi_bytes *file)
 {
     exi_image_range range = exi_image_measure(image);
     embedded->intensity = range.white;
     if (!exi_png_encode(image, range.white, &embedded->png))
         return false;
-    const bool rgbm = encoding == EXI_PNG_RGBM;
+    const bool hdr = options->embed == EXI_EMBED_AUTO
+                         ? range.clipped > 0 || exi_image_bands(image, range.white)
+                         : options->embed == EXI_EMBED_HDR;
+    if (hdr && !exi_hdr_encode(image, 1 / range.white, &embedded->hdr))
+        return false;
+    const bool rgbm = options->png == EXI_PNG_RGBM;
     if (rgbm)
         range = exi_image_measure_rgbm(image);
     page->encoding = rgbm ? "rgbm" : "srgb";
@@ -73,8 +78,7 @@ bool exi_encode_page(const exi_bake *bake, const exi_write_options *options, exi
         return exi_hdr_encode(image, scale, file);
     }
     if (light)
-        return encode_lightmap_png(image, scale, options->png, page, &embedded[page->file.page],
-                                   file);
+        return encode_lightmap_png(image, scale, options, page, &embedded[page->file.page], file);
     page->encoding = "linear";
     return exi_png_encode_linear(image, file);
 }

@@ -1,6 +1,7 @@
 #include "io/bake/replace.h"
 
 #include "base/memory.h"
+#include "io/bake/reflections.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -9,19 +10,22 @@
 #include <unistd.h>
 
 /* Whether a bake with these options could come to write the file. */
-static bool may_write(const char *name, const exi_bake_options *bake, exi_encoding encoding)
+static bool may_write(const char *name, const exi_bake_options *bake,
+                      const exi_write_options *writing)
 {
     exi_page_file file;
+    if (exi_is_reflection_name(name))
+        return !writing->no_reflections;
     if (!exi_parse_page_name(name, &file))
         return strcmp(name, EXI_SCENE_FILE) == 0 || strcmp(name, EXI_PREVIEW_FILE) == 0 ||
                strcmp(name, EXI_REPORT_FILE) == 0 ||
                (strcmp(name, EXI_PROBES_FILE) == 0 && bake->probe_spacing > 0);
     return exi_bake_wants_layer(bake, file.kind) && (file.page == 0 || bake->texel_size > 0) &&
-           exi_layer_has_file(file.kind, encoding, file.type);
+           exi_layer_has_file(file.kind, writing->encoding, file.type);
 }
 
 static exi_status check_entries(const exi_folder *folder, const exi_bake_options *bake,
-                                exi_encoding encoding, exi_error *error)
+                                const exi_write_options *writing, exi_error *error)
 {
     DIR *listing = opendir(folder->path);
     if (!listing)
@@ -29,7 +33,7 @@ static exi_status check_entries(const exi_folder *folder, const exi_bake_options
     exi_status status = EXI_OK;
     for (const struct dirent *entry = readdir(listing); entry && status == EXI_OK;
          entry = readdir(listing))
-        if (may_write(entry->d_name, bake, encoding))
+        if (may_write(entry->d_name, bake, writing))
             status = exi_folder_check(folder, entry->d_name, error);
     closedir(listing);
     return status;
@@ -46,13 +50,15 @@ exi_status exi_bake_check_folder(const exi_scene *scene, const exi_bake_options 
     exi_struct_read(&baking, sizeof baking, bake);
     exi_write_options writing;
     exi_status status = exi_write_options_read(options, &writing, error);
+    if (status == EXI_OK)
+        status = exi_reflections_check(scene, &writing, error);
     if (status != EXI_OK || (access(folder, F_OK) != 0 && errno == ENOENT))
         return status;
     const exi_document *document = scene->source;
     exi_folder there;
     status = exi_folder_visit(&there, folder, document ? &document->inputs : NULL, error);
     if (status == EXI_OK)
-        status = check_entries(&there, &baking, writing.encoding, error);
+        status = check_entries(&there, &baking, &writing, error);
     exi_folder_close(&there);
     return status;
 }
@@ -66,7 +72,7 @@ static exi_status retire_pages(exi_folder *folder, const json_t *pages, exi_erro
             const char *name = json_string_value(
                 json_object_get(json_array_get(pages, i), exi_file_extension(type)));
             exi_page_file file;
-            if (name && exi_parse_page_name(name, &file))
+            if (name && (exi_parse_page_name(name, &file) || exi_is_reflection_name(name)))
                 status = exi_folder_retire(folder, name, error);
         }
     return status;
@@ -91,6 +97,8 @@ exi_status exi_retire_old_bake(exi_folder *folder, exi_error *error)
     const json_t *layers = json_object_get(report, "layers");
     for (size_t i = 0; i < json_array_size(layers) && status == EXI_OK; i++)
         status = retire_pages(folder, json_object_get(json_array_get(layers, i), "pages"), error);
+    if (status == EXI_OK)
+        status = retire_pages(folder, json_object_get(report, "reflections"), error);
     if (status == EXI_OK && json_is_object(json_object_get(report, "probes")))
         status = exi_folder_retire(folder, EXI_PROBES_FILE, error);
     json_decref(report);

@@ -175,6 +175,11 @@ static json_t *describe_file(json_t *json, const exi_output_page *page)
     const bool png = page->file.type == EXI_FILE_PNG;
     json = with(json, exi_file_extension(page->file.type),
                 json_string(exi_name_page(page->file).text));
+    if (page->file.type == EXI_FILE_KTX2) {
+        json = with(json, "ktx2_encoding", json_string(page->encoding));
+        json = with(json, "ktx2_levels", json_integer(page->levels));
+        return with(json, "ktx2_intensity", exi_json_number(page->intensity));
+    }
     json = with(json, png ? "png_encoding" : "encoding", json_string(page->encoding));
     if (page->intensity == 0)
         return json;

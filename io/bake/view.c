@@ -79,6 +79,28 @@ static exi_status choose_camera(const exi_stored *stored, const exi_stored_layer
     return status;
 }
 
+/* The files that the loader reads, and the error layer. */
+static exi_status copy_files(const exi_stored *stored, exi_bytes *page, exi_error *error)
+{
+    exi_status status = copy_file(stored, EXI_REPORT_FILE, page, error);
+    if (status == EXI_OK)
+        status = copy_file(stored, EXI_SCENE_FILE, page, error);
+    for (size_t i = 0; i < exi_stored_layer_count(stored); i++) {
+        exi_stored_layer layer;
+        if (!exi_stored_find_layer(stored, i, &layer) ||
+            (layer.kind != EXI_LAYER_IRRADIANCE && layer.kind != EXI_LAYER_ERROR))
+            continue;
+        for (uint32_t k = 0; k < stored->page_count && status == EXI_OK; k++)
+            status = copy_file(stored, exi_stored_page_name(&layer, k).text, page, error);
+    }
+    const size_t reflections = json_array_size(json_object_get(stored->report, "reflections"));
+    for (uint32_t i = 0; i < reflections && status == EXI_OK; i++)
+        status = copy_file(stored, exi_name_reflection(i).text, page, error);
+    if (status == EXI_OK && json_is_object(json_object_get(stored->report, "probes")))
+        status = copy_file(stored, EXI_PROBES_FILE, page, error);
+    return status;
+}
+
 static exi_status make_page(const exi_stored *stored, exi_job *job, exi_bytes *page)
 {
     exi_stored_layer lightmap;
@@ -90,11 +112,7 @@ static exi_status make_page(const exi_stored *stored, exi_job *job, exi_bytes *p
     if (!append_text(page, EXI_VIEW_MARK) || !append_text(page, exi_viewer_page) ||
         !append_camera(page, &camera))
         return exi_fail_memory(job->error);
-    status = copy_file(stored, EXI_REPORT_FILE, page, job->error);
-    if (status == EXI_OK)
-        status = copy_file(stored, EXI_SCENE_FILE, page, job->error);
-    for (uint32_t i = 0; i < stored->page_count && status == EXI_OK; i++)
-        status = copy_file(stored, exi_stored_page_name(&lightmap, i).text, page, job->error);
+    status = copy_files(stored, page, job->error);
     return status == EXI_OK ? exi_job_end(job) : status;
 }
 

@@ -34,21 +34,6 @@ static bool write_header(exr_context_t exr, const exi_image *image, bool half)
     return exr_write_header(exr) == EXR_ERR_SUCCESS;
 }
 
-/* Rounds to the nearest half, ties to even. It has no branch, so that rows vectorise. */
-EXI_INLINE uint16_t to_half(float value)
-{
-    const float size = exi_min(fabsf(value), EXI_HALF_MAX);
-    /* Below 2^-14 halves are steps of 2^-24, as floats are just above 0.5. */
-    const float shifted = size + 0.5f;
-    uint32_t sign, bits, small;
-    memcpy(&sign, &value, sizeof sign);
-    memcpy(&bits, &size, sizeof bits);
-    memcpy(&small, &shifted, sizeof small);
-    const uint32_t rebias = (127 - 15) << 23;
-    const uint32_t normal = (bits - rebias + 0xfff + (bits >> 13 & 1)) >> 13;
-    return (uint16_t)((sign >> 16 & 0x8000) | (size < 0x1p-14f ? small & 0x7ff : normal));
-}
-
 /* A row holds all of one channel and then the next, in alphabetical order. `halves` is NULL for
  * floats. */
 static bool write_rows(exr_context_t exr, const exi_image *image, float scale, float *row,
@@ -63,7 +48,7 @@ static bool write_rows(exr_context_t exr, const exi_image *image, float scale, f
             for (size_t c = 0; c < 3; c++)
                 row[c * width + x] = pixel[2 - c] * scale;
         for (size_t i = 0; halves && i < 3 * width; i++)
-            halves[i] = to_half(row[i]);
+            halves[i] = exi_to_half(row[i]);
         if (exr_write_scanline_chunk(exr, 0, y, data, size) != EXR_ERR_SUCCESS)
             return false;
     }

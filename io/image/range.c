@@ -77,3 +77,36 @@ float exi_image_magnitude(const exi_image *image)
         largest = exi_max(fabsf(values[i]), largest);
     return largest;
 }
+
+bool exi_half_holds(float peak)
+{
+    const float dimmest = 0x1p-4f; /* halves lose precision below 2^-14 */
+    return peak == 0 || (peak >= dimmest && peak <= EXI_HALF_MAX);
+}
+
+/* The mean level of the lit pixels in a square; 0 if there are none. */
+static float mean_level(const exi_image *image, size_t left, size_t top, size_t side)
+{
+    float sum = 0, lit = 0;
+    for (size_t y = top; y < top + side && y < image->height; y++)
+        for (size_t x = left; x < left + side && x < image->width; x++) {
+            const float level =
+                exi_sum(((const exi_vec3 *)image->pixels)[y * image->width + x]) / 3;
+            sum += level;
+            lit += level > 0 ? 1.0f : 0.0f;
+        }
+    return lit > 0 ? sum / lit : 0;
+}
+
+bool exi_image_bands(const exi_image *image, float white)
+{
+    const float dimmest = white / 36; /* the code 46, where half a step is 2 % */
+    const size_t side = 8;            /* a smaller dark spot shows no bands */
+    for (size_t top = 0; top < image->height; top += side)
+        for (size_t left = 0; left < image->width; left += side) {
+            const float level = mean_level(image, left, top, side);
+            if (level > 0 && level < dimmest)
+                return true;
+        }
+    return false;
+}

@@ -1,6 +1,6 @@
 // Usage: node screenshot.mjs WIDTH HEIGHT PAGE[#OPTIONS] IMAGE.png [PAGE IMAGE.png ...]
 // Opens each page in headless Chromium, waits for its body's data-state, and saves what it shows.
-// Prints each page's title, and fails on any error in its console.
+// Saves its title as IMAGE.png.title, and fails on any error in its console.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -14,7 +14,7 @@ const profile = mkdtempSync(join(tmpdir(), 'exitance-chromium-'));
 const browser = spawn('chromium', [
   '--headless', '--remote-debugging-pipe', '--use-angle=swiftshader', '--enable-unsafe-swiftshader',
   '--no-first-run', '--disable-quic', '--disable-background-networking', '--disable-sync',
-  '--disable-component-update', '--host-resolver-rules=MAP * ~NOTFOUND', '--force-color-profile=srgb',
+  '--disable-component-update', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--force-color-profile=srgb',
   `--user-data-dir=${profile}`, ...(process.getuid() === 0 ? ['--no-sandbox'] : []),
 ], { stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'], timeout: 240000 });
 const exited = once(browser, 'exit');
@@ -48,11 +48,12 @@ async function shoot(page, image) {
   await tell('Emulation.setDeviceMetricsOverride',
     { width: Number(width), height: Number(height), deviceScaleFactor: 1, mobile: false });
   const [path, options = ''] = page.split('#');
-  await tell('Page.navigate', { url: `${pathToFileURL(path)}#${options}` });
+  await tell('Page.navigate', { url: `${path.startsWith('http://127.0.0.1:') ? path : pathToFileURL(path)}#${options}` });
   while (!process.exitCode && !await ask('document.body?.dataset.state')) await sleep(50);
   if (await ask('document.body.dataset.state') !== 'ready') throw new Error(await ask('document.body.innerText'));
   writeFileSync(image, (await tell('Page.captureScreenshot')).data, 'base64');
-  console.log(await ask('document.title'));
+  writeFileSync(`${image}.title`, await ask('document.title'));
+  await call('Target.closeTarget', { targetId });
 }
 
 try {

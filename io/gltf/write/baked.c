@@ -33,11 +33,11 @@ exi_status exi_baked_begin(exi_baked *baked, const exi_document *document, const
     return outcome(baked);
 }
 
-static exi_status write_head(const exi_builder *builder, exi_bytes *head, exi_error *error)
+exi_status exi_baked_head(const exi_builder *builder, exi_bytes *head, exi_error *error)
 {
     uint32_t header[5] = {EXI_GLB_MAGIC, 2, 0, 0, EXI_GLB_JSON};
     const uint32_t binary_header[2] = {(uint32_t)builder->binary.size, EXI_GLB_BIN};
-    if (!exi_bytes_extend(head, sizeof header) ||
+    if (builder->failed || !exi_bytes_extend(head, sizeof header) ||
         !exi_json_dump(builder->json, JSON_COMPACT, head) ||
         !exi_bytes_append(head, "   ", (4 - head->size % 4) % 4) ||
         !exi_bytes_append(head, binary_header, sizeof binary_header))
@@ -53,14 +53,12 @@ static exi_status write_head(const exi_builder *builder, exi_bytes *head, exi_er
     return EXI_OK;
 }
 
-exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_bytes *head,
-                         exi_error *error)
+exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_error *error)
 {
     baked->source.error = error;
     exi_baked_add_pages(baked, pages);
     exi_builder_finish(&baked->builder);
-    exi_status status = outcome(baked);
-    return status == EXI_OK ? write_head(&baked->builder, head, error) : status;
+    return outcome(baked);
 }
 
 void exi_baked_free(exi_baked *baked)

@@ -11,6 +11,7 @@
 /* A page as scene.glb holds it. */
 typedef struct exi_baked_page {
     exi_bytes png;
+    exi_bytes hdr; /* the same values at full range, as a Radiance picture; or empty */
     float intensity;
 } exi_baked_page;
 
@@ -39,12 +40,14 @@ typedef struct exi_baked {
 exi_status exi_baked_begin(exi_baked *baked, const exi_document *document, const exi_scene *scene,
                            const exi_atlas *atlas, exi_error *error);
 
-/* Adds the pages. The file is then `head`, which starts empty, followed by the builder's buffer. */
-exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_bytes *head,
-                         exi_error *error);
+/* Adds the pages, and finishes the builder. */
+exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_error *error);
+
+/* The file is `head`, which starts empty, followed by the builder's buffer. */
+exi_status exi_baked_head(const exi_builder *builder, exi_bytes *head, exi_error *error);
 void exi_baked_free(exi_baked *baked);
 
-/* The steps of those two. */
+/* The steps of beginning and ending. */
 
 /* Notes the uses, frees the slots of what will be replaced, and moves the rest into the buffer. */
 void exi_baked_keep_data(exi_baked *baked);

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static const char LIGHTMAP[] = "MOZ_lightmap";
+static const char LIGHTMAP[] = "MOZ_lightmap", RGBE[] = "MOZ_texture_rgbe";
 
 enum {
     SET_BITS = 31 /* UV sets that are told apart; no engine has more than eight */
@@ -62,9 +62,14 @@ static void drop_old_pages(json_t *json, size_t first_texture)
             image_end = (size_t)image_of(textures, i) + 1;
     for (size_t i = json_array_size(textures); i-- > first_texture;) {
         const size_t image = image_of(textures, i);
-        if (image < image_end || image + 1 != json_array_size(images))
+        const bool hdr = exi_json_index(exi_json_find(json_array_get(textures, i), "extensions",
+                                                      RGBE, "source", NULL),
+                                        SIZE_MAX) == image + 1;
+        if (image < image_end || image + 1 + hdr != json_array_size(images))
             return;
         json_array_remove(textures, i);
+        if (hdr)
+            json_array_remove(images, image + 1);
         json_array_remove(images, image);
     }
 }
@@ -120,20 +125,30 @@ uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t page)
     return index;
 }
 
-static void add_texture(exi_builder *builder, uint32_t page, const exi_bytes *png)
+static json_int_t add_image(exi_builder *builder, uint32_t page, const char *type,
+                            const exi_bytes *file)
 {
     char name[32];
     snprintf(name, sizeof name, "lightmap_%u", page);
-    json_t *image = json_pack("{ss ss}", "name", name, "mimeType", "image/png");
-    exi_builder_attach(builder, image, exi_bytes_span(png));
-    json_int_t source = exi_builder_append(builder, builder->json, "images", image);
+    json_t *image = json_pack("{ss ss}", "name", name, "mimeType", type);
+    exi_builder_attach(builder, image, exi_bytes_span(file));
+    return exi_builder_append(builder, builder->json, "images", image);
+}
+
+static void add_texture(exi_builder *builder, uint32_t page, const exi_baked_page *files)
+{
+    const json_int_t source = add_image(builder, page, "image/png", &files->png);
     /* No mipmaps: the gutters between charts are made for bilinear filtering. */
     json_int_t sampler = exi_builder_share(
         builder, "samplers",
         json_pack("{si si si si}", "magFilter", EXI_GL_LINEAR, "minFilter", EXI_GL_LINEAR, "wrapS",
                   EXI_GL_CLAMP_TO_EDGE, "wrapT", EXI_GL_CLAMP_TO_EDGE));
-    exi_builder_append(builder, builder->json, "textures",
-                       json_pack("{sI sI}", "sampler", sampler, "source", source));
+    json_t *texture = json_pack("{sI sI}", "sampler", sampler, "source", source);
+    if (files->hdr.size > 0)
+        exi_builder_extend(builder, texture, RGBE,
+                           json_pack("{sI}", "source",
+                                     add_image(builder, page, "image/vnd.radiance", &files->hdr)));
+    exi_builder_append(builder, builder->json, "textures", texture);
 }
 
 void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages)
@@ -141,7 +156,7 @@ void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages)
     exi_builder *builder = &baked->builder;
     const uint32_t page_count = baked->atlas->page_count;
     for (uint32_t page = 0; page < page_count; page++)
-        add_texture(builder, page, &pages[page].png);
+        add_texture(builder, page, &pages[page]);
     /* A material that nothing uses gets a page too, so that a loader finds them all alike. */
     for (uint32_t i = 0; i < baked->material_count; i++)
         if (!baked->material_uses[i])
