@@ -77,7 +77,7 @@ static void the_gutter_is_one_texel_and_the_padding(void **state)
     exi_scene *scene = scattered_squares(64);
     for (uint32_t padding = 0; padding < 3; padding++) {
         /* Exactly 8 x 8 charts of 10 texels fit. */
-        const exi_atlas_settings settings = {8 * 11 + 7 * padding, 0.1f, padding, NULL, false};
+        const exi_atlas_settings settings = {8 * 11 + 7 * padding, 0.1f, .padding = padding};
         exi_atlas atlas = build_checked_atlas(scene, settings);
         assert_int_equal(atlas.page_count, 1);
         assert_near(2 * atlas_texels(&atlas, 0), 100, 1);
@@ -135,7 +135,8 @@ static void a_chart_gets_the_cubic_mean_of_its_densities(void **state)
     const float density[] = {1, 1, 0.125f, 0.5f, 0.125f, 0.125f};
     exi_demand_sample samples[6];
     for (uint32_t t = 0; t < 6; t++)
-        samples[t] = (exi_demand_sample){2 * t, {0.3f, 0.3f}, scene->facets[t].area, density[t]};
+        samples[t] =
+            (exi_demand_sample){2 * t, {0.3f, 0.3f}, scene->facets[t].area, density[t], {0, 0, 0}};
     const exi_demand demand = {samples, 6};
     exi_atlas atlas = build_checked_atlas(
         scene,

@@ -18,7 +18,7 @@ static void coarse_reach_every_texel_and_cross_no_wall(void **state)
     studio s = studio_open(SIDE);
     const uint32_t grey = studio_grey(&s, 0.5f, 0);
     studio_floor(&s, grey, 4);
-    studio_quad(&s, grey, exi_v3(-1, -0.1f, -3), exi_v3(0, 0.2f, 0), exi_v3(2, 0, 6));
+    studio_quad(&s, grey, exi_v3(-0.99f, -0.1f, -3), exi_v3(0, 0.2f, 0), exi_v3(2, 0, 6));
     for (int i = 0; i < 20; i++)
         studio_quad(&s, grey, exi_v3(0.1f * (float)i, 3, 0), exi_v3(0, 0, 0.08f),
                     exi_v3(0.05f, 0, 0));
@@ -45,7 +45,7 @@ static void coarse_reach_every_texel_and_cross_no_wall(void **state)
         if (texel->triangle == EXI_NONE)
             continue;
         const exi_vec3 point = exi_add(texel->position, exi_direction(s.scene->origin));
-        const bool beyond = texel->triangle < 2 && 3 * point.x > point.z;
+        const bool beyond = texel->triangle < 2 && 3 * (point.x - 0.01f) > point.z;
         labels[i] = exi_v3(1, (float)atlas->chart[texel->triangle], beyond ? 1 : 0);
     }
     for (size_t i = 0; i < (size_t)SIDE * SIDE; i++)

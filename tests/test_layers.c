@@ -93,6 +93,7 @@ static void occlusion_and_shadow_mask_show_what_is_in_the_way(void **state)
     studio s = open_canopy();
     s.options.occlusion = s.options.shadow_mask = true;
     s.options.occlusion_distance = 1;
+    s.options.quality = EXI_QUALITY_HIGH; /* at standard, seeds differ by the tolerance */
     studio_bake(&s);
     assert_near(layer_at(&s, EXI_LAYER_OCCLUSION, 0, 0, 0).y,
                 1 - rectangle_irradiance(-0.5, 0.5, -0.5, 0.5, 0.5) / EXI_PI, 0.02);

@@ -190,7 +190,7 @@ static void fence_between_sun_and_shade_leaves_the_sunny_side_alone(void **state
     studio_lamp(&s, EXI_LAMP_SUN, UP, exi_v3(3, -4, 0), 5);
     studio_sky(&s, 0.5f);
     studio_bake(&s);
-    const float texel = (float)s.bake->atlas.texel_size;
+    const float texel = exi_atlas_texel_width(&s.bake->atlas, s.scene, 0);
     for (int i = 0; i <= STEPS; i++)
         assert_true(studio_irradiance(&s, exi_v3(-texel, 0, 2.0f * (float)i / STEPS - 1), UP).x >
                     4);

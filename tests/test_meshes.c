@@ -128,8 +128,8 @@ static void faces_without_area_get_one_warning_for_all(void **state)
     studio_sky(&s, 1);
     studio_bake(&s);
     assert_near(studio_irradiance_at(&s, 0, (exi_vec2){0.3f, 0.3f}).x, EXI_PI, 1e-3);
-    assert_string_equal(w.text, "21 triangles have no area and no light, in \"Worst\", \"Bad\", "
-                                "\"Bad\" and 17 more\n");
+    assert_string_equal(w.text,
+                        "21 triangles have no area and no light, in \"Bad\" and \"Worst\"\n");
     studio_close(&s);
 }
 

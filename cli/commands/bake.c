@@ -17,6 +17,7 @@ typedef struct bake_settings {
     cli_lights lights;
     cli_resources resources;
     cli_general general;
+    bool keep_triangles;
 } bake_settings;
 
 static const char *light_name(uint32_t index)
@@ -61,6 +62,9 @@ static const cli_option lightmap_options[] = {
     {.name = "--keep-uv",
      .help = "Bake into the file's own lightmap coordinates, on one page",
      .offset = offsetof(bake_settings, bake.keep_uv)},
+    {.name = "--keep-triangles",
+     .help = "Cut no triangle, and add none for the backs of sheets. Shadows are less sharp",
+     .offset = offsetof(bake_settings, keep_triangles)},
     {.name = "--light",
      .value = "PATHS",
      .help = "Which light goes into the lightmaps. Default: all",
@@ -116,7 +120,7 @@ static const cli_option accuracy_options[] = {
      .read = cli_read_patches,
      .offset = offsetof(exi_bake_options, patches),
      .least = 1,
-     .most = 100000000},
+     .most = EXI_MOST_PATCHES},
     {.name = "--form-factors",
      .value = "METHOD",
      .help = "Default: rays",
@@ -166,6 +170,9 @@ static void print_summary(const bake_settings *settings, const exi_bake *bake, d
     printf("  Pages      %u of %u x %u, %.0f %% covered; texels of %.3g m\n", info.pages,
            info.resolution, info.resolution, 100 * info.coverage, info.texel_size);
     printf("  Charts     %u\n", info.charts);
+    if (info.added_triangles > 0 || info.back_triangles > 0)
+        printf("  Triangles  %u added by cuts, %u for the backs of sheets\n", info.added_triangles,
+               info.back_triangles);
     printf("  Patches    %u, with %" PRIu64 " form factors\n", info.patches, info.form_factors);
     printf("  Solver     %s, residual %.2g at iteration %u\n", info.solver, info.residual,
            info.iterations);
@@ -205,6 +212,7 @@ static int bake_and_write(bake_settings *settings)
         settings->bake.monitor.warning = NULL;
     settings->write.monitor = settings->bake.monitor;
     settings->bake.threads = settings->write.threads = settings->general.threads;
+    settings->bake.cut_triangles = !settings->keep_triangles;
     settings->bake.occlusion |= settings->bake.occlusion_distance > 0;
     exi_scene *scene = NULL;
     exi_bake *bake = NULL;

@@ -5,8 +5,8 @@
 #include "engine/atlas/fit.h"
 #include "engine/atlas/given.h"
 #include "engine/atlas/pack.h"
-#include "engine/atlas/piece.h"
 #include "engine/atlas/shape.h"
+#include "engine/atlas/subdivide.h"
 
 #include <exitance/bake.h>
 
@@ -33,9 +33,8 @@ typedef struct build {
     const exi_scene *scene;
     const exi_atlas_settings *settings;
     exi_job *job;
-    float *density; /* for each triangle, with its object's texel scale */
-    double area;    /* square metres x density squared */
-    exi_graph graph;
+    const exi_surface *surface;
+    exi_faces faces; /* those of the charts, if they are not the surface's */
     exi_chart_settings chart_settings;
     exi_charts charts;
     exi_packing packing;
@@ -45,7 +44,32 @@ typedef struct build {
 static float finest_texel(const build *b, uint32_t resolution)
 {
     return b->settings->texel_size > 0 ? b->settings->texel_size
-                                       : (float)(sqrt(b->area) / resolution);
+                                       : (float)(sqrt(b->surface->area) / resolution);
+}
+
+static exi_status refuse_texel_size(const build *b)
+{
+    return exi_fail_at(b->job->error, EXI_ERROR_LIMIT, b->scene->name, 0,
+                       "texels of %g m would number more than %.0f; give a larger texel size",
+                       b->settings->texel_size, MAX_TEXELS);
+}
+
+static exi_status chart_once(build *b)
+{
+    exi_charts_free(&b->charts);
+    exi_faces_free(&b->faces);
+    const exi_status status =
+        exi_charts_build(&b->surface->graph, &b->chart_settings, b->job, &b->charts);
+    if (status != EXI_OK || !b->chart_settings.may_cut)
+        return status;
+    return exi_subdivide(b->surface, &b->chart_settings, &b->charts, &b->faces)
+               ? EXI_OK
+               : exi_fail_memory(b->job->error);
+}
+
+static const exi_faces *faces_of(const build *b)
+{
+    return b->faces.items ? &b->faces : &b->surface->faces;
 }
 
 /* Makes the charts for pages of one resolution. With `merge`, a crowded page is tried again with a
@@ -53,10 +77,13 @@ static float finest_texel(const build *b, uint32_t resolution)
 static exi_status make_charts(build *b, uint32_t resolution, bool merge, bool *crowded)
 {
     const float texel = finest_texel(b, resolution);
-    b->chart_settings = (exi_chart_settings){b->density, texel, texel * (float)(resolution - 1)};
+    if (b->settings->texel_size > 0 && b->surface->area / texel / texel > MAX_TEXELS &&
+        b->settings->tracer)
+        return refuse_texel_size(b);
+    b->chart_settings = (exi_chart_settings){
+        b->surface->density, texel, texel * (float)(resolution - 1), b->settings->tracer != NULL};
     for (int round = 0;; round++) {
-        exi_charts_free(&b->charts);
-        exi_status status = exi_charts_build(&b->graph, &b->chart_settings, b->job, &b->charts);
+        const exi_status status = chart_once(b);
         *crowded =
             b->settings->texel_size == 0 &&
             b->charts.count > CROWDED_SHARE * exi_page_capacity(resolution, b->settings->padding);
@@ -79,7 +106,7 @@ static exi_status fail_to_fit(build *b, uint32_t resolution)
     for (uint32_t larger = 2; larger <= EXI_MAX_RESOLUTION; larger *= 2) {
         if (larger <= resolution || !charts_fit(b, larger))
             continue;
-        bool crowded;
+        bool crowded = false;
         exi_status status = make_charts(b, larger, true, &crowded);
         if (status != EXI_OK)
             return status;
@@ -101,11 +128,14 @@ static exi_status choose_charts(build *b)
     const uint32_t asked = b->settings->resolution;
     for (uint32_t resolution = asked ? asked : DEFAULT_RESOLUTION;; resolution *= 2) {
         const bool last = asked || resolution == EXI_MAX_RESOLUTION;
-        bool crowded;
+        bool crowded = false;
         exi_status status = make_charts(b, resolution, last, &crowded);
         if (status != EXI_OK)
             return status;
-        b->packing.layout = (exi_layout){.resolution = resolution, .padding = b->settings->padding};
+        b->packing.layout =
+            (exi_layout){.resolution = resolution,
+                         .padding = b->settings->padding,
+                         .thrifty = b->settings->demand && b->settings->texel_size == 0};
         if (last || !crowded)
             return charts_fit(b, resolution) ? EXI_OK : fail_to_fit(b, resolution);
     }
@@ -126,16 +156,16 @@ static exi_status check_texel_size(const build *b)
         longest = chart->size.x > longest->size.x ? chart : longest;
     }
     if (texels > MAX_TEXELS)
-        return exi_fail_at(b->job->error, EXI_ERROR_LIMIT, b->scene->name, 0,
-                           "texels of %g m would number more than %.0f; give a larger texel size",
-                           texel, MAX_TEXELS);
+        return refuse_texel_size(b);
     if (too_long > 0) {
-        const uint32_t object = b->scene->triangles[b->charts.triangles[longest->first]].object;
-        exi_job_warn(b->job,
-                     "%u triangles are longer than a page, and get texels of up to %.3g m instead "
-                     "of %.3g m; the longest is in \"%s\". Subdivide them or raise the resolution",
-                     too_long, longest->size.x / (float)(resolution - 1), texel,
-                     b->scene->objects[object].name);
+        const uint32_t side = faces_of(b)->items[b->charts.triangles[longest->first]].side;
+        const uint32_t object = b->scene->triangles[side / 2].object;
+        exi_job_warn(
+            b->job,
+            "%u triangles are longer than a page, and get texels of up to %.3g m instead "
+            "of %.3g m; the longest is in \"%s\". Let them be cut, or raise the resolution",
+            too_long, longest->size.x / (float)(resolution - 1), texel,
+            b->scene->objects[object].name);
     }
     return EXI_OK;
 }
@@ -143,14 +173,15 @@ static exi_status check_texel_size(const build *b)
 static exi_status pack(build *b)
 {
     exi_layout *layout = &b->packing.layout;
-    const float scale = exi_min(1 / finest_texel(b, layout->resolution), FLT_MAX / 2);
+    const float scale = exi_min(1 / finest_texel(b, layout->resolution), FLT_MAX / 4);
     uint64_t *orders = exi_pack_orders(&b->charts);
     b->packing.places = exi_alloc(b->charts.count, sizeof *b->packing.places);
     exi_status status;
     if (!orders || !b->packing.places) {
         status = exi_fail_memory(b->job->error);
     } else if (b->settings->texel_size == 0) {
-        status = exi_pack_one_page(&b->charts, orders, scale, b->job, &b->packing);
+        status = exi_pack_one_page(&b->charts, orders, layout->thrifty ? 2 * scale : scale, b->job,
+                                   &b->packing);
     } else {
         layout->scale = (exi_vec2){scale, scale};
         status = check_texel_size(b);
@@ -169,6 +200,7 @@ static double texels_per_area(const build *b)
 static void free_layout(build *b)
 {
     exi_charts_free(&b->charts);
+    exi_faces_free(&b->faces);
     free(b->packing.places);
 }
 
@@ -183,7 +215,9 @@ static exi_status cut_to_fill(build *b)
         build other = *b;
         other.chart_settings.page = page *= CUT_LENGTH;
         other.packing.places = NULL;
-        status = exi_charts_build(&b->graph, &other.chart_settings, b->job, &other.charts);
+        other.charts = (exi_charts){0};
+        other.faces = (exi_faces){0};
+        status = chart_once(&other);
         const bool worth_packing = status == EXI_OK && other.charts.count > b->charts.count &&
                                    other.charts.count <= (uint64_t)CUT_GROWTH * count &&
                                    charts_fit(&other, b->packing.layout.resolution);
@@ -233,83 +267,72 @@ static void write_chart(const build *b, uint32_t index, exi_atlas *atlas)
 
 static exi_status write_atlas(build *b, exi_atlas *atlas)
 {
-    const uint32_t count = b->scene->triangle_count;
+    const uint32_t count = faces_of(b)->count;
     const exi_layout *layout = &b->packing.layout;
-    *atlas = (exi_atlas){.resolution = layout->resolution,
-                         .page_count = b->packing.page_count,
-                         .chart_count = b->charts.count,
-                         .uvs = b->charts.flat,
-                         .borders = b->charts.borders,
-                         .chart = exi_alloc(count, sizeof *atlas->chart),
-                         .page = exi_alloc(count, sizeof *atlas->page),
-                         .texel_size = layout->one_page ? 1 / sqrt(texels_per_area(b))
-                                                        : b->settings->texel_size};
+    *atlas = (exi_atlas){
+        .resolution = layout->resolution,
+        .page_count = b->packing.page_count,
+        .chart_count = b->charts.count,
+        .faces = {exi_duplicate(faces_of(b)->items, count, sizeof(exi_face)), .count = count},
+        .uvs = b->charts.flat,
+        .borders = b->charts.borders,
+        .chart = exi_alloc(count, sizeof *atlas->chart),
+        .page = exi_alloc(count, sizeof *atlas->page),
+        .texel_size = layout->one_page ? 1 / sqrt(texels_per_area(b)) : b->settings->texel_size};
     b->charts.flat = NULL;
     b->charts.borders = NULL;
-    if (!atlas->chart || !atlas->page)
+    if (!atlas->chart || !atlas->page || !atlas->faces.items ||
+        !exi_faces_index(b->scene->triangle_count, &atlas->faces))
         return exi_fail_memory(b->job->error);
     for (uint32_t t = 0; t < count; t++)
         atlas->chart[t] = atlas->page[t] = EXI_NONE;
     for (uint32_t i = 0; i < b->charts.count; i++)
         write_chart(b, i, atlas);
-    /* A triangle without a chart follows the one before it, so that it does not divide its mesh. */
+    /* A face without a chart follows the one before it, so that it does not divide its mesh. */
     for (uint32_t t = 0; t < count; t++)
         if (atlas->page[t] == EXI_NONE)
             atlas->page[t] = t > 0 ? atlas->page[t - 1] : 0;
     return EXI_OK;
 }
 
-static exi_status find_density(build *b)
-{
-    const exi_scene *scene = b->scene;
-    const exi_demand *demand = b->settings->demand;
-    b->density = exi_alloc_zero(scene->triangle_count, sizeof *b->density);
-    if (!b->density)
-        return exi_fail_memory(b->job->error);
-    for (size_t i = 0; demand && i < demand->count; i++) {
-        const exi_demand_sample s = demand->samples[i];
-        b->density[s.side / 2] +=
-            s.density * s.density * s.density * s.area / scene->facets[s.side / 2].area;
-    }
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        b->density[t] = scene->objects[scene->triangles[t].object].texel_scale *
-                        (b->density[t] > 0 ? cbrtf(b->density[t]) : 1);
-        if (exi_scene_is_mapped(scene, t))
-            b->area += (double)scene->facets[t].area * b->density[t] * b->density[t];
-    }
-    return b->area > 0 ? EXI_OK
-                       : exi_fail_at(b->job->error, EXI_ERROR_INPUT, scene->name, 0,
-                                     "every mesh only casts shadows, so there is nothing to bake");
-}
-
 exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
                            exi_atlas *atlas)
 {
+    const uint32_t resolution = settings->resolution ? settings->resolution : DEFAULT_RESOLUTION;
     if (settings->keep_uv)
-        return exi_atlas_keep(
-            scene, settings->resolution ? settings->resolution : DEFAULT_RESOLUTION, job, atlas);
+        return exi_atlas_keep(scene, resolution, job, atlas);
     *atlas = (exi_atlas){0};
-    build b = {.scene = scene, .settings = settings, .job = job};
-    exi_status status =
-        exi_graph_build(scene, &b.graph) ? find_density(&b) : exi_fail_memory(job->error);
+    exi_surface surface;
+    build b = {.scene = scene, .settings = settings, .job = job, .surface = &surface};
+    exi_status status = exi_surface_build(scene, settings, resolution, job, &surface);
     if (status == EXI_OK)
         status = choose_charts(&b);
     if (status == EXI_OK)
         status = pack(&b);
     if (status == EXI_OK && settings->texel_size == 0)
         status = cut_to_fill(&b);
-    exi_graph_free(&b.graph);
     if (status == EXI_OK)
         status = write_atlas(&b, atlas);
     if (status != EXI_OK)
         exi_atlas_free(atlas);
     free_layout(&b);
-    free(b.density);
+    exi_surface_free(&surface);
     return status;
+}
+
+float exi_atlas_texel_width(const exi_atlas *atlas, const exi_scene *scene, uint32_t face)
+{
+    const exi_face *item = &atlas->faces.items[face];
+    const exi_vec2 *uv = atlas->uvs[face];
+    const float area = scene->facets[item->side / 2].area * exi_face_share(item);
+    const float on_page = (float)fabs(exi_turn(uv[0], uv[1], uv[2])) / 2;
+    return area > 0 && on_page > 0 ? sqrtf(area / on_page) / (float)atlas->resolution
+                                   : (float)atlas->texel_size;
 }
 
 void exi_atlas_free(exi_atlas *atlas)
 {
+    exi_faces_free(&atlas->faces);
     free(atlas->uvs);
     free(atlas->chart);
     free(atlas->page);

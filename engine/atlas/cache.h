@@ -7,7 +7,7 @@
 
 exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t hash,
                                   uint32_t triangles, exi_atlas *atlas, bool *found);
-void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t hash, uint32_t triangles,
+void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t hash,
                           const exi_atlas *atlas);
 
 #endif

@@ -194,6 +194,7 @@ static void accept(const builder *b, const exi_piece *piece, const survey *s, ex
     }
     t->chart.size = (exi_vec2){size.x * s->density, size.y * s->density};
     t->chart.fill = s->area / exi_max(size.x * size.y, s->area);
+    t->chart.density = piece->graph->hairline[piece->triangles[0]] ? 0 : s->density;
     t->accepted = true;
 }
 
@@ -235,7 +236,8 @@ static bool try_piece(const builder *b, trial *t)
     const float rectangle = size.x * size.y;
     const bool sprawls =
         s.area < SPRAWL_FILL * rectangle && rectangle - s.area > SPRAWL_WASTE * page * page;
-    if ((size.x > page || sprawls) && !cut_across(&piece, size.x, page, &cut))
+    const float longest = b->settings->may_cut ? INFINITY : page;
+    if ((size.x > longest || sprawls) && !cut_across(&piece, size.x, longest, &cut))
         return false;
     if (!cut)
         accept(b, &piece, &s, size, t);

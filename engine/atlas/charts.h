@@ -9,6 +9,7 @@ typedef struct exi_chart {
     uint32_t first, count; /* in exi_charts.triangles */
     exi_vec2 size;         /* of its rectangle, in metres x its density */
     float fill;            /* share of the rectangle inside triangles */
+    float density;         /* 0 if it has none of its own, and must stay whole */
 } exi_chart;
 
 typedef struct exi_charts {
@@ -24,14 +25,13 @@ typedef struct exi_chart_settings {
     const float *density; /* for each triangle */
     float texel;          /* what detail is measured against: a larger one merges harder */
     float page;           /* a chart is cut to be no longer than this, if its triangles allow */
+    bool may_cut;         /* that is left to exi_subdivide */
 } exi_chart_settings;
 
 /* The charts must be freed, whatever the status. */
 exi_status exi_charts_build(const exi_graph *graph, const exi_chart_settings *settings,
                             exi_job *job, exi_charts *charts);
 void exi_charts_free(exi_charts *charts);
-
-/* Steps of exi_charts_build. Each returns false if it ran out of memory. */
 
 static inline float exi_density_of(const exi_chart_settings *settings, uint32_t triangle)
 {

@@ -13,6 +13,9 @@ typedef struct exi_demand_sample {
     exi_vec2 at;   /* its middle, barycentric */
     float area;    /* square metres */
     float density; /* the texels a metre that it needs, over those of a typical texel */
+    /* The direction in which its light changes. Its length is the share of the change that runs
+     * that way; the rest runs every way. */
+    exi_vec3 across;
 } exi_demand_sample;
 
 /* The samples tile every side that gets a lightmap. Where one density must serve several, the cube

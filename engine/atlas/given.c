@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "engine/atlas/graph.h"
-#include "engine/atlas/piece.h"
 #include "engine/raster/raster.h"
 #include "engine/scene/object_list.h"
 
@@ -87,7 +86,7 @@ static exi_status find_charts(const exi_scene *scene, exi_job *job, exi_atlas *a
 {
     exi_graph graph;
     uint32_t *stack = exi_alloc(scene->triangle_count, sizeof *stack);
-    const bool ok = exi_graph_build(scene, &graph) && stack;
+    const bool ok = exi_graph_build(scene, NULL, &graph) && stack;
     for (uint32_t t = 0; t < scene->triangle_count; t++)
         atlas->chart[t] = EXI_NONE;
     for (uint32_t t = 0; ok && t < scene->triangle_count; t++)
@@ -171,7 +170,8 @@ exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, exi_job *
                          .chart = exi_alloc(count, sizeof *atlas->chart),
                          .page = exi_alloc_zero(count, sizeof *atlas->page),
                          .borders = exi_alloc_zero(count, sizeof *atlas->borders)};
-    exi_status status = atlas->uvs && atlas->chart && atlas->page && atlas->borders
+    exi_status status = exi_faces_whole(count, NULL, &atlas->faces) && atlas->uvs && atlas->chart &&
+                                atlas->page && atlas->borders
                             ? EXI_OK
                             : exi_fail_memory(job->error);
     for (uint32_t i = 0; status == EXI_OK && i < scene->object_count; i++)

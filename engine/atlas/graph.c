@@ -29,6 +29,7 @@ typedef struct pair {
 
 typedef struct matcher {
     exi_graph *graph;
+    const uint8_t *walled;
     uint8_t *states;   /* an edge_state for each edge */
     uint32_t *first;   /* for each vertex, and two more: where its bucket starts */
     uint64_t *buckets; /* sort words: the edge's other vertex, and the edge */
@@ -81,6 +82,8 @@ static bool add_pair(matcher *m, pair p)
     const exi_scene *scene = m->graph->scene;
     p.hard |= scene->objects[scene->triangles[p.a / 3].object].texel_scale !=
               scene->objects[scene->triangles[p.b / 3].object].texel_scale;
+    p.hard |= m->walled && (m->walled[p.a / 3] >> p.a % 3 | m->walled[p.b / 3] >> p.b % 3) & 1;
+    p.hard |= exi_scene_level(scene, p.a / 3) != exi_scene_level(scene, p.b / 3);
     m->pairs[m->pair_count++] = p;
     return true;
 }
@@ -105,7 +108,8 @@ static bool pair_fan(matcher *m, const uint64_t *fan, size_t count, bool smooth_
         const uint32_t a = (uint32_t)fan[i];
         for (size_t j = i + 1; j < count && m->states[a] == EDGE_OPEN; j++) {
             const uint32_t b = (uint32_t)fan[j];
-            if (m->states[b] != EDGE_OPEN || vertex_at(graph, a, 0) != vertex_at(graph, b, 1))
+            if (m->states[b] != EDGE_OPEN || vertex_at(graph, a, 0) != vertex_at(graph, b, 1) ||
+                exi_scene_level(graph->scene, a / 3) != exi_scene_level(graph->scene, b / 3))
                 continue;
             if (smooth_only && !(smooth_at(graph, a, b) && smooth_at(graph, b, a)))
                 continue;
@@ -210,13 +214,14 @@ static bool list_links(const matcher *m)
     return true;
 }
 
-bool exi_graph_build(const exi_scene *scene, exi_graph *graph)
+bool exi_graph_build(const exi_scene *scene, const uint8_t *walled, exi_graph *graph)
 {
     *graph = (exi_graph){.scene = scene};
     if (!exi_graph_weld(graph))
         return false;
     const uint32_t edges = 3 * scene->triangle_count;
     matcher m = {.graph = graph,
+                 .walled = walled,
                  .states = exi_alloc_zero(edges, sizeof *m.states),
                  .first = exi_alloc((size_t)scene->vertex_count + 2, sizeof *m.first),
                  .buckets = exi_alloc(edges, sizeof *m.buckets)};

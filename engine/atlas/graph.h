@@ -24,8 +24,9 @@ typedef struct exi_graph {
     exi_link *links;         /* none for hairlines and triangles that are not mapped */
 } exi_graph;
 
-/* Returns false if it ran out of memory. The graph must be freed either way. */
-bool exi_graph_build(const exi_scene *scene, exi_graph *graph);
+/* `walled` is NULL, or has bit i set for each triangle whose edge i lies under a wall. Returns
+ * false if it ran out of memory. The graph must be freed either way. */
+bool exi_graph_build(const exi_scene *scene, const uint8_t *walled, exi_graph *graph);
 void exi_graph_free(exi_graph *graph);
 
 EXI_INLINE exi_vec3 exi_graph_corner(const exi_graph *graph, uint32_t triangle, int corner)

@@ -17,6 +17,7 @@ typedef struct exi_layout {
     uint32_t resolution, padding;
     exi_vec2 scale; /* texels a metre at a density of 1, across and down the page */
     bool one_page;
+    bool thrifty;   /* small and thin charts, which are mostly border, get fewer texels */
     uint32_t order; /* below EXI_PACK_ORDERS */
 } exi_layout;
 

@@ -6,6 +6,7 @@
 #ifndef EXI_ENGINE_ATLAS_PIECE_H
 #define EXI_ENGINE_ATLAS_PIECE_H
 
+#include "engine/atlas/faces.h"
 #include "engine/atlas/graph.h"
 
 #include <stdatomic.h>
@@ -60,17 +61,5 @@ EXI_INLINE unsigned exi_piece_border(const exi_piece *piece, uint32_t member)
             border &= ~(1u << link->edge);
     return border;
 }
-
-/* Twice the signed area. */
-EXI_INLINE double exi_turn(exi_vec2 a, exi_vec2 b, exi_vec2 c)
-{
-    return ((double)b.x - a.x) * ((double)c.y - a.y) - ((double)b.y - a.y) * ((double)c.x - a.x);
-}
-
-/* flatten.c. Each keeps the piece's area. */
-
-/* verify.c */
-
-/* split.c. A split reorders the members into connected parts, and sets `part_sizes`. */
 
 #endif

@@ -15,16 +15,29 @@ static const float ROUNDING_MARGIN = 0.01f;
 /* Nothing fits in the gaps of a chart that is this full. */
 static const float BLOCK_FILL = 0.99f;
 
+/* No chart is shortened to less than this share for being thin. */
+static const float MOST_THRIFT = 0.35f;
+
 static uint32_t whole_texels(float length, uint32_t resolution)
 {
     return (uint32_t)exi_clamp(length + 0.5f, 1, (float)(resolution - 1));
 }
 
+/* Blur along a side errs in proportion to the chart's area, but a further column of texels costs
+ * its height and a border. The length that balances them falls with the root of their ratio. */
+static float thrift(float across)
+{
+    return exi_max(sqrtf(across / (exi_max(across, 1) + 1)), MOST_THRIFT);
+}
+
 exi_place exi_place_chart(const exi_chart *chart, const exi_layout *layout, uint32_t turns)
 {
-    const exi_vec2 size = turns % 2 ? (exi_vec2){chart->size.y, chart->size.x} : chart->size;
-    return (exi_place){.width = whole_texels(size.x * layout->scale.x, layout->resolution),
-                       .height = whole_texels(size.y * layout->scale.y, layout->resolution),
+    exi_vec2 size = turns % 2 ? (exi_vec2){chart->size.y, chart->size.x} : chart->size;
+    size = (exi_vec2){size.x * layout->scale.x, size.y * layout->scale.y};
+    if (layout->thrifty)
+        size = (exi_vec2){size.x * thrift(size.y), size.y * thrift(size.x)};
+    return (exi_place){.width = whole_texels(size.x, layout->resolution),
+                       .height = whole_texels(size.y, layout->resolution),
                        .turns = turns};
 }
 

@@ -3,14 +3,13 @@
 #include "engine/bake/state.h"
 
 #include "base/memory.h"
-#include "engine/atlas/cache.h"
 #include "engine/bake/budget.h"
-#include "engine/bake/density.h"
 #include "engine/bake/faults.h"
 #include "engine/bake/groups.h"
 #include "engine/bake/hash.h"
+#include "engine/bake/mapping.h"
 #include "engine/bake/pages.h"
-#include "engine/material/hash.h"
+#include "engine/bake/shut_lamps.h"
 #include "engine/probes/probes.h"
 
 #include <string.h>
@@ -151,58 +150,6 @@ static exi_status run_survey(exi_baking *b, uint32_t patches)
                             : status;
 }
 
-static exi_status find_atlas(exi_baking *b)
-{
-    exi_bake *bake = b->bake;
-    const exi_bake_options *options = &bake->options;
-    const uint32_t triangles = bake->scene->triangle_count;
-    const double choices[] = {options->resolution, options->texel_size, options->padding,
-                              options->keep_uv};
-    const uint64_t hash =
-        options->cache ? exi_hash_geometry(exi_hash(0, choices, sizeof choices), bake->scene) : 0;
-    exi_status status = exi_cache_recall_atlas(&b->job, options->cache, hash, triangles,
-                                               &bake->atlas, &bake->info.reused_atlas);
-    if (status != EXI_OK || bake->info.reused_atlas)
-        return status;
-
-    /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
-    const bool even = options->texel_size > 0 || options->cache || options->keep_uv;
-    const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, NULL};
-    exi_demand demand = {0};
-    if (!even)
-        status = exi_texel_demand(&trial, texels_expected(bake), &b->job, &demand);
-    const exi_atlas_settings settings = {.resolution = options->resolution,
-                                         .texel_size = options->texel_size,
-                                         .padding = options->padding,
-                                         .demand = even ? NULL : &demand,
-                                         .keep_uv = options->keep_uv};
-    if (status == EXI_OK)
-        status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
-    free(demand.samples);
-    if (status == EXI_OK)
-        exi_cache_keep_atlas(&b->job, options->cache, hash, triangles, &bake->atlas);
-    return status;
-}
-
-static exi_status build_atlas(exi_baking *b)
-{
-    exi_bake *bake = b->bake;
-    exi_status status = exi_job_begin(&b->job, "atlas");
-    if (status == EXI_OK)
-        status = find_atlas(b);
-    if (status != EXI_OK)
-        return status;
-    b->job.hash = exi_hash(b->job.hash, bake->atlas.uvs,
-                           bake->scene->triangle_count * sizeof *bake->atlas.uvs);
-    bake->info.pages = bake->atlas.page_count;
-    bake->info.resolution = bake->atlas.resolution;
-    bake->info.overlapping_texels = bake->atlas.overlapping_texels;
-    bake->info.charts = bake->atlas.chart_count;
-    bake->info.coverage = bake->atlas.coverage;
-    bake->info.texel_size = bake->atlas.texel_size;
-    return exi_check_memory(b, bake->atlas.resolution, bake->atlas.page_count);
-}
-
 static exi_status light_once(exi_baking *b)
 {
     /* A budget of another size needs a survey of its own. */
@@ -260,9 +207,11 @@ static exi_status run(exi_baking *b)
     if (status == EXI_OK)
         status = run_survey(b, usual_survey(bake));
     if (status == EXI_OK)
+        exi_warn_of_shut_lamps(bake->tracer, &b->job);
+    if (status == EXI_OK)
         status = exi_warn_of_faults(bake->scene, &b->survey, &b->job);
     if (status == EXI_OK)
-        status = build_atlas(b);
+        status = exi_bake_map(b, texels_expected(bake));
     if (status == EXI_OK)
         status = light(b);
     if (status == EXI_OK && bake->probes.coefficients)
@@ -293,6 +242,7 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     exi_status status = check_options(scene, &ours, error);
     if (status != EXI_OK)
         return status;
+    ours.cut_triangles |= for_render;
     if (ours.solver)
         ours.solver = exi_solver_name(exi_solver_find(ours.solver));
 

@@ -16,7 +16,7 @@ enum {
 };
 
 /* The outer points lie this share of the way from the middle to the corners. */
-static const float SPREAD = 0.85f;
+static const float SPREAD = 0.96f;
 
 /* Light below this share of the cell's brightest counts as that much: a black shadow's edge shows
  * no more than a very dark one's. */
@@ -24,6 +24,9 @@ static const float DEEPEST_SHADOW = 0.05f;
 
 /* A kink below this is not worth a second look. */
 static const float FAINT_KINK = 0.004f;
+
+/* And one above this is taken for the edge of a shadow. */
+static const float SHARP_KINK = 0.05f;
 
 /* Survey light below this share of the typical irradiance is the solver's rounding. */
 static const float NO_LIGHT = 1e-6f;
@@ -41,6 +44,7 @@ typedef struct batch {
     exi_light_cell *cells[CELLS_A_BUNDLE];
     int count;
     uint64_t seed, rays;
+    const exi_tracer *tracer; /* for their level of detail */
     exi_bundle bundle;
     float ambient[CELLS_A_BUNDLE];
     int backs[EXI_LANES]; /* how many of each point's rays met one */
@@ -89,11 +93,12 @@ static void note_hit(const trying *t, const exi_packet_hits *hits, int lane, int
     exi_light_cell *cell = b->cells[lane / POINTS];
     const uint32_t side = hits->side[lane];
     const exi_vec2 at = {hits->u[lane], hits->v[lane]};
-    cell->distances[RAYS_A_POINT * (lane % POINTS) + ray] =
-        side == EXI_NONE ? INFINITY : hits->t[lane];
-    if (side == EXI_NONE) {
-        cell->shut_in = false;
-    } else if (is_inner(t, side)) {
+    cell->distances[RAYS_A_POINT * (lane % POINTS) + ray] = side == EXI_NONE    ? INFINITY
+                                                            : is_inner(t, side) ? -hits->t[lane]
+                                                                                : hits->t[lane];
+    if (side == EXI_NONE)
+        return;
+    if (is_inner(t, side)) {
         const exi_radiosity *survey = t->trial->survey;
         b->backs[lane]++;
         cell->backs_lit &=
@@ -101,13 +106,18 @@ static void note_hit(const trying *t, const exi_packet_hits *hits, int lane, int
             t->no_light;
     } else if (hits->t[lane] < cell->landings[0].blur) {
         cell->landings[0] = (exi_landing){side, at, hits->t[lane]};
+        /* Light changes toward the nearest wall. */
+        const exi_vec3 wall = exi_side_normal(t->scene, side);
+        const exi_vec3 plane = exi_lane(&b->bundle.plane, lane);
+        cell->near_across = exi_add_scaled(wall, plane, -exi_dot(wall, plane));
     }
 }
 
 static void look_round(const trying *t, batch *b)
 {
     for (int i = 0; i < b->count; i++) {
-        b->cells[i]->shut_in = b->cells[i]->backs_lit = true;
+        b->cells[i]->near_across = b->cells[i]->kink_across = exi_v3(0, 0, 0);
+        b->cells[i]->backs_lit = true;
         b->cells[i]->landings[0] = b->cells[i]->landings[1] =
             (exi_landing){.side = EXI_NONE, .blur = FLT_MAX};
     }
@@ -120,7 +130,7 @@ static void look_round(const trying *t, batch *b)
         exi_bundle_aim_through(&b->bundle,
                                exi_cell_of(EXI_HEMISPHERE, RAYS_A_POINT, 1, (uint32_t)ray),
                                exi_subseed(b->seed, (uint64_t)ray), &packet);
-        exi_trace_packet(t->trial->tracer, &packet, &hits);
+        exi_trace_packet(b->tracer, &packet, &hits);
         for (int lane = 0; lane < POINTS * b->count; lane++)
             note_hit(t, &hits, lane, ray, b);
     }
@@ -141,17 +151,20 @@ static exi_lights rough_lights(const exi_lights *lights, uint64_t seed,
         suns[i] = lights->suns[i];
     const exi_glare_sample *glare =
         &lights->glare[seed % ((size_t)EXI_GLARE_SIDE * EXI_GLARE_SIDE)];
-    suns[rough.sun_count++] =
-        (exi_punctual){.direction = exi_scale(glare->direction, -1), .intensity = glare->value};
+    suns[rough.sun_count++] = (exi_punctual){.direction = exi_scale(glare->direction, -1),
+                                             .intensity = glare->value,
+                                             .cone_offset = 1,
+                                             .cos_outer = -1,
+                                             .is_sun = true};
     rough.suns = suns;
     rough.glare = NULL;
     return rough;
 }
 
-/* Points inside a solid are left out: their darkness is no shadow. */
+/* Points inside a solid do not count: their darkness is no shadow. */
 static float kink_of(const batch *b, int index, const float *levels)
 {
-    float brightest = 0, logs[POINTS], sum = 0, count = 0;
+    float brightest = 0, kink = 0;
     for (int point = 0; point < POINTS; point++)
         brightest = exi_max(brightest, levels[point]);
     if (!(brightest > 0))
@@ -160,27 +173,24 @@ static float kink_of(const batch *b, int index, const float *levels)
     for (int point = 0; point < POINTS; point++) {
         if (levels[point] == 0 && b->backs[POINTS * index + point] == RAYS_A_POINT)
             return 0;
-        logs[point] = logf(1 + levels[point] / base);
-        sum += point ? logs[point] : 0;
-        count += point ? 1.0f : 0;
+        kink += logf(1 + levels[point] / base) * (point ? -1.0f / (POINTS - 1) : 1);
     }
-    return logs[0] - sum / count;
+    return kink;
 }
 
 /* Follows the sun on past each cell that it lights, to where the cell's shadow falls. */
-static void cast_shadows(const trying *t, const exi_punctual *sun, const exi_direct *direct,
-                         batch *b)
+static void cast_shadows(const trying *t, const exi_punctual *sun, const float *levels, batch *b)
 {
     for (int i = 0; i < b->count; i++) {
         exi_light_cell *cell = b->cells[i];
-        if (!(exi_sum(exi_lane(&direct->sun, POINTS * i)) > 0))
+        if (!(levels[(ptrdiff_t)POINTS * i] > 0))
             continue;
         const exi_vec3 behind = exi_add_scaled(exi_lane(&b->bundle.position, POINTS * i),
                                                exi_lane(&b->bundle.plane, POINTS * i),
                                                -2 * t->scene->facets[cell->side / 2].offset);
-        exi_hit hit = exi_trace(t->trial->tracer, behind, sun->direction, FLT_MAX);
+        exi_hit hit = exi_trace(b->tracer, behind, sun->direction, FLT_MAX);
         if (hit.side != EXI_NONE && hit.side % 2) /* the far wall of a solid */
-            hit = exi_trace(t->trial->tracer,
+            hit = exi_trace(b->tracer,
                             exi_add_scaled(exi_scene_point(t->scene, hit.side / 2, hit.at),
                                            t->scene->facets[hit.side / 2].normal,
                                            t->scene->facets[hit.side / 2].offset),
@@ -190,10 +200,11 @@ static void cast_shadows(const trying *t, const exi_punctual *sun, const exi_dir
     }
 }
 
-/* Sets the signed kinks of one rough lighting. Returns whether any is worth a second look. */
-static bool light_once(const trying *t, int round, batch *b, float kinks[CELLS_A_BUNDLE])
+/* One rough lighting, with channels added. The same round gives the same samples of the lights. */
+static void light_points(const trying *t, uint64_t round, const exi_bundle *bundle, batch *b,
+                         float levels[EXI_LANES])
 {
-    const uint64_t seed = exi_subseed(b->seed, RAYS_A_POINT + (uint64_t)round);
+    const uint64_t seed = exi_subseed(b->seed, RAYS_A_POINT + round);
     exi_punctual suns[MOST_SUNS];
     const exi_lights lights = rough_lights(t->trial->lights, seed, suns);
     const exi_direct_settings settings = {
@@ -201,24 +212,61 @@ static bool light_once(const trying *t, int round, batch *b, float kinks[CELLS_A
     const exi_direct_query query = {.tracer = t->trial->tracer,
                                     .lights = &lights,
                                     .settings = &settings,
-                                    .bundle = &b->bundle,
+                                    .bundle = bundle,
                                     .seed = seed};
     exi_direct direct;
     exi_direct_light(&query, &direct);
     b->rays += direct.rays;
-    if (round == 0 && lights.sun_count > 0)
-        cast_shadows(t, &lights.suns[seed % lights.sun_count], &direct, b);
-    bool kinked = false;
-    for (int i = 0; i < b->count; i++) {
-        float levels[POINTS];
-        for (int point = 0; point < POINTS; point++) {
-            levels[point] = exi_sum(exi_direct_total(&direct, POINTS * i + point));
-            b->cells[i]->shut_in &= levels[point] == 0;
-        }
-        kinks[i] = kink_of(b, i, levels);
-        kinked |= fabsf(kinks[i]) > FAINT_KINK;
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        levels[lane] = exi_sum(exi_direct_total(&direct, lane));
+    if (round == 0 && bundle == &b->bundle && lights.sun_count > 0)
+        cast_shadows(t, &lights.suns[seed % lights.sun_count], levels, b);
+}
+
+/* The lanes of a cell's corners, starting with the one whose light is least like the others'. */
+static void order_corners(const float *levels, int index, int lanes[3])
+{
+    const float *level = &levels[POINTS * index + 1];
+    const int odd = exi_largest_axis(exi_v3(
+        -fabsf(level[1] - level[2]), -fabsf(level[2] - level[0]), -fabsf(level[0] - level[1])));
+    for (int i = 0; i < 3; i++)
+        lanes[i] = POINTS * index + 1 + (odd + i) % 3;
+}
+
+/* A shadow's edge cuts off one corner. Two more points on each side from there tell how it runs. */
+static void follow_edges(const trying *t, const float *levels, batch *b)
+{
+    exi_bundle bundle = b->bundle;
+    int lanes[CELLS_A_BUNDLE][3];
+    for (int lane = 0; lane < EXI_LANES; lane++) {
+        const int index = lane / POINTS;
+        order_corners(levels, index, lanes[index]);
+        exi_set_lane(&bundle.position, lane,
+                     exi_lerp(exi_lane(&b->bundle.position, lanes[index][0]),
+                              exi_lane(&b->bundle.position, lanes[index][1 + lane / 2 % 2]),
+                              (float)(1 + lane % 2) / 3));
+        bundle.live[lane] = index < b->count && b->cells[index]->kink > SHARP_KINK ? 1 : 0;
     }
-    return kinked;
+    if (exi_bundle_live_count(&bundle) == 0)
+        return;
+    float between[EXI_LANES];
+    light_points(t, 0, &bundle, b, between);
+    for (int i = 0; i < b->count; i++) {
+        exi_vec3 crossings[2];
+        bool parted = b->cells[i]->kink > SHARP_KINK;
+        for (int side = 0; side < 2; side++) {
+            const float near = levels[lanes[i][0]], far = levels[lanes[i][1 + side]];
+            float along = 1.0f / 6;
+            for (int k = POINTS * i + 2 * side; k < POINTS * i + 2 * side + 2; k++)
+                along += fabsf(between[k] - near) < fabsf(between[k] - far) ? 1.0f / 3 : 0;
+            parted &= fabsf(near - far) > SHARP_KINK * exi_max(near, far);
+            crossings[side] = exi_lerp(exi_lane(&b->bundle.position, lanes[i][0]),
+                                       exi_lane(&b->bundle.position, lanes[i][1 + side]), along);
+        }
+        if (parted)
+            b->cells[i]->kink_across = exi_normalize(exi_cross(
+                exi_lane(&b->bundle.plane, POINTS * i), exi_sub(crossings[1], crossings[0])));
+    }
 }
 
 /* Each sample of a wide light casts a hard shadow, but no two cast it in the same place. So a kink
@@ -228,29 +276,40 @@ static void try_batch(const trying *t, batch *b)
     for (int i = 0; i < CELLS_A_BUNDLE; i++)
         place_points(t, i, b);
     look_round(t, b);
-    float first[CELLS_A_BUNDLE], second[CELLS_A_BUNDLE];
-    const bool again =
-        light_once(t, 0, b, first) && (t->trial->lights->count > 0 || t->trial->lights->glare);
-    if (again)
-        light_once(t, 1, b, second);
+    float first[EXI_LANES], second[EXI_LANES];
+    light_points(t, 0, &b->bundle, b, first);
+    bool kinked = false;
     for (int i = 0; i < b->count; i++) {
-        const float other = again ? second[i] : first[i];
-        b->cells[i]->kink = first[i] * other > 0 ? exi_min(fabsf(first[i]), fabsf(other)) : 0;
-        int backs = 0;
-        for (int point = 0; point < POINTS; point++)
-            backs += b->backs[POINTS * i + point];
-        b->cells[i]->shut_in &= 2 * backs >= EXI_CELL_RAYS;
+        b->cells[i]->kink = kink_of(b, i, &first[(ptrdiff_t)POINTS * i]);
+        kinked |= fabsf(b->cells[i]->kink) > FAINT_KINK;
     }
+    const bool again = kinked && (t->trial->lights->count > 0 || t->trial->lights->glare);
+    if (again)
+        light_points(t, 1, &b->bundle, b, second);
+    for (int i = 0; i < b->count; i++) {
+        const float one = b->cells[i]->kink;
+        const float other = again ? kink_of(b, i, &second[(ptrdiff_t)POINTS * i]) : one;
+        b->cells[i]->kink = one * other > 0 ? exi_min(fabsf(one), fabsf(other)) : 0;
+    }
+    follow_edges(t, first, b);
+}
+
+static uint32_t level_of(const trying *t, size_t listed)
+{
+    return exi_scene_level(t->scene, t->cells[t->list[listed]].side / 2);
 }
 
 static bool try_cells(void *context, exi_range range)
 {
     const trying *t = context;
     uint64_t rays = 0;
-    for (size_t first = range.begin; first < range.end; first += CELLS_A_BUNDLE) {
-        batch b = {.seed = exi_subseed(0, t->list[first])};
-        for (; b.count < CELLS_A_BUNDLE && first + (size_t)b.count < range.end; b.count++)
-            b.cells[b.count] = &t->cells[t->list[first + (size_t)b.count]];
+    for (size_t next = range.begin; next < range.end;) {
+        const uint32_t level = level_of(t, next);
+        batch b = {.seed = exi_subseed(0, t->list[next]),
+                   .tracer = exi_tracer_for_level(t->trial->tracer, level),
+                   .bundle.level = level};
+        while (b.count < CELLS_A_BUNDLE && next < range.end && level_of(t, next) == level)
+            b.cells[b.count++] = &t->cells[t->list[next++]];
         try_batch(t, &b);
         rays += b.rays;
     }

@@ -29,12 +29,19 @@ static const float LANDING_SLACK = 3;
 /* Detail is the share of the light that a texel of one metre would get wrong. That of an edge
  * follows from the chance that it parts a cell's points. That of smooth light was fitted to the
  * yardstick's real scenes. */
-static const float EDGE_DETAIL = 2.1f;
-static const float SMOOTH_DETAIL = 0.1f;
+static const float EDGE_DETAIL = 3;
+static const float SMOOTH_DETAIL = 0.2f;
 
-/* A cell that seems shut in is still a room, wound inside out, if its view is this many texels deep
- * and the survey found light there. */
-static const float ROOM_DEPTH = 16;
+/* Someone needs about this much room, as a share of what the page's side stands for. */
+static const float ROOM = 0.02f;
+
+/* Backs that have light may be a room that was wound inside out. They count as this much space. */
+static const float INSIDE_OUT = 0.03f;
+
+/* A cell's few points may miss an edge, so it takes this share from the cell that it was split
+ * from.
+ */
+static const float INHERITED = 0.25f;
 
 /* These shares of the texels are spread evenly, at most, over what can be seen and what cannot. */
 static const float EVEN_SHARE = 0.06f;
@@ -71,7 +78,8 @@ static exi_light_cell make_cell(const field *f, uint32_t side, exi_vec2 a, exi_v
         .side = side,
         .corner = {corner[first], corner[(first + 1) % 3], corner[(first + 2) % 3]},
         .area = area,
-        .perimeter = exi_sum(exi_load3(length))};
+        .perimeter = exi_sum(exi_load3(length)),
+        .prior = -1};
 }
 
 /* A sliver counts by its length. */
@@ -87,6 +95,12 @@ static exi_vec2 middle_of_edge(const exi_light_cell *cell)
     return exi_barycentric_2d(cell->corner, (exi_vec2){0.5f, 0});
 }
 
+static float edges_in(const field *f, const exi_light_cell *cell)
+{
+    const float own = EDGE_DETAIL * cell->kink / exi_max(cell->perimeter, 4 * f->texel);
+    return cell->prior < 0 ? own : own + INHERITED * (cell->prior - own);
+}
+
 static bool split(field *f, size_t index)
 {
     if (f->count > UINT32_MAX - 2 ||
@@ -98,6 +112,7 @@ static bool split(field *f, size_t index)
     for (int half = 0; half < 2; half++) {
         f->cells[f->count] =
             make_cell(f, cell->side, corner[half], middle, corner[2], cell->area / 2);
+        f->cells[f->count].prior = index < f->tried ? edges_in(f, cell) : cell->prior;
         f->cells[f->count++].density = cell->density;
     }
     return true;
@@ -185,25 +200,43 @@ static bool plant(field *f)
     return split_under_lamps(f);
 }
 
-/* 0 for what nobody can see. */
-static float detail_of(const exi_light_cell *cell, float texel)
+typedef struct detail {
+    float smooth, edges;
+    float exposure; /* the share of its view from which someone could look at it */
+} detail;
+
+static detail detail_of(const field *f, const exi_light_cell *cell)
 {
-    float nearness = 0, open = 0, deep = 0;
+    const float texel = f->texel, room = ROOM * texel * (float)sqrt(f->texels);
+    float nearness = 0, exposure = 0;
     for (int ray = 0; ray < EXI_CELL_RAYS; ray++) {
-        const float near = texel / (cell->distances[ray] + texel);
-        nearness += near / EXI_CELL_RAYS;
-        open += (1 - near) * (1 - near) / EXI_CELL_RAYS;
-        deep += cell->distances[ray] > ROOM_DEPTH * texel ? 1.0f / EXI_CELL_RAYS : 0;
+        const float distance = cell->distances[ray];
+        const float trust = distance > 0 ? 1 : cell->backs_lit ? INSIDE_OUT : 0;
+        nearness += texel / (fabsf(distance) + 2 * texel) / EXI_CELL_RAYS;
+        exposure += trust * (1 - room * room / (distance * distance + room * room)) / EXI_CELL_RAYS;
     }
-    if (cell->shut_in && !(cell->backs_lit && deep >= 0.5f))
+    /* A curved surface is as near to itself as its radius. */
+    const float bend = 4 * cell->bend * texel;
+    nearness += bend / (cell->perimeter + bend);
+    return (detail){(SMOOTH_DETAIL * nearness + 0.0f) / texel, edges_in(f, cell), exposure};
+}
+
+/* What a cell's density is the cube root of; 0 for what nobody can see. */
+static float weight_of(const field *f, const exi_light_cell *cell)
+{
+    const detail d = detail_of(f, cell);
+    if (d.exposure == 0)
         return 0;
-    /* Smooth light errs with the square of the texel over the distance to other surfaces, or over
-     * the radius of curvature. Little of a narrow gap is in view. */
-    const float bend = cell->bend * texel * 4;
-    nearness += 1 * bend / (cell->perimeter + bend);
-    const float smooth = SMOOTH_DETAIL * nearness * sqrtf(nearness) / texel;
-    const float edges = EDGE_DETAIL * cell->kink / exi_max(cell->perimeter, 3 * texel);
-    return (smooth + edges) * powf(open, 2) * exi_max(cell->diffuse, LEAST_DIFFUSE) + FLT_MIN;
+    return (d.smooth + d.edges) * powf(d.exposure, 1.5f) * exi_max(cell->diffuse, LEAST_DIFFUSE) +
+           FLT_MIN;
+}
+
+static exi_vec3 across_of(const field *f, const exi_light_cell *cell)
+{
+    const detail d = detail_of(f, cell);
+    const bool edged = d.edges > d.smooth && cell->kink > 0;
+    return exi_scale(edged ? cell->kink_across : cell->near_across,
+                     (edged ? d.edges : 0.7f * d.smooth) / (d.smooth + d.edges + FLT_MIN));
 }
 
 /* Sets every cell's density, and the typical texel that follows from them. */
@@ -214,17 +247,18 @@ static void share_out(field *f)
     for (exi_light_cell *cell = f->cells; cell < end; cell++) {
         if (cell->halves)
             continue;
-        cell->density = cbrtf(detail_of(cell, f->texel));
+        cell->density = cbrtf(weight_of(f, cell));
         asked += (double)cell->area * cell->density * cell->density;
-        *(cell->density > 0 ? &seen : &hidden) += cell->area;
+        seen += cell->area * detail_of(f, cell).exposure;
+        hidden += cell->density > 0 ? 0 : cell->area;
     }
     /* From here, a density's square is the share of the texels on a square metre. */
     double typical = 0;
     for (exi_light_cell *cell = f->cells; cell < end; cell++) {
         if (cell->halves || cell->density == 0)
             continue;
-        const double square =
-            (1 - EVEN_SHARE) * cell->density * cell->density / asked + EVEN_SHARE / seen;
+        const double square = (1 - EVEN_SHARE) * cell->density * cell->density / asked +
+                              EVEN_SHARE * detail_of(f, cell).exposure / seen;
         cell->density = (float)sqrt(square);
         typical += cell->area * square * cell->density;
     }
@@ -274,7 +308,7 @@ static bool list_samples(const field *f, exi_demand *demand)
         if (!cell->halves)
             demand->samples[demand->count++] = (exi_demand_sample){
                 cell->side, exi_barycentric_2d(cell->corner, (exi_vec2){1.0f / 3, 1.0f / 3}),
-                cell->area, cell->density};
+                cell->area, cell->density, across_of(f, cell)};
     }
     return demand->samples != NULL;
 }

@@ -49,13 +49,16 @@ uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uv
     if (triangle >= scene->triangle_count ||
         scene->objects[scene->triangles[triangle].object].shadows_only)
         return EXI_NONE;
+    const uint32_t *face = &bake->atlas.faces.first[exi_side(triangle, false)];
+    if (face[1] - face[0] != 1)
+        return EXI_NONE;
     const bool mirrored = scene->objects[scene->triangles[triangle].object].mirrored;
     for (size_t corner = 0; corner < 3; corner++) {
-        const exi_vec2 uv = bake->atlas.uvs[triangle][mirrored ? (3 - corner) % 3 : corner];
+        const exi_vec2 uv = bake->atlas.uvs[*face][mirrored ? (3 - corner) % 3 : corner];
         uvs[2 * corner] = uv.x;
         uvs[2 * corner + 1] = uv.y;
     }
-    return bake->atlas.page[triangle];
+    return bake->atlas.page[*face];
 }
 
 bool exi_bake_wants_layer(const exi_bake_options *options, exi_layer_kind kind)

@@ -1,17 +1,15 @@
 #include "engine/render/baked.h"
 
-exi_vec3 exi_baked_layer(const exi_bake *bake, const exi_image *pages, uint32_t triangle,
-                         exi_vec2 at)
+exi_vec3 exi_baked_layer(const exi_bake *bake, const exi_image *pages, uint32_t side, exi_vec2 at)
 {
-    return exi_image_bilinear(&pages[bake->atlas.page[triangle]],
-                              exi_barycentric_2d(bake->atlas.uvs[triangle], at), EXI_WRAP_CLAMP,
-                              EXI_WRAP_CLAMP);
+    const exi_atlas_point point = exi_atlas_locate(&bake->atlas, side, at);
+    return exi_image_bilinear(&pages[point.page], point.uv, EXI_WRAP_CLAMP, EXI_WRAP_CLAMP);
 }
 
 exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at)
 {
     if (exi_baked_has_map(bake, side))
-        return exi_baked_layer(bake, bake->pages, side / 2, at);
+        return exi_baked_layer(bake, bake->pages, side, at);
     const exi_patches *patches = &bake->system.patches;
     return patches->count ? bake->patch_light[exi_patch_at(patches, side, at)].irradiance
                           : exi_v3(0, 0, 0);

@@ -12,15 +12,14 @@ typedef struct exi_sight {
     exi_vec3 reflected; /* radiance: albedo x E / pi */
 } exi_sight;
 
-/* Backs have no lightmap, nor have objects that only cast shadows. */
+/* Most backs have no lightmap, nor have objects that only cast shadows. */
 EXI_INLINE bool exi_baked_has_map(const exi_bake *bake, uint32_t side)
 {
-    return side % 2 == 0 && bake->atlas.page[side / 2] != EXI_NONE;
+    return exi_atlas_maps(&bake->atlas, side);
 }
 
-/* Reads a layer's pages on a front that has a map. */
-exi_vec3 exi_baked_layer(const exi_bake *bake, const exi_image *pages, uint32_t triangle,
-                         exi_vec2 at);
+/* Reads a layer's pages on a side that has a map. */
+exi_vec3 exi_baked_layer(const exi_bake *bake, const exi_image *pages, uint32_t side, exi_vec2 at);
 
 /* Irradiance from the lightmap, or else from the radiosity solution if the bake has one. */
 exi_vec3 exi_baked_irradiance(const exi_bake *bake, uint32_t side, exi_vec2 at);

@@ -169,9 +169,8 @@ static void shade(const drawing *d, exi_hit hit, exi_vec3 ray, const exi_bsdf *b
     exi_vec3 ambient = exi_load3(d->frame->options.ambient);
     if (mapped) {
         const exi_vec3 all = exi_baked_irradiance(bake, hit.side, hit.at);
-        ambient = d->ambient
-                      ? exi_min3(exi_baked_layer(bake, d->ambient, hit.side / 2, hit.at), all)
-                      : exi_v3(0, 0, 0);
+        ambient = d->ambient ? exi_min3(exi_baked_layer(bake, d->ambient, hit.side, hit.at), all)
+                             : exi_v3(0, 0, 0);
         light.near = exi_sub(all, ambient);
     }
     const exi_vec3 spread = exi_scale(weight, 1 / EXI_PI_F);

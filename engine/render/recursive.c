@@ -155,9 +155,9 @@ static float add_indirect(const tracing *t, wave *w, int i, const landing *at, b
         return 0;
     }
     if (t->ambient)
-        ambient = exi_baked_layer(frame->bake, t->ambient, side / 2, hit.at);
+        ambient = exi_baked_layer(frame->bake, t->ambient, side, hit.at);
     if (t->caustics)
-        caustics = exi_baked_layer(frame->bake, t->caustics, side / 2, hit.at);
+        caustics = exi_baked_layer(frame->bake, t->caustics, side, hit.at);
     add(t, w, i, EXI_COMPONENT_INDIRECT, exi_mul(color, ambient));
     add(t, w, i, EXI_COMPONENT_CAUSTICS, exi_mul(color, caustics));
     return exi_sum(ambient) + exi_sum(caustics);

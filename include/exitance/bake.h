@@ -68,6 +68,12 @@ typedef struct exi_bake_options {
     const exi_store *checkpoints;
     float checkpoint_seconds; /* between checkpoints; default 30 */
     exi_farm farm; /* every rank gets the whole result, with the same bits as one process */
+
+    /* Lets the atlas cut triangles: along walls, where density should vary, and to fit a page. It
+     * also gives the backs of double-sided sheets a lightmap. The light is better for it, and the
+     * command does it unless told not to; but the coordinates must then come from
+     * exi_bake_get_mesh. Default false. */
+    bool cut_triangles;
 } exi_bake_options;
 
 typedef struct exi_bake_info {
@@ -95,6 +101,8 @@ typedef struct exi_bake_info {
     /* What a farm shares out or would: the seconds of this rank's part, and the bytes it merged. */
     double shared_seconds;
     uint64_t merged_bytes;
+    /* With cut_triangles: those that cuts added, and those that were added for backs. */
+    uint32_t added_triangles, back_triangles;
 } exi_bake_info;
 
 /* Every layer has the lightmap's pages and coordinates, and three floats a texel. */
@@ -133,6 +141,25 @@ typedef struct exi_probe_grid {
     const uint8_t *buried; /* 1 for a probe inside a solid, which should not be blended */
 } exi_probe_grid;
 
+/* A vertex of a lightmapped mesh, and where it came from. Each of its attributes is the sum of
+ * weights[i] x that of the input's vertex sources[i]. */
+typedef struct exi_output_vertex {
+    uint32_t triangle;   /* one of the input mesh's that it lies on */
+    uint32_t sources[3]; /* that triangle's vertices, in the mesh's order */
+    float weights[3];    /* they add up to 1; one of them is 1, unless a cut made the vertex */
+    float uv[2];         /* on its page */
+    uint32_t page;       /* EXI_NONE if the mesh only casts shadows */
+    bool back;           /* it belongs to the back of a sheet, so its normal is to be negated */
+} exi_output_vertex;
+
+/* An input mesh with its cuts made, and its vertices split where lightmap coordinates part. Fronts
+ * wind as the input's did. Backs wind the other way, and need back-face culling. */
+typedef struct exi_output_mesh {
+    uint32_t vertex_count, triangle_count;
+    const exi_output_vertex *vertices;
+    const uint32_t *indices; /* three a triangle */
+} exi_output_mesh;
+
 /* Fills in the defaults. `size` is `sizeof *options`. */
 EXI_API void exi_bake_options_init(exi_bake_options *options, size_t size);
 
@@ -164,8 +191,15 @@ EXI_API const float *exi_bake_layer_page(const exi_bake *bake, uint32_t layer, u
 EXI_API void exi_bake_get_probes(const exi_bake *bake, exi_probe_grid *grid, size_t size);
 
 /* Writes the lightmap (u, v) of a triangle's three corners, in the order that its mesh gave them,
- * and returns its page; EXI_NONE if there is no such triangle, or its mesh only casts shadows. */
+ * and returns its page; EXI_NONE if there is no such triangle, if its mesh only casts shadows, or
+ * if `cut_triangles` cut it. */
 EXI_API uint32_t exi_bake_triangle_uvs(const exi_bake *bake, uint32_t triangle, float uvs[6]);
+
+/* Makes the lightmapped form of the scene's mesh number `mesh`, counted as they were added. The
+ * caller frees it, and may keep it after the bake. */
+EXI_API exi_status exi_bake_get_mesh(const exi_bake *bake, uint32_t mesh, exi_output_mesh **output,
+                                     exi_error *error);
+EXI_API void exi_output_mesh_free(exi_output_mesh *output);
 
 #ifdef __cplusplus
 }

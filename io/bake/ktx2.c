@@ -91,7 +91,7 @@ exi_status exi_encode_ktx2_page(const exi_bake *bake, const exi_write_options *o
 {
     static const char *const names[] = {"half", "bc6h", "astc"};
     const exi_ktx2_format format = (exi_ktx2_format)(options->encoding - EXI_ENCODING_KTX2);
-    const uint32_t number = page->file.page, faces = bake->scene->triangle_count;
+    const uint32_t number = page->file.page, faces = bake->atlas.faces.count;
     const exi_image *image = &bake->pages[number];
     const float scale = options->divide_by_pi ? 1 / EXI_PI_F : 1;
     page->encoding = names[format];

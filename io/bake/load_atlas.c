@@ -1,12 +1,10 @@
 #include "io/bake/load_atlas.h"
 
 #include "base/memory.h"
+#include "io/bake/load_cuts.h"
 
 #include <stdio.h>
 #include <string.h>
-
-/* Corners agree within this share of the scene's size: a few times a float's rounding. */
-static const double CORNER_TOLERANCE = 1e-6;
 
 static bool create_atlas(const exi_stored *stored, uint32_t triangles, exi_atlas *atlas)
 {
@@ -15,7 +13,8 @@ static bool create_atlas(const exi_stored *stored, uint32_t triangles, exi_atlas
                          .uvs = exi_alloc_zero(triangles, sizeof *atlas->uvs),
                          .chart = exi_alloc_zero(triangles, sizeof *atlas->chart),
                          .page = exi_alloc_zero(triangles, sizeof *atlas->page)};
-    return atlas->uvs && atlas->chart && atlas->page;
+    return exi_faces_whole(triangles, NULL, &atlas->faces) && atlas->uvs && atlas->chart &&
+           atlas->page;
 }
 
 static void read_coordinates(exi_item primitive, uint32_t set, uint32_t object,
@@ -173,15 +172,12 @@ static exi_status match_scene(const exi_stored *stored, const exi_scene *scene, 
         const matcher m = {scene,
                            stored->scene,
                            exi_scene_local(scene, stored->scene->origin),
-                           (float)(CORNER_TOLERANCE * scene->extent),
+                           EXI_CORNER_TOLERANCE * scene->extent,
                            &from,
                            atlas};
         const uint32_t stray = match(&m, ours, theirs);
         if (stray != EXI_NONE)
-            status = exi_fail_at(
-                error, EXI_ERROR_INPUT, stored->folder.path, 0,
-                "it was baked from other geometry: \"%s\" in %s is new or has moved; bake again",
-                scene->objects[scene->triangles[stray].object].name, scene->name);
+            status = exi_refuse_moved(stored, scene, stray, error);
     }
     exi_atlas_free(&from);
     free(ours);
@@ -189,14 +185,24 @@ static exi_status match_scene(const exi_stored *stored, const exi_scene *scene, 
     return status;
 }
 
+static exi_status match_cuts(const exi_stored *stored, const exi_scene *scene, exi_atlas *atlas,
+                             exi_error *error)
+{
+    exi_atlas from;
+    exi_status status = create_atlas(stored, stored->scene->triangle_count, &from)
+                            ? read_atlas(stored, &from, error)
+                            : exi_fail_memory(error);
+    if (status == EXI_OK)
+        status = exi_stored_cuts(stored, &from, scene, atlas, error);
+    exi_atlas_free(&from);
+    return status;
+}
+
 exi_status exi_stored_atlas(const exi_stored *stored, const exi_scene *scene, exi_atlas *atlas,
                             exi_error *error)
 {
     if (scene->triangle_count != stored->scene->triangle_count)
-        return exi_fail_at(
-            error, EXI_ERROR_INPUT, stored->folder.path, 0,
-            "it was baked from other geometry: %u triangles, but %s has %u; bake again",
-            stored->scene->triangle_count, scene->name, scene->triangle_count);
+        return match_cuts(stored, scene, atlas, error);
     if (!create_atlas(stored, scene->triangle_count, atlas))
         return exi_fail_memory(error);
     return scene == stored->scene ? read_atlas(stored, atlas, error)

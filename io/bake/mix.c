@@ -160,8 +160,11 @@ static exi_status mix(mixer *m, const exi_group_color *colors, size_t color_coun
         status = recolor_scene(m);
     if (status == EXI_OK)
         status = exi_stored_begin_bake(&m->stored, m->stored.scene, &m->job, &m->bake);
-    if (status == EXI_OK)
+    if (status == EXI_OK) {
+        /* The mix's scene is the stored one, whose triangles are cut already. */
+        m->bake->info.added_triangles = m->bake->info.back_triangles = 0;
         status = add_groups(m);
+    }
     if (status == EXI_OK)
         status = keep_colorless_layers(m);
     return status == EXI_OK ? describe_mix(m) : status;

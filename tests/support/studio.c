@@ -1,5 +1,7 @@
 #include "tests/support/studio.h"
 
+#include "engine/render/baked.h"
+
 #include "base/memory.h"
 
 static void place(const studio *s, exi_vec3 v, double weight, double placed[3])
@@ -199,10 +201,7 @@ void studio_bake(studio *s)
 
 exi_vec3 studio_irradiance_at(const studio *s, uint32_t triangle, exi_vec2 at)
 {
-    const exi_atlas *atlas = &s->bake->atlas;
-    return exi_image_bilinear(&s->bake->pages[atlas->page[triangle]],
-                              exi_barycentric_2d(atlas->uvs[triangle], at), EXI_WRAP_CLAMP,
-                              EXI_WRAP_CLAMP);
+    return exi_baked_layer(s->bake, s->bake->pages, exi_side(triangle, false), at);
 }
 
 exi_vec3 studio_irradiance(const studio *s, exi_vec3 point, exi_vec3 normal)

@@ -15,7 +15,9 @@ for folder in map(Path, sys.argv[sys.argv.index("--") + 1:]):
     bpy.ops.wm.read_factory_settings(use_empty=True)
     bpy.ops.import_scene.gltf(filepath=str(folder / "scene.glb"))
     meshes = [item.data for item in bpy.context.scene.objects if item.type == "MESH"]
-    scene = json.loads((folder / "report.json").read_text())["scene"]
+    report = json.loads((folder / "report.json").read_text())
+    scene, bake = report["scene"], report["bake"]
+    written = scene["triangles"] + bake["added_triangles"] + bake["back_triangles"]
     triangles = sum(len(mesh.polygons) for mesh in meshes)
-    assert 0 <= scene["triangles"] - triangles <= scene["degenerate_triangles"], folder
+    assert 0 <= written - triangles <= scene["degenerate_triangles"], folder
     assert all(len(mesh.uv_layers) >= 2 for mesh in meshes), folder

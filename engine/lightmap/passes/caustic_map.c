@@ -22,9 +22,12 @@ static const float MOST_CHANGE = 0.08f;
 /* A texel with less than this share of its neighbours' area is pooled with them. */
 static const float SLIVER = 0.4f, POOL_RADIUS = 1.9f;
 
-/* One photon on a speck of surface would be a firefly. A texel that still has less than this area
- * makes up the rest with the mean over its patch. */
+/* One photon on a speck of surface would be a firefly. A texel that still has less than this share
+ * of its full area makes up the rest with the mean over its patch. */
 static const float LEAST_AREA = 0.3f;
+
+/* A full texel is no smaller than this share of a typical one; less is a speck. */
+static const float FINEST_AREA = 0.1f;
 
 /* A blur of radius r averages about (WIDTH x r)^2 texels. */
 static const float WIDTH = 1.7f;
@@ -44,17 +47,15 @@ typedef struct mapping {
     float *radius;
 } mapping;
 
-static bool on_page(const mapping *m, uint32_t triangle)
+static bool on_page(const mapping *m, uint32_t face)
 {
-    return m->atlas->chart[triangle] != EXI_NONE && m->atlas->page[triangle] == m->number;
+    return m->atlas->chart[face] != EXI_NONE && m->atlas->page[face] == m->number;
 }
 
 /* The reverse of a bilinear look-up. */
-static void spread(const mapping *m, uint32_t triangle, exi_vec2 at, exi_vec3 value,
-                   exi_vec3 *image)
+static void spread(const mapping *m, exi_vec2 uv, exi_vec3 value, exi_vec3 *image)
 {
     const uint32_t resolution = m->atlas->resolution;
-    const exi_vec2 uv = exi_barycentric_2d(m->atlas->uvs[triangle], at);
     const float last = (float)resolution - 1.001f;
     const float x = exi_clamp(uv.x * (float)resolution - 0.5f, 0, last), right = x - floorf(x);
     const float y = exi_clamp(uv.y * (float)resolution - 0.5f, 0, last), down = y - floorf(y);
@@ -69,7 +70,7 @@ static void spread_area(const mapping *m, float unit)
 {
     const exi_scene *scene = m->page->texels->scene;
     const float resolution = (float)m->atlas->resolution;
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
+    for (uint32_t t = 0; t < m->atlas->faces.count; t++) {
         if (!on_page(m, t))
             continue;
         const exi_vec2 *uv = m->atlas->uvs[t];
@@ -79,9 +80,13 @@ static void spread_area(const mapping *m, float unit)
         const uint32_t count =
             3 +
             (uint32_t)(exi_max(POINTS_A_TEXEL, POINTS_A_PAGE / (resolution * resolution)) * texels);
-        const exi_vec3 share = {scene->facets[t].area / unit / (float)count, 0, 0};
+        const exi_face *face = &m->atlas->faces.items[t];
+        const exi_vec3 share = {
+            scene->facets[face->side / 2].area * exi_face_share(face) / unit / (float)count, 0, 0};
         for (uint32_t i = 0; i < count; i++)
-            spread(m, t, exi_sample_triangle(exi_sample_2d(exi_subseed(0, t), i)), share, m->tally);
+            spread(m,
+                   exi_barycentric_2d(uv, exi_sample_triangle(exi_sample_2d(exi_subseed(0, t), i))),
+                   share, m->tally);
     }
 }
 
@@ -94,21 +99,32 @@ static float spread_photons(const mapping *m, float unit)
         const exi_photon_hit *hit = &caustics->hits[i];
         exi_vec3 *sum = &m->patch_flux[exi_patch_at(m->radiosity->patches, hit->side, hit->at)];
         *sum = exi_add(*sum, hit->flux);
-        if (hit->side % 2 || !on_page(m, hit->side / 2))
+        const exi_atlas_point point = exi_atlas_locate(m->atlas, hit->side, hit->at);
+        if (point.face == EXI_NONE || point.page != m->number)
             continue;
         const exi_vec3 flux = exi_scale(hit->flux, 1 / unit);
         const float level = exi_sum(flux);
-        spread(m, hit->side / 2, hit->at, flux, m->flux);
-        spread(m, hit->side / 2, hit->at, exi_v3(0, level, level * level), m->tally);
+        spread(m, point.uv, flux, m->flux);
+        spread(m, point.uv, exi_v3(0, level, level * level), m->tally);
         squared += level * level;
         count++;
     }
     return count > 0 ? (float)(squared / count) : 0;
 }
 
+/* In squares of the atlas's texel size. */
+static float least_area(const mapping *m, size_t i)
+{
+    const exi_texels *texels = m->page->texels;
+    const float width = texels->grid[i].triangle == EXI_NONE
+                            ? 1
+                            : exi_min(exi_texel_width(texels, i) / (float)m->atlas->texel_size, 1);
+    return LEAST_AREA * exi_max(width * width, FINEST_AREA);
+}
+
 static float caustic_level(const mapping *m, size_t i)
 {
-    return m->pilot[i].y / exi_max(m->pilot[i].x, LEAST_AREA);
+    return m->pilot[i].y / exi_max(m->pilot[i].x, least_area(m, i));
 }
 
 /* How much the pilot changes from a texel to the next that is adjacent to it. */
@@ -142,7 +158,7 @@ static exi_status divide_by_area(const mapping *m)
     if (status == EXI_OK)
         status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->tally);
     for (size_t i = 0; i < count; i++) {
-        const float missing = exi_max(LEAST_AREA - m->tally[i].x, 0);
+        const float missing = exi_max(least_area(m, i) - m->tally[i].x, 0);
         if (missing > 0 && m->page->texels->grid[i].triangle != EXI_NONE) {
             const uint32_t patch = exi_texel_patch(m->page->texels, m->radiosity->patches, i);
             m->flux[i] = exi_add_scaled(m->flux[i], m->patch_flux[patch],
@@ -184,7 +200,8 @@ static exi_status make_map(const mapping *m, float tolerance, exi_vec3 *map)
         if (!(m->pilot[i].x > 0))
             continue;
         const float level = caustic_level(m, i) + exi_sum(page->irradiance[i]) + 1e-30f;
-        const float noise = sqrtf(m->pilot[i].z + unseen) / exi_max(m->pilot[i].x, LEAST_AREA);
+        const float noise =
+            sqrtf(m->pilot[i].z + unseen) / exi_max(m->pilot[i].x, least_area(m, i));
         /* The pilot's own noise is not steepness. */
         const float steep = exi_max(
             steepness(m, i) - noise / (WIDTH * PILOT_RADIUS * WIDTH * PILOT_RADIUS) * NOISE_SLOPE,

@@ -33,7 +33,7 @@ EXI_INLINE uint32_t exi_texel_patch(const exi_texels *texels, const exi_patches 
                                     size_t index)
 {
     const exi_texel *texel = &texels->grid[index];
-    return exi_patch_at(patches, exi_side(texel->triangle, false),
+    return exi_patch_at(patches, exi_texel_side(texels, index),
                         exi_scene_locate(texels->scene, texel->triangle, texel->position));
 }
 

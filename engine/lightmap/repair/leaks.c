@@ -59,10 +59,15 @@ static float level(const planning *p, size_t index)
     return exi_sum(p->irradiance[index]);
 }
 
+static exi_vec3 plane_of(const planning *p, const exi_texel *texel)
+{
+    return exi_texel_plane(p->texels, (size_t)(texel - p->texels->grid));
+}
+
 static bool in_chart(const planning *p, size_t index, uint32_t chart)
 {
-    const uint32_t triangle = p->texels->grid[index].triangle;
-    return triangle != EXI_NONE && p->atlas->chart[triangle] == chart;
+    return p->texels->grid[index].triangle != EXI_NONE &&
+           exi_texel_chart(p->texels, index) == chart;
 }
 
 static bool is_blocked(const planning *p, const cell *c, int edge)
@@ -79,7 +84,7 @@ static bool open_cell(const planning *p, uint32_t x, uint32_t y, cell *c)
           is_blocked(p, c, 3)) ||
         p->texels->grid[first].triangle == EXI_NONE)
         return false;
-    c->chart = p->atlas->chart[p->texels->grid[first].triangle];
+    c->chart = exi_texel_chart(p->texels, first);
     for (int i = 0; i < 4; i++) {
         if (!in_chart(p, c->corner[i], c->chart))
             return false;
@@ -121,13 +126,14 @@ static uint64_t reachable(const planning *p, const cell *c, size_t start)
 /* Whether the chart runs on for some way from a texel. */
 static bool runs_on(const planning *p, const exi_texel *texel, exi_vec3 way)
 {
-    const exi_vec3 up = p->texels->scene->facets[texel->triangle].normal;
+    const exi_vec3 up = plane_of(p, texel);
     const float length = WIDE * (float)p->atlas->texel_size;
     const exi_vec3 flat = exi_normalize(exi_add_scaled(way, up, -exi_dot(way, up)));
     const exi_vec3 above = exi_add_scaled(texel->position, exi_add(flat, up), length);
     const exi_hit hit = exi_trace(p->tracer, above, exi_scale(up, -1), 2 * length);
-    return hit.side != EXI_NONE &&
-           p->atlas->chart[hit.side / 2] == p->atlas->chart[texel->triangle];
+    const uint32_t face =
+        hit.side == EXI_NONE ? EXI_NONE : exi_atlas_locate(p->atlas, hit.side, hit.at).face;
+    return face != EXI_NONE && p->atlas->chart[face] == p->atlas->chart[texel->face];
 }
 
 static float headroom(const planning *p)
@@ -145,10 +151,8 @@ static float depth_of_a_room(const planning *p)
  * one of them may meet the wall. */
 static bool is_cramped(const planning *p, const exi_texel *texel)
 {
-    const exi_scene *scene = p->texels->scene;
     for (int way = 0; way < 5; way++) {
-        const exi_vec3 direction =
-            exi_around(scene->facets[texel->triangle].normal, 0.7f, ((float)way + 0.3f) / 5);
+        const exi_vec3 direction = exi_around(plane_of(p, texel), 0.7f, ((float)way + 0.3f) / 5);
         if (!exi_occluded(p->tracer, texel->position, direction, headroom(p)))
             return false;
     }
@@ -169,7 +173,7 @@ static bool can_be_seen(const planning *p, size_t dark, size_t lit)
         return true;
     if (exi_texel_is_enclosed(p->tracer, p->texels, dark))
         return false;
-    const exi_vec3 up = scene->facets[texel->triangle].normal;
+    const exi_vec3 up = plane_of(p, texel);
     const exi_vec3 away = exi_side_normal(scene, wall.side);
     const exi_vec3 along = exi_normalize(exi_cross(up, away));
     /* Rays fan out between the two faces, so that they meet neither. */
@@ -262,7 +266,11 @@ static bool plan_rows(void *context, exi_range rows)
     for (uint32_t y = (uint32_t)rows.begin; y < rows.end; y++) {
         for (uint32_t x = 0; x + 1 < p->texels->resolution; x++) {
             cell c;
-            if (open_cell(p, x, y, &c) && !plan_cell(p, &c, &p->lists[rows.index]))
+            if (!open_cell(p, x, y, &c))
+                continue;
+            planning own = *p;
+            own.tracer = exi_texel_tracer(p->tracer, p->texels, c.corner[0]);
+            if (!plan_cell(&own, &c, &p->lists[rows.index]))
                 return false;
         }
     }

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    TRIANGLES_A_TASK = 512,
+    FACES_A_TASK = 512,
     STRIDE_OVER_MISSES =
         10 /* most outlines are hard edges, and the far side feels for a seam too */
 };
@@ -45,14 +45,14 @@ typedef struct searching {
 } searching;
 
 typedef struct spot {
-    uint32_t triangle;
-    exi_vec2 at;
+    uint32_t face;
+    exi_vec2 at; /* barycentric in the face */
 } spot;
 
 static exi_vec2 in_texels(const exi_atlas *atlas, spot s)
 {
     exi_vec2 corner[3];
-    exi_atlas_corners(atlas, s.triangle, corner);
+    exi_atlas_corners(atlas, s.face, corner);
     return exi_barycentric_2d(corner, s.at);
 }
 
@@ -66,65 +66,75 @@ static void read_bilinear(const exi_atlas *atlas, spot s, float sign, size_t *te
     const size_t top = (size_t)exi_min(y, (float)(resolution - 2));
     const float across = x - (float)left, down = y - (float)top;
     for (size_t i = 0; i < 4; i++) {
-        texel[i] = (atlas->page[s.triangle] * resolution + top + i / 2) * resolution + left + i % 2;
+        texel[i] = (atlas->page[s.face] * resolution + top + i / 2) * resolution + left + i % 2;
         weight[i] = sign * (i % 2 ? across : 1 - across) * (i / 2 ? down : 1 - down);
     }
 }
 
-/* The nearest spot to a point that lies on a triangle's edge, or just off it. */
-static spot locate(const exi_scene *scene, uint32_t triangle, exi_vec3 point)
+static exi_vec2 in_triangle(const searching *s, spot p)
 {
-    exi_vec2 at = exi_scene_locate(scene, triangle, point);
-    const float rest = exi_max(1 - at.x - at.y, 0);
-    at = (exi_vec2){exi_max(at.x, 0), exi_max(at.y, 0)};
-    return (spot){triangle, {at.x / (at.x + at.y + rest), at.y / (at.x + at.y + rest)}};
+    return exi_barycentric_2d(s->atlas->faces.items[p.face].corner, p.at);
+}
+
+static exi_vec3 normal_at(const searching *s, spot p)
+{
+    const uint32_t side = s->atlas->faces.items[p.face].side;
+    return exi_scale(exi_scene_normal(s->scene, side / 2, in_triangle(s, p)),
+                     side % 2 ? -1.0f : 1.0f);
 }
 
 /* Looks for the other side of a seam, `outward` from a spot on an edge. */
 static bool find_other_side(const searching *s, spot ours, exi_vec3 outward, spot *theirs)
 {
     const exi_scene *scene = s->scene;
-    const exi_facet *facet = &scene->facets[ours.triangle];
+    const uint32_t side = s->atlas->faces.items[ours.face].side;
+    const exi_vec3 plane = exi_side_normal(scene, side);
     const float step = exi_length(outward);
-    const exi_vec3 point = exi_scene_point(scene, ours.triangle, ours.at);
-    const exi_vec3 above = exi_add_scaled(point, facet->normal, DEPTH * step);
-    const exi_hit hit = exi_trace(s->tracer, exi_add(above, outward), exi_scale(facet->normal, -1),
-                                  2 * DEPTH * step);
-    if (hit.side == EXI_NONE || hit.side % 2 || s->atlas->chart[hit.side / 2] == EXI_NONE)
+    const exi_vec3 point = exi_scene_point(scene, side / 2, in_triangle(s, ours));
+    const exi_vec3 above = exi_add_scaled(point, plane, DEPTH * step);
+    /* The ray has to meet the spot's own object, even if light does not. */
+    const uint32_t level = exi_scene_level(scene, side / 2);
+    const exi_tracer *tracer = level > 0 || exi_scene_casts(scene, side / 2)
+                                   ? exi_tracer_for_level(s->tracer, level)
+                                   : exi_tracer_for_camera(s->tracer);
+    const exi_hit hit =
+        exi_trace(tracer, exi_add(above, outward), exi_scale(plane, -1), 2 * DEPTH * step);
+    if (hit.side == EXI_NONE || !exi_atlas_maps(s->atlas, hit.side) ||
+        exi_scene_level(scene, hit.side / 2) != level)
         return false;
-    *theirs = locate(scene, hit.side / 2, point);
+    theirs->face = exi_face_at(&s->atlas->faces, hit.side, hit.at);
+    theirs->at = exi_clamp_barycentric(exi_face_locate(
+        &s->atlas->faces.items[theirs->face], exi_scene_locate(scene, hit.side / 2, point)));
     const exi_vec2 a = in_texels(s->atlas, ours), b = in_texels(s->atlas, *theirs);
-    if (s->atlas->page[ours.triangle] == s->atlas->page[theirs->triangle] &&
+    if (s->atlas->page[ours.face] == s->atlas->page[theirs->face] &&
         fabsf(a.x - b.x) + fabsf(a.y - b.y) < SAME_PLACE)
         return false;
-    return exi_dot(exi_scene_normal(scene, ours.triangle, ours.at),
-                   exi_scene_normal(scene, theirs->triangle, theirs->at)) > SMOOTH_COSINE &&
-           !exi_occluded(s->tracer, exi_add(above, outward), exi_scale(outward, -1), 2);
+    return exi_dot(normal_at(s, ours), normal_at(s, *theirs)) > SMOOTH_COSINE &&
+           !exi_occluded(tracer, exi_add(above, outward), exi_scale(outward, -1), 2);
 }
 
-static bool walk_edge(const searching *s, uint32_t triangle, int edge, point_list *list,
-                      uint64_t *rays)
+static bool walk_edge(const searching *s, uint32_t face, int edge, point_list *list, uint64_t *rays)
 {
     static const exi_vec2 CORNERS[4] = {{0, 0}, {1, 0}, {0, 1}, {0, 0}};
     const exi_scene *scene = s->scene;
-    const exi_facet *facet = &scene->facets[triangle];
+    const exi_face *item = &s->atlas->faces.items[face];
     const exi_vec2 from = CORNERS[edge], to = CORNERS[edge + 1];
-    const exi_vec2 a = in_texels(s->atlas, (spot){triangle, from});
-    const exi_vec2 b = in_texels(s->atlas, (spot){triangle, to});
-    const exi_vec3 along = exi_sub(exi_scene_corner(scene, triangle, (edge + 1) % 3),
-                                   exi_scene_corner(scene, triangle, edge));
+    const exi_vec2 a = in_texels(s->atlas, (spot){face, from});
+    const exi_vec2 b = in_texels(s->atlas, (spot){face, to});
+    const exi_vec3 along =
+        exi_sub(exi_face_corner(scene, item, (edge + 1) % 3), exi_face_corner(scene, item, edge));
     const float texels = hypotf(a.x - b.x, a.y - b.y);
     const float texel = exi_min(exi_length(along) / texels, (float)s->atlas->texel_size);
-    const exi_vec3 outward = exi_scale(exi_normalize(exi_cross(along, facet->normal)),
-                                       exi_max(STEP * texel, LEAST_STEP * facet->offset));
+    const exi_vec3 outward =
+        exi_scale(exi_normalize(exi_cross(along, exi_side_normal(scene, item->side))),
+                  exi_max(STEP * texel, LEAST_STEP * scene->facets[item->side / 2].offset));
     /* Rounding up by chance gives edges far shorter than a texel their fair share. */
-    const uint32_t count =
-        (uint32_t)(POINTS_A_TEXEL * texels +
-                   exi_fraction((uint32_t)exi_subseed(triangle, (uint64_t)edge)));
+    const uint32_t count = (uint32_t)(POINTS_A_TEXEL * texels +
+                                      exi_fraction((uint32_t)exi_subseed(face, (uint64_t)edge)));
     for (uint32_t i = 0; i < count; i++, ++*rays) {
         /* Off the middle, so that the points of the two sides interleave. */
         const float t = ((float)i + 0.25f) / (float)count;
-        const spot ours = {triangle, {from.x + t * (to.x - from.x), from.y + t * (to.y - from.y)}};
+        const spot ours = {face, {from.x + t * (to.x - from.x), from.y + t * (to.y - from.y)}};
         spot theirs;
         if (!find_other_side(s, ours, outward, &theirs)) {
             i += STRIDE_OVER_MISSES - 1;
@@ -139,7 +149,7 @@ static bool walk_edge(const searching *s, uint32_t triangle, int edge, point_lis
     return true;
 }
 
-static bool walk_triangles(void *context, exi_range range)
+static bool walk_faces(void *context, exi_range range)
 {
     const searching *s = context;
     uint64_t rays = 0;
@@ -156,14 +166,13 @@ exi_status exi_find_seams(const exi_tracer *tracer, const exi_atlas *atlas, exi_
                           exi_seam_point **points, size_t *count)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
-    const size_t ranges = exi_range_count(scene->triangle_count, TRIANGLES_A_TASK);
+    const size_t ranges = exi_range_count(atlas->faces.count, FACES_A_TASK);
     searching s = {tracer, scene, atlas, job, exi_alloc_zero(ranges, sizeof *s.lists)};
     *points = NULL;
     *count = 0;
     if (!s.lists)
         return exi_fail_memory(job->error);
-    exi_status status =
-        exi_parallel(job, scene->triangle_count, TRIANGLES_A_TASK, walk_triangles, &s);
+    exi_status status = exi_parallel(job, atlas->faces.count, FACES_A_TASK, walk_faces, &s);
     size_t total = 0;
     for (size_t i = 0; i < ranges; i++)
         total += s.lists[i].count;

@@ -57,9 +57,8 @@ static size_t neighbour(const linking *l, size_t index, int dx, int dy)
     if (x >= texels->resolution || y >= texels->resolution)
         return EXI_NONE;
     const size_t other = (size_t)y * texels->resolution + x;
-    const uint32_t triangle = texels->grid[other].triangle;
-    return triangle != EXI_NONE &&
-                   l->atlas->chart[triangle] == l->atlas->chart[texels->grid[index].triangle]
+    return texels->grid[other].triangle != EXI_NONE &&
+                   exi_texel_chart(texels, other) == exi_texel_chart(texels, index)
                ? other
                : EXI_NONE;
 }
@@ -107,7 +106,8 @@ static void find_cover(const linking *l, const exi_tile *tile)
     exi_packet packet = {.origin = bundle.position, .direction = bundle.plane};
     for (int lane = 0; lane < EXI_LANES; lane++)
         packet.reach[lane] = bundle.live[lane] * COVERED * (float)l->atlas->texel_size;
-    const uint32_t blocked = exi_occluded_packet(l->tracer, &packet);
+    const uint32_t blocked =
+        exi_occluded_packet(exi_tracer_for_level(l->tracer, bundle.level), &packet);
     for (int lane = 0; lane < EXI_LANES; lane++)
         if (blocked >> lane & 1)
             l->walls[tile->texel[lane]] |= UNDER_COVER;
@@ -129,7 +129,8 @@ static void link_tile(const linking *l, const exi_tile *tile, uint8_t link)
         exi_set_lane(&packet.direction, lane, exi_texel_step(texels, index, to));
         packet.reach[lane] = exi_length(exi_lane(&packet.direction, lane)) > 0 ? LINK_REACH : 0;
     }
-    const uint32_t blocked = exi_occluded_packet(l->tracer, &packet);
+    const uint32_t blocked =
+        exi_occluded_packet(exi_texel_tracer(l->tracer, texels, tile->texel[0]), &packet);
     for (int lane = 0; lane < EXI_LANES; lane++) {
         if (from[lane] == EXI_NONE)
             continue;
@@ -162,18 +163,24 @@ static bool link_tiles(void *context, exi_range range)
     return true;
 }
 
-static bool finds_open_space(const exi_scene *scene, uint32_t side, bool near)
+/* A back that has a lightmap is a sheet's, and no sign of a solid. */
+static bool is_outer(const exi_texels *texels, uint32_t side)
+{
+    return side == EXI_NONE || side % 2 == 0 || exi_atlas_maps(texels->atlas, side);
+}
+
+static bool finds_open_space(const exi_texels *texels, uint32_t side, bool near)
 {
     if (side == EXI_NONE)
         return true;
-    const exi_material *material = exi_scene_material(scene, side / 2);
-    return side % 2 == 0 && (!near || exi_sum(exi_load3(material->emission)) > 0);
+    const exi_material *material = exi_scene_material(texels->scene, side / 2);
+    return is_outer(texels, side) && (!near || exi_sum(exi_load3(material->emission)) > 0);
 }
 
 /* For each live lane, counts up to SKIMS rays along the surface that meet anything but a back,
  * and stops above `most`. Returns the number of rays. */
-static uint32_t skim(const exi_tracer *tracer, const exi_bundle *bundle, uint32_t most,
-                     uint32_t open[EXI_LANES])
+static uint32_t skim(const exi_tracer *tracer, const exi_texels *texels, const exi_bundle *bundle,
+                     uint32_t most, uint32_t open[EXI_LANES])
 {
     exi_packet packet = {.origin = bundle->position, .narrow = true};
     uint32_t rays = 0, live = exi_bundle_live_count(bundle);
@@ -189,11 +196,11 @@ static uint32_t skim(const exi_tracer *tracer, const exi_bundle *bundle, uint32_
             exi_set_lane(&packet.direction, i, exi_add_scaled(exi_scale(u, turn.x), v, turn.y));
         }
         exi_packet_hits hits;
-        exi_trace_packet(tracer, &packet, &hits);
+        exi_trace_packet(exi_tracer_for_level(tracer, bundle->level), &packet, &hits);
         rays += live;
         live = 0;
         for (int i = 0; i < EXI_LANES; i++) {
-            open[i] += hits.side[i] == EXI_NONE || hits.side[i] % 2 == 0;
+            open[i] += is_outer(texels, hits.side[i]);
             packet.reach[i] = open[i] > most ? 0 : packet.reach[i];
             live += packet.reach[i] > 0;
         }
@@ -209,7 +216,7 @@ bool exi_texel_is_enclosed(const exi_tracer *tracer, const exi_texels *texels, s
     exi_bundle bundle;
     uint32_t open[EXI_LANES] = {0};
     exi_tile_bundle(texels, &tile, &bundle);
-    skim(tracer, &bundle, ENCLOSED_SKIMS, open);
+    skim(tracer, texels, &bundle, ENCLOSED_SKIMS, open);
     return open[0] <= ENCLOSED_SKIMS;
 }
 
@@ -226,10 +233,10 @@ static uint32_t look_round(const linking *l, exi_bundle *bundle)
         exi_packet packet;
         exi_packet_hits hits;
         exi_bundle_aim(bundle, PROBE_SIDE, cell * 7 % (PROBE_SIDE * PROBE_SIDE), 0, &packet);
-        exi_trace_packet(l->tracer, &packet, &hits);
+        exi_trace_packet(exi_tracer_for_level(l->tracer, bundle->level), &packet, &hits);
         rays += live;
         for (int i = 0; i < EXI_LANES; i++) {
-            open[i] += finds_open_space(l->texels->scene, hits.side[i], hits.t[i] <= covered);
+            open[i] += finds_open_space(l->texels, hits.side[i], hits.t[i] <= covered);
             bundle->live[i] = open[i] > MOST_OPEN_RAYS ? 0 : bundle->live[i];
         }
     }
@@ -242,7 +249,7 @@ static uint32_t probe_suspects(const linking *l, const exi_tile *tile)
     exi_bundle bundle;
     exi_tile_bundle(l->texels, tile, &bundle);
     uint32_t skims[EXI_LANES] = {0};
-    uint32_t rays = skim(l->tracer, &bundle, WEDGE_SKIMS, skims);
+    uint32_t rays = skim(l->tracer, l->texels, &bundle, WEDGE_SKIMS, skims);
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++)
         if (skims[lane] <= ENCLOSED_SKIMS ||
             (skims[lane] > WEDGE_SKIMS && !(l->walls[tile->texel[lane]] & UNDER_COVER)))
@@ -288,7 +295,8 @@ static void dig_out(const linking *l, size_t index)
             continue;
         exi_texel moved = texels->grid[other];
         const exi_vec3 step = exi_texel_step(texels, other, index);
-        const exi_hit hit = exi_trace(l->tracer, moved.position, step, 1);
+        const exi_hit hit =
+            exi_trace(exi_texel_tracer(l->tracer, texels, index), moved.position, step, 1);
         if (hit.side != EXI_NONE)
             moved.position = exi_add_scaled(moved.position, step, hit.t * (1 - SHORT_OF_FACE));
         else if (!(l->walls[index] & UNDER_COVER) || l->walls[other] & UNDER_COVER)
@@ -298,7 +306,7 @@ static void dig_out(const linking *l, size_t index)
             best = moved;
         }
     }
-    /* The triangle stays, since other threads are reading it to tell the charts apart. */
+    /* The face stays, since other threads are reading it to tell the charts apart. */
     texels->grid[index].position = best.position;
     texels->grid[index].normal = best.normal;
 }

@@ -151,7 +151,7 @@ exi_status exi_coarse_grid_choose(const exi_texels *texels, const exi_atlas *atl
 {
     const size_t resolution = texels->resolution, half = (resolution + 1) / 2;
     *coarse =
-        (exi_coarse_grid){.texels = {texels->scene, .resolution = (uint32_t)half},
+        (exi_coarse_grid){.texels = {texels->scene, atlas, .resolution = (uint32_t)half},
                           .sources = exi_alloc(resolution * resolution, sizeof *coarse->sources)};
     choosing c = {texels, coarse, half,
                   .strays = exi_alloc(exi_range_count(resolution, ROWS_A_TASK), sizeof *c.strays)};

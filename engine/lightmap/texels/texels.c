@@ -24,7 +24,7 @@ typedef struct placing {
  * `position` holds its barycentric point in x and y, and its squared distance from it in z. */
 typedef struct candidate {
     exi_texels *texels;
-    uint32_t triangle;
+    uint32_t face;
     exi_vec2 corner[3];
     exi_vec2 at[3];     /* the shrunken corners, barycentric in the whole triangle */
     float inverse_area; /* of the shrunken triangle, doubled and signed; 0 if it has none */
@@ -97,42 +97,53 @@ static void offer_span(void *context, int32_t y, int32_t x0, int32_t x1)
             continue;
         exi_vec3 point = nearest_point(c, (exi_vec2){(float)x + 0.5f, (float)y + 0.5f});
         if (point.z < row[x].position.z)
-            row[x] = (exi_texel){.triangle = c->triangle, .position = point};
+            row[x] = (exi_texel){.face = c->face, .position = point};
     }
 }
 
 /* How far the smooth surface that the normals describe bulges above a point of the flat triangle
  * (Hanika, "Hacking the Shadow Terminator", 2021). Rays that start there are not shadowed by the
  * neighbouring facets. */
-static exi_vec3 bulge(const exi_scene *scene, uint32_t triangle, exi_vec2 at, exi_vec3 point)
+static exi_vec3 bulge(const exi_scene *scene, uint32_t side, exi_vec2 at, exi_vec3 point)
 {
+    const uint32_t triangle = side / 2;
     const float weights[3] = {1 - at.x - at.y, at.x, at.y};
     exi_vec3 lift = exi_v3(0, 0, 0);
     for (int i = 0; i < 3; i++) {
-        exi_vec3 normal =
-            exi_scene_normal(scene, triangle, (exi_vec2){(float)(i == 1), (float)(i == 2)});
+        exi_vec3 normal = exi_scale(
+            exi_scene_normal(scene, triangle, (exi_vec2){(float)(i == 1), (float)(i == 2)}),
+            side % 2 ? -1.0f : 1.0f);
         float under = exi_dot(exi_sub(exi_scene_corner(scene, triangle, i), point), normal);
         lift = exi_add_scaled(lift, normal, weights[i] * exi_max(under, 0));
     }
     return lift;
 }
 
-static void finish_texel(const exi_tracer *tracer, exi_texel *texel)
+static void finish_texel(const exi_tracer *tracer, const exi_atlas *atlas, exi_texel *texel)
 {
     const exi_scene *scene = exi_tracer_scene(tracer);
+    const exi_face *face = &atlas->faces.items[texel->face];
+    texel->triangle = face->side / 2;
     const exi_facet *facet = &scene->facets[texel->triangle];
-    const exi_vec2 at = {texel->position.x, texel->position.y};
+    const exi_vec2 at =
+        exi_barycentric_2d(face->corner, (exi_vec2){texel->position.x, texel->position.y});
     const exi_vec3 point = exi_scene_point(scene, texel->triangle, at);
-    texel->normal = exi_scene_normal(scene, texel->triangle, at);
-    texel->position = exi_add_scaled(point, facet->normal, facet->offset);
+    const exi_vec3 plane = exi_side_normal(scene, face->side);
+    texel->normal =
+        exi_scale(exi_scene_normal(scene, texel->triangle, at), face->side % 2 ? -1.0f : 1.0f);
+    texel->position = exi_add_scaled(point, plane, facet->offset);
     const float flat = 1 - 1e-6f;
-    if (exi_dot(texel->normal, facet->normal) > flat)
+    if (exi_dot(texel->normal, plane) > flat)
         return;
     /* The bulge must not carry the point through anything that lies above it. */
-    exi_vec3 lift = bulge(scene, texel->triangle, at, point);
+    exi_vec3 lift = bulge(scene, face->side, at, point);
     if (exi_length(lift) > facet->offset)
-        texel->position = exi_add_scaled(texel->position, lift,
-                                         exi_trace(tracer, texel->position, lift, 2).t / 2);
+        texel->position = exi_add_scaled(
+            texel->position, lift,
+            exi_trace(exi_tracer_for_level(tracer, exi_scene_level(scene, texel->triangle)),
+                      texel->position, lift, 2)
+                    .t /
+                2);
 }
 
 static bool place_band(void *context, exi_range rows)
@@ -142,9 +153,10 @@ static bool place_band(void *context, exi_range rows)
     const float resolution = (float)texels->resolution;
     const size_t first = rows.begin * texels->resolution, end = rows.end * texels->resolution;
     for (size_t i = first; i < end; i++)
-        texels->grid[i] = (exi_texel){.triangle = EXI_NONE, .position.z = FLT_MAX};
+        texels->grid[i] =
+            (exi_texel){.triangle = EXI_NONE, .face = EXI_NONE, .position.z = FLT_MAX};
     const exi_rect band = {0, (int32_t)rows.begin, (int32_t)texels->resolution, (int32_t)rows.end};
-    for (uint32_t t = 0; t < texels->scene->triangle_count; t++) {
+    for (uint32_t t = 0; t < p->atlas->faces.count; t++) {
         const exi_vec2 *uv = p->atlas->uvs[t];
         if (p->atlas->page[t] != p->page || p->atlas->chart[t] == EXI_NONE ||
             exi_max(uv[0].y, exi_max(uv[1].y, uv[2].y)) * resolution + 1 < (float)rows.begin ||
@@ -152,13 +164,13 @@ static bool place_band(void *context, exi_range rows)
             continue;
         exi_vec2 corner[3];
         exi_atlas_corners(p->atlas, t, corner);
-        candidate c = {.texels = texels, .triangle = t};
+        candidate c = {.texels = texels, .face = t};
         shrink(corner, &c);
         exi_raster_triangle(corner, 1, band, offer_span, &c);
     }
     for (size_t i = first; i < end; i++)
-        if (texels->grid[i].triangle != EXI_NONE)
-            finish_texel(p->tracer, &texels->grid[i]);
+        if (texels->grid[i].face != EXI_NONE)
+            finish_texel(p->tracer, p->atlas, &texels->grid[i]);
     return true;
 }
 
@@ -168,6 +180,7 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
     const size_t resolution = atlas->resolution;
     *texels = (exi_texels){
         .scene = exi_tracer_scene(tracer),
+        .atlas = atlas,
         .resolution = atlas->resolution,
         .grid = exi_alloc(resolution * resolution, sizeof *texels->grid),
         .adjacency = exi_alloc_zero(resolution * resolution, sizeof *texels->adjacency),

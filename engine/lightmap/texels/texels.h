@@ -16,6 +16,7 @@ typedef struct exi_texel {
     uint32_t triangle; /* EXI_NONE if no bilinear sample reads this texel */
     exi_vec3 position; /* clear of the surface */
     exi_vec3 normal;   /* for shading */
+    uint32_t face;     /* of the atlas */
 } exi_texel;
 
 /* Texels that fill one bundle. Lanes that are not needed come last, and hold EXI_NONE. */
@@ -26,6 +27,7 @@ typedef struct exi_tile {
 
 typedef struct exi_texels {
     const exi_scene *scene;
+    const exi_atlas *atlas;
     uint32_t resolution; /* of the page */
     exi_texel *grid;     /* row by row */
     uint8_t *adjacency;
@@ -42,11 +44,42 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
 
 void exi_texels_free(exi_texels *texels);
 
+/* These four are for a texel in use. */
+
+EXI_INLINE uint32_t exi_texel_side(const exi_texels *texels, size_t index)
+{
+    return texels->atlas->faces.items[texels->grid[index].face].side;
+}
+
+EXI_INLINE exi_vec3 exi_texel_plane(const exi_texels *texels, size_t index)
+{
+    return exi_side_normal(texels->scene, exi_texel_side(texels, index));
+}
+
+EXI_INLINE uint32_t exi_texel_chart(const exi_texels *texels, size_t index)
+{
+    return texels->atlas->chart[texels->grid[index].face];
+}
+
+/* Metres: the side of a square with the area that a texel of the page has there. */
+EXI_INLINE float exi_texel_width(const exi_texels *texels, size_t index)
+{
+    return exi_atlas_texel_width(texels->atlas, texels->scene, texels->grid[index].face);
+}
+
+/* The tracer for rays that leave a texel that is in use. */
+EXI_INLINE const exi_tracer *exi_texel_tracer(const exi_tracer *tracer, const exi_texels *texels,
+                                              size_t index)
+{
+    return exi_tracer_for_level(tracer,
+                                exi_scene_level(texels->scene, texels->grid[index].triangle));
+}
+
 /* The way from one texel's point toward another's, kept from dipping under a convex surface. */
 EXI_INLINE exi_vec3 exi_texel_step(const exi_texels *texels, size_t from, size_t to)
 {
     exi_vec3 step = exi_sub(texels->grid[to].position, texels->grid[from].position);
-    exi_vec3 plane = texels->scene->facets[texels->grid[from].triangle].normal;
+    exi_vec3 plane = exi_texel_plane(texels, from);
     return exi_add_scaled(step, plane, -exi_min(exi_dot(step, plane), 0));
 }
 

@@ -45,8 +45,8 @@ static bool read_block(const exi_texels *texels, const exi_atlas *atlas, uint32_
                           texels->grid[index].triangle != EXI_NONE;
         tile->texel[lane] = used ? index : EXI_NONE;
         if (used && lane == 0)
-            chart = atlas->chart[texels->grid[index].triangle];
-        tile->is_block &= used && atlas->chart[texels->grid[index].triangle] == chart;
+            chart = atlas->chart[texels->grid[index].face];
+        tile->is_block &= used && atlas->chart[texels->grid[index].face] == chart;
     }
     return tile->is_block;
 }
@@ -105,6 +105,27 @@ static bool copy_in_order(void *context, exi_range range)
     return true;
 }
 
+static uint32_t level_of(const exi_texels *texels, uint64_t word)
+{
+    return exi_scene_level(texels->scene, texels->grid[(uint32_t)word].triangle);
+}
+
+/* A bundle lies on one level of detail. Sorts the loose texels by theirs, and fills up each level's
+ * last tile with idle lanes. */
+static void part_levels(tiling *t, uint64_t *scratch)
+{
+    const size_t count = t->total.loose;
+    for (size_t i = 0; i < count; i++)
+        scratch[i] = (uint64_t)level_of(t->texels, t->words[i]) << 32 | (uint32_t)t->words[i];
+    exi_sort_by_key(scratch, t->words, count);
+    t->total.loose = 0;
+    for (size_t i = 0; i < count; i++) {
+        while (t->total.loose % EXI_LANES && scratch[i] >> 32 != scratch[i - 1] >> 32)
+            t->words[t->total.loose++] = EXI_NONE;
+        t->words[t->total.loose++] = scratch[i];
+    }
+}
+
 static exi_status list_tiles(tiling *t, exi_job *job)
 {
     exi_texels *texels = t->texels;
@@ -113,19 +134,22 @@ static exi_status list_tiles(tiling *t, exi_job *job)
         t->rows[row] = t->total;
         t->total = (row_counts){t->total.blocks + counts.blocks, t->total.loose + counts.loose};
     }
-    const size_t count = t->total.blocks + exi_range_count(t->total.loose, EXI_LANES);
+    const size_t room = t->total.loose + (size_t)EXI_LANES * texels->scene->level_count;
+    size_t count = t->total.blocks + exi_range_count(room, EXI_LANES);
     texels->used = t->total.blocks * EXI_LANES + t->total.loose;
-    texels->tile_count = count;
     texels->tiles = exi_alloc(count, sizeof *texels->tiles);
     t->tiles = exi_alloc(count, sizeof *t->tiles);
-    t->words = exi_alloc(t->total.loose, 2 * sizeof *t->words);
+    t->words = exi_alloc(room, 2 * sizeof *t->words);
     t->order = exi_alloc(count, 2 * sizeof *t->order);
     if (!texels->tiles || !t->tiles || !t->words || !t->order)
         return exi_fail_memory(job->error);
     exi_status status = exi_parallel_quiet(job, texels->resolution, BLOCK, visit_row, t);
     if (status != EXI_OK)
         return status;
-    exi_sort_by_key(t->words, t->words + t->total.loose, t->total.loose);
+    exi_sort_by_key(t->words, t->words + room, t->total.loose);
+    if (texels->scene->level_count > 0)
+        part_levels(t, t->words + room);
+    texels->tile_count = count = t->total.blocks + exi_range_count(t->total.loose, EXI_LANES);
     status = exi_parallel_quiet(job, count, TILES_A_TASK, finish_tiles, t);
     if (status != EXI_OK)
         return status;
@@ -150,13 +174,14 @@ exi_status exi_texels_tile(const exi_atlas *atlas, exi_job *job, exi_texels *tex
 
 void exi_tile_bundle(const exi_texels *texels, const exi_tile *tile, exi_bundle *bundle)
 {
+    bundle->level = exi_scene_level(texels->scene, texels->grid[tile->texel[0]].triangle);
     for (int lane = 0; lane < EXI_LANES; lane++) {
         const bool used = tile->texel[lane] != EXI_NONE;
         const uint32_t index = tile->texel[used ? lane : 0];
         const exi_texel *texel = &texels->grid[index];
         exi_set_lane(&bundle->position, lane, texel->position);
         exi_set_lane(&bundle->normal, lane, texel->normal);
-        exi_set_lane(&bundle->plane, lane, texels->scene->facets[texel->triangle].normal);
+        exi_set_lane(&bundle->plane, lane, exi_texel_plane(texels, index));
         bundle->live[lane] = used ? 1 : 0;
         exi_bundle_set_grid_phase(bundle, lane, index % texels->resolution,
                                   index / texels->resolution);

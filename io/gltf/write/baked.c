@@ -22,7 +22,7 @@ exi_status exi_baked_begin(exi_baked *baked, const exi_document *document, const
     baked->material_uses = exi_alloc_zero(materials, 1);
     baked->lightmap_sets = exi_alloc(materials, sizeof *baked->lightmap_sets);
     baked->page_copies =
-        exi_alloc_zero(materials * (atlas->page_count + 1), sizeof *baked->page_copies);
+        exi_alloc_zero(materials * exi_baked_looks(baked), sizeof *baked->page_copies);
     if (!baked->mesh_uses || !baked->material_uses || !baked->lightmap_sets ||
         !baked->page_copies || baked->builder.failed)
         return exi_fail_memory(error);
@@ -64,6 +64,7 @@ exi_status exi_baked_end(exi_baked *baked, const exi_baked_page *pages, exi_erro
 void exi_baked_free(exi_baked *baked)
 {
     exi_builder_free(&baked->builder);
+    free(baked->sides);
     free(baked->mesh_uses);
     free(baked->material_uses);
     free(baked->lightmap_sets);

@@ -29,10 +29,10 @@ typedef struct exi_baked {
     uint8_t *mesh_uses, *material_uses;
     /* For each material of the source, then the default one: */
     uint32_t *lightmap_sets; /* the n of its lightmap's TEXCOORD_n */
-    uint32_t *
-        page_copies; /* for each page and then for none, the material that shows it, plus 1; or 0 */
+    uint32_t *page_copies;   /* for each look, the material that shows it, plus 1; or 0 */
     uint32_t material_count;
-    uint32_t first_texture; /* that of page 0 */
+    uint32_t *sides, side_count; /* see baked_sides.h; NULL if nothing was cut or added */
+    uint32_t first_texture;      /* that of page 0 */
 } exi_baked;
 
 /* Does everything that does not need the pages' pixels, so that they can be encoded meanwhile.
@@ -58,9 +58,15 @@ void exi_baked_add_meshes(exi_baked *baked);
 /* Drops an earlier bake's lightmaps and chooses the UV sets. Comes before the other steps. */
 void exi_baked_prepare_materials(exi_baked *baked);
 
-/* The material that shows `page` on a material of the source, or on the default for EXI_NONE. The
- * page after the last stands for no lightmap. */
-uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t page);
+/* A look is twice the page, plus 1 for a sheet whose back has triangles of its own, and which must
+ * therefore be single-sided. The page after the last stands for no lightmap. */
+static inline size_t exi_baked_looks(const exi_baked *baked)
+{
+    return 2 * ((size_t)baked->atlas->page_count + 1);
+}
+
+/* The material that shows a look on a material of the source, or on the default for EXI_NONE. */
+uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t look);
 void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages);
 
 #endif

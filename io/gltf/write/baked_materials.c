@@ -102,10 +102,10 @@ void exi_baked_prepare_materials(exi_baked *baked)
     baked->first_texture = (uint32_t)json_array_size(json_object_get(json, "textures"));
 }
 
-uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t page)
+uint32_t exi_baked_material(exi_baked *baked, uint32_t material, uint32_t look)
 {
     const uint32_t row = material == EXI_NONE ? baked->material_count : material;
-    uint32_t *copy = &baked->page_copies[(size_t)row * (baked->atlas->page_count + 1) + page];
+    uint32_t *copy = &baked->page_copies[(size_t)row * exi_baked_looks(baked) + look];
     if (*copy)
         return *copy - 1;
     exi_builder *builder = &baked->builder;
@@ -162,10 +162,12 @@ void exi_baked_add_pages(exi_baked *baked, const exi_baked_page *pages)
         if (!baked->material_uses[i])
             exi_baked_material(baked, i, 0);
     const json_t *materials = json_object_get(builder->json, "materials");
-    for (size_t i = 0; i < ((size_t)baked->material_count + 1) * (page_count + 1); i++) {
-        const size_t row = i / (page_count + 1), page = i % (page_count + 1);
+    for (size_t i = 0; i < ((size_t)baked->material_count + 1) * exi_baked_looks(baked); i++) {
+        const size_t row = i / exi_baked_looks(baked), page = i % exi_baked_looks(baked) / 2;
         if (!baked->page_copies[i] || page == page_count)
             continue;
+        if (i % 2)
+            json_object_del(json_array_get(materials, baked->page_copies[i] - 1), "doubleSided");
         exi_builder_extend(builder, json_array_get(materials, baked->page_copies[i] - 1), LIGHTMAP,
                            json_pack("{sI sI sf}", "index", baked->first_texture + (json_int_t)page,
                                      "texCoord", (json_int_t)baked->lightmap_sets[row], "intensity",

@@ -1,0 +1,78 @@
+#include "engine/bake/mapping.h"
+
+#include "engine/atlas/backs.h"
+#include "engine/atlas/cache.h"
+#include "engine/bake/budget.h"
+#include "engine/bake/density.h"
+#include "engine/bake/hash.h"
+
+#include <stdlib.h>
+
+static exi_status make_atlas(exi_baking *b, double texels)
+{
+    exi_bake *bake = b->bake;
+    const exi_bake_options *options = &bake->options;
+    const bool cut = options->cut_triangles && !options->keep_uv;
+    bool *backs = NULL;
+    exi_status status = cut ? exi_find_open_backs(bake->tracer, &b->job, &backs) : EXI_OK;
+
+    /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
+    const bool even = options->texel_size > 0 || options->cache || options->keep_uv;
+    const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, backs};
+    exi_demand demand = {0};
+    if (status == EXI_OK && !even)
+        status = exi_texel_demand(&trial, texels, &b->job, &demand);
+    const exi_atlas_settings settings = {.resolution = options->resolution,
+                                         .texel_size = options->texel_size,
+                                         .padding = options->padding,
+                                         .demand = even ? NULL : &demand,
+                                         .keep_uv = options->keep_uv,
+                                         .tracer = cut ? bake->tracer : NULL,
+                                         .backs = backs};
+    if (status == EXI_OK)
+        status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
+    free(demand.samples);
+    free(backs);
+    return status;
+}
+
+static exi_status find_atlas(exi_baking *b, double texels)
+{
+    exi_bake *bake = b->bake;
+    const exi_store *cache = bake->options.cache;
+    const uint64_t hash = cache ? exi_hash_atlas(bake->scene, &bake->options) : 0;
+    exi_status status = exi_cache_recall_atlas(&b->job, cache, hash, bake->scene->triangle_count,
+                                               &bake->atlas, &bake->info.reused_atlas);
+    if (status != EXI_OK || bake->info.reused_atlas)
+        return status;
+    status = make_atlas(b, texels);
+    if (status == EXI_OK)
+        exi_cache_keep_atlas(&b->job, cache, hash, &bake->atlas);
+    return status;
+}
+
+static void describe(const exi_atlas *atlas, uint32_t triangle_count, exi_bake_info *info)
+{
+    info->pages = atlas->page_count;
+    info->resolution = atlas->resolution;
+    info->overlapping_texels = atlas->overlapping_texels;
+    info->charts = atlas->chart_count;
+    info->coverage = atlas->coverage;
+    info->texel_size = atlas->texel_size;
+    for (uint32_t t = 0; t < triangle_count; t++)
+        info->back_triangles += exi_atlas_maps(atlas, exi_side(t, true));
+    info->added_triangles = atlas->faces.count - triangle_count - info->back_triangles;
+}
+
+exi_status exi_bake_map(exi_baking *b, double texels)
+{
+    const exi_atlas *atlas = &b->bake->atlas;
+    exi_status status = exi_job_begin(&b->job, "atlas");
+    if (status == EXI_OK)
+        status = find_atlas(b, texels);
+    if (status != EXI_OK)
+        return status;
+    b->job.hash = exi_hash(b->job.hash, atlas->uvs, atlas->faces.count * sizeof *atlas->uvs);
+    describe(atlas, b->bake->scene->triangle_count, &b->bake->info);
+    return exi_check_memory(b, atlas->resolution, atlas->page_count);
+}
