@@ -71,6 +71,7 @@ target_link_options(exitance_shared PRIVATE
                     "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
 
 include(cmake/Command.cmake)
+include(cmake/Plugins.cmake)
 
 if(EXITANCE_INSTALL)
   include(cmake/Install.cmake)

@@ -40,6 +40,8 @@ list(JOIN private_flags " " private_text)
 configure_file(cmake/exitance.pc.in exitance.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/exitance.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
+install(FILES ${exitance_plugins} DESTINATION ${CMAKE_INSTALL_DATADIR}/exitance)
+
 set(doc_folder ${CMAKE_INSTALL_DATAROOTDIR}/doc/exitance)
 install(FILES README.md LICENSE DESTINATION ${doc_folder})
 install(DIRECTORY docs DESTINATION ${doc_folder})
