@@ -62,6 +62,7 @@ exi_status exi_run_init(exi_run *run, const exi_solver *solver, const exi_system
                   .clusters = system->clusters,
                   .means = exi_quads_alloc(system->clusters ? system->clusters->members.rows : 0),
                   .weights = system->weights,
+                  .worth = system->worth,
                   .p = exi_quads_alloc(rows),
                   .b = exi_quads_alloc(rows),
                   .x = exi_quads_alloc(rows),
@@ -230,10 +231,19 @@ static exi_status fail_at_limit(const exi_run *run)
                     "%g)%s",
                     general ? "solution" : "light", run->solver->name, run->outcome.iterations,
                     run->outcome.residual, run->limits.tolerance,
-                    general ? "" : ": reflectances near 1 slow every solver, cg least");
+                    general ? "" : ": reflectances near 1 slow every solver, cg and gcr least");
 }
 
 bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squared)
+{
+    double worst = 0;
+    for (int c = 0; c < EXI_CHANNELS; c++)
+        worst = fmax(worst, exi_run_residual(run, r_squared, c));
+    return exi_run_continue_by(run, iterations, r_squared, worst);
+}
+
+bool exi_run_continue_by(exi_run *run, uint32_t iterations, const exi_quad *r_squared,
+                         double measure)
 {
     const double tolerance = run->limits.tolerance;
     double residuals[EXI_CHANNELS];
@@ -247,14 +257,14 @@ bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squar
     }
     if (run->setup.observe)
         run->setup.observe(run->setup.user, iterations, residuals);
-    if (run->status != EXI_OK || run->outcome.residual <= tolerance)
+    if (run->status != EXI_OK || measure <= tolerance)
         return false;
     if (iterations >= run->limits.max_iterations) {
         run->status = fail_at_limit(run);
         return false;
     }
     /* The residual falls by about the same factor in each iteration. */
-    const double done = run->outcome.residual < 1 ? log(run->outcome.residual) / log(tolerance) : 0;
+    const double done = measure < 1 ? log(measure) / log(tolerance) : 0;
     run->status = exi_job_progress(run->job, done);
     return run->status == EXI_OK;
 }

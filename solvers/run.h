@@ -12,6 +12,7 @@ typedef struct exi_run {
     const exi_clusters *clusters; /* or NULL */
     exi_quad *means;              /* of the clusters, from exi_run_find_means */
     const double *weights;
+    const float *worth;
     exi_quad *p, *b;
     exi_quad *x; /* starts as I^-1 b, which is one Jacobi step from 0 and costs no pass */
     exi_job *job;
@@ -35,7 +36,7 @@ struct exi_solver {
     exi_status (*solve)(exi_run *run);
 };
 
-extern const exi_solver exi_jacobi, exi_gauss_seidel, exi_sor, exi_conjugate_gradient,
+extern const exi_solver exi_gcr, exi_jacobi, exi_gauss_seidel, exi_sor, exi_conjugate_gradient,
     exi_chebyshev;
 
 /* Whether the system is a matrix from elsewhere, of which nothing is known. */
@@ -82,6 +83,10 @@ double exi_run_residual(const exi_run *run, const exi_quad *r_squared, int chann
 /* Takes r . r for the residual r = b - G x that `iterations` have left, and returns whether to go
  * on. If not, `status` holds the verdict. */
 bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squared);
+
+/* The same, for a method that holds a measure of its own to the tolerance. */
+bool exi_run_continue_by(exi_run *run, uint32_t iterations, const exi_quad *r_squared,
+                         double measure);
 
 /* Fails the run because a channel has no solution. */
 exi_status exi_run_fail_unsolvable(exi_run *run, int channel);

@@ -4,10 +4,11 @@
 
 #include <string.h>
 
-/* In the order of their time in a bake. CG takes the fewest passes over F, but making F reciprocal
- * for it costs more than the others' whole solve, unless reflectances are near 1. */
-static const exi_solver *const solvers[] = {&exi_gauss_seidel,       &exi_sor,       &exi_jacobi,
-                                            &exi_conjugate_gradient, &exi_chebyshev, NULL};
+/* In the order of their time in a bake. CG takes few passes over F, but making F reciprocal for it
+ * costs more than the others' whole solve. */
+static const exi_solver *const solvers[] = {&exi_gcr,    &exi_gauss_seidel,       &exi_sor,
+                                            &exi_jacobi, &exi_conjugate_gradient, &exi_chebyshev,
+                                            NULL};
 
 const exi_solver *exi_solver_at(uint32_t index)
 {

@@ -163,7 +163,7 @@ static void every_solver_agrees_and_energy_balances(void **state)
     assert_true(b->problem->info.raw_reciprocity_error > 1e-3);
     assert_true(b->problem->info.reciprocity_error < 1e-7 && b->problem->info.row_sum_error < 1e-6);
     compare(b, "all");
-    assert_int_equal(b->info.results, 10);
+    assert_int_equal(b->info.results, 11);
     exi_solver_result r;
     for (uint32_t i = 0; exi_study_get_result(b->study, 0, i, &r, sizeof r); i++) {
         assert_string_equal(r.message, "");
@@ -325,7 +325,8 @@ static void solvers_take_the_same_steps_with_clusters_as_with_their_entries(void
 {
     bench *b = *state;
     build_corridors(b);
-    compare(b, "jacobi,gauss-seidel,sor,chebyshev,cg,southwell,overshooting,sparse-lu,dense-lu");
+    compare(b,
+            "jacobi,gauss-seidel,sor,chebyshev,cg,gcr,southwell,overshooting,sparse-lu,dense-lu");
     exi_solver_result r;
     double residuals[EXI_CHANNELS] = {0};
     for (uint32_t i = 0; exi_study_get_result(b->study, 0, i, &r, sizeof r); i++) {

@@ -169,6 +169,44 @@ static void cg_is_quick_at_high_reflectance(void **state)
     assert_in_range(it->outcome.iterations, 1, 20);
 }
 
+/* Rows trade light only within rooms of 13, round a ring and mostly one way, so F is not
+ * reciprocal. Each room's light comes from its first row. */
+static void build_rings(problem *it, exi_sparse *f)
+{
+    exi_sparse_entry entries[2 * ROWS];
+    for (uint32_t i = 0; i < ROWS; i++) {
+        entries[2 * (size_t)i] = (exi_sparse_entry){i, i - i % 13 + (i + 1) % 13, 0.7};
+        entries[2 * (size_t)i + 1] = (exi_sparse_entry){i, i - i % 13 + (i + 8) % 13, 0.3};
+    }
+    assert_ok(exi_sparse_assemble(ROWS, entries, 2 * (size_t)ROWS, f, &it->error), &it->error);
+}
+
+/* The columns of a ring sum to 1, so its radiosities sum to its source over 1 - reflectance. */
+static void gcr_settles_a_dim_white_room_beside_bright_ones(void **state)
+{
+    problem *it = *state;
+    exi_sparse f;
+    build_rings(it, &f);
+    float worth[ROWS];
+    for (size_t k = 0; k < VALUES; k++) {
+        const bool dim = k / 3 < 130;
+        it->p[k] = dim ? 0.999 : 0.3;
+        it->b[k] = k / 3 % 13 ? 0 : dim ? 1e-7 : 1;
+        worth[k / 3] = 1;
+    }
+    exi_job job;
+    exi_job_init(&job, 1, 0, NULL, &it->error);
+    const exi_system system = {&f, it->p, it->b, .worth = worth};
+    assert_ok(exi_solver_run(exi_solver_find("gcr"), &system, &(exi_solve_limits){1e-6, 100}, &job,
+                             it->x, &it->outcome),
+              &it->error);
+    double sum = 0;
+    for (size_t i = 0; i < 13; i++)
+        sum += it->x[3 * i];
+    assert_near(sum, 1e-4, 1e-6);
+    exi_sparse_free(&f);
+}
+
 static void threads_do_not_change_the_bits(void **state)
 {
     problem *it = *state;
@@ -247,6 +285,7 @@ int main(void)
         problem_test(reported_residual_is_the_true_one),
         problem_test(gauss_seidel_follows_the_textbook),
         problem_test(cg_is_quick_at_high_reflectance),
+        problem_test(gcr_settles_a_dim_white_room_beside_bright_ones),
         problem_test(threads_do_not_change_the_bits),
         problem_test(white_closed_room_is_refused_soon),
         problem_test(limits_are_never_passed_off_as_answers),

@@ -291,7 +291,7 @@ void exi_problem_get_info(const exi_problem *problem, exi_problem_info *info, si
 exi_system exi_problem_system(const exi_problem *problem)
 {
     return (exi_system){&problem->factors.f, problem->p, problem->e, problem->weights,
-                        problem->info.clusters > 0 ? &problem->clusters : NULL};
+                        .clusters = problem->info.clusters > 0 ? &problem->clusters : NULL};
 }
 
 /* y += matrix x */

@@ -8,7 +8,7 @@
 
 /* The first EXI_STUDY_SOLVERS names are solvers, and the rest stand for some of them. */
 enum {
-    SOUTHWELL = 5,
+    SOUTHWELL = 6,
     OVERSHOOTING,
     RANDOM_WALK,
     SPARSE_LU,
@@ -18,9 +18,9 @@ enum {
     NAMES
 };
 
-static const char *const names[NAMES] = {"jacobi",    "gauss-seidel", "sor",          "chebyshev",
-                                         "cg",        "southwell",    "overshooting", "random-walk",
-                                         "sparse-lu", "dense-lu",     "direct",       "all"};
+static const char *const names[NAMES] = {
+    "jacobi",       "gauss-seidel", "sor",       "chebyshev", "cg",     "gcr", "southwell",
+    "overshooting", "random-walk",  "sparse-lu", "dense-lu",  "direct", "all"};
 
 /* A direct solve that nobody asked for may take this many operations: a few seconds, or dense LU of
  * 5,300 rows. */

@@ -5,7 +5,7 @@
 #include "engine/laboratory/problem.h"
 
 enum {
-    EXI_STUDY_SOLVERS = 10
+    EXI_STUDY_SOLVERS = 11
 };
 
 typedef struct exi_trial {

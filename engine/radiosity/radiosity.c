@@ -132,7 +132,7 @@ static exi_status solve(const solving *s)
 static exi_status solve_roughly(solving s, const exi_guidance *guidance)
 {
     const exi_radiosity_settings rough = {.direct = ROUGH_DIRECT,
-                                          .solver = exi_solver_find("gauss-seidel"),
+                                          .solver = exi_solver_at(0),
                                           .tolerance = ROUGH_TOLERANCE,
                                           .photons = SURVEY_PHOTONS,
                                           .keep_hot_spots =

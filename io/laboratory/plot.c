@@ -23,10 +23,10 @@ enum {
 /* Mostly Okabe and Ito's colours for the colour-blind; the dashes tell them apart in grey. */
 static const struct {
     const char *color, *dashes;
-} styles[] = {{"#e69f00", "none"},    {"#56b4e9", "7 3"},  {"#009e73", "2 2"},
-              {"#cc79a7", "8 3 2 3"}, {"#0072b2", "none"}, {"#d55e00", "11 4"},
-              {"#882255", "4 2"},     {"#888888", "none"}, {"#999933", "1 3"},
-              {"#000000", "6 2 1 2"}};
+} styles[] = {{"#e69f00", "none"},    {"#56b4e9", "7 3"},    {"#009e73", "2 2"},
+              {"#cc79a7", "8 3 2 3"}, {"#0072b2", "none"},   {"#332288", "5 2 1 2"},
+              {"#d55e00", "11 4"},    {"#882255", "4 2"},    {"#888888", "none"},
+              {"#999933", "1 3"},     {"#000000", "6 2 1 2"}};
 
 /* On a logarithmic axis the values are exponents. */
 typedef struct scale {
