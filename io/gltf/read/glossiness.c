@@ -72,18 +72,19 @@ static bool lie_alike(const exi_texture *a, const exi_texture *b)
 exi_status exi_convert_glossiness(exi_scene *scene, exi_material *m, exi_error *error)
 {
     exi_texture *base = &m->base_color_texture, *both = &m->metallic_roughness_texture;
-    const exi_image *diffuse = base->image == EXI_NONE ? NULL : &scene->images[base->image];
+    const bool colored = base->image != EXI_NONE;
     exi_status status = EXI_OK;
-    if (both->image != EXI_NONE && (!diffuse || lie_alike(base, both))) {
+    if (both->image != EXI_NONE && (!colored || lie_alike(base, both))) {
+        const exi_image *diffuse = colored ? &scene->images[base->image] : NULL;
         const exi_image *shine = &scene->images[both->image];
         exi_image larger = scene->images[both->image];
-        if (diffuse && diffuse->width > larger.width)
+        if (colored && diffuse->width > larger.width)
             larger = *diffuse;
         exi_image color = {0}, finish = {0};
         if (exi_image_create(&color, larger.width, larger.height, EXI_IMAGE_RGBA8) &&
             exi_image_create(&finish, larger.width, larger.height, EXI_IMAGE_RGBA8)) {
             paint(m, diffuse, shine, &color, &finish);
-            *base = diffuse ? *base : *both;
+            *base = colored ? *base : *both;
             status = exi_scene_adopt_image(scene, &color, &base->image, error);
         } else {
             status = exi_fail_memory(error);
