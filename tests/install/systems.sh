@@ -11,10 +11,12 @@ source "$root/tools/packages.sh"
 ((EUID == 0)) || fail "only root can make a chroot"
 systems=${EXITANCE_SYSTEMS:-$scratch}
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
-options=(-DEXITANCE_WERROR=ON "-DEXITANCE_"{BENCHMARKS,EXAMPLES,INSTALL,MPI}"=OFF")
+options=(-DEXITANCE_WERROR=ON "-DEXITANCE_"{BENCHMARKS,INSTALL,MPI}"=OFF")
 
-# Between them, these reach every library, each kind of ray, the vector code and the stored formats.
-tests=(test_{exporters,images,lamps,objects,read_gltf,released,solvers})
+# Between them, these reach every library, each kind of ray and the stored formats. Those that bake
+# take a hundred times as long under qemu, where one small bake has to stand for them.
+quick_tests=(test_{images,read_gltf,released,solvers})
+baking_tests=(test_{exporters,lamps,objects})
 
 # unpack FOLDER SUITE ARGUMENT...: makes a system with the libraries, and puts the source in /source.
 unpack() {
@@ -25,7 +27,7 @@ unpack() {
 }
 
 newer() {
-    local system=$systems/newer test
+    local system=$systems/newer test tests=("${quick_tests[@]}" "${baking_tests[@]}")
     install_missing mmdebstrap
     unpack "$system" trixie --variant=apt --include=gcc,g++,make,cmake,pkgconf
     quietly chroot "$system" cmake -S /source -B /build "${options[@]}"
@@ -34,10 +36,11 @@ newer() {
     for test in "${tests[@]}"; do
         quietly chroot "$system" "/build/tests/$test"
     done
+    echo "Passed there: ${tests[*]}"
 }
 
 arm64() {
-    local system=$systems/arm64 test
+    local system=$systems/arm64 test tests=("${quick_tests[@]}")
     local libraries=$system/usr/lib/aarch64-linux-gnu
     install_missing mmdebstrap qemu-user g++-aarch64-linux-gnu
     # shellcheck source=/dev/null
@@ -54,7 +57,8 @@ arm64() {
         -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER \
         -DCMAKE_FIND_ROOT_PATH_MODE_{INCLUDE,LIBRARY}=ONLY \
         -DCMAKE_EXE_LINKER_FLAGS="-Wl,-rpath-link,$libraries:$system/lib/aarch64-linux-gnu"
-    quietly cmake --build "$system/build" --parallel "$jobs" --target exitance "${tests[@]}"
+    quietly cmake --build "$system/build" --parallel "$jobs" --target exitance "${tests[@]}" \
+        bake_from_memory
     # Tests start the command by its path, so a script that calls qemu takes its place.
     local qemu=(qemu-aarch64 -L "$system")
     mv "$system/build/exitance" "$system/build/exitance.arm64"
@@ -65,6 +69,8 @@ arm64() {
         quietly "${qemu[@]}" "$system/build/tests/$test"
     done
     rm "$system/build/exitance"
+    expect_floor_is_lit "${qemu[@]}" "$system/build/examples/bake_from_memory"
+    echo "Passed there: ${tests[*]}, and the example's bake"
 }
 
 (($#)) || set -- newer arm64
@@ -72,5 +78,4 @@ for name in "$@"; do
     [[ $name == newer || $name == arm64 ]] || fail "there is no system called $name"
     echo "Another system: $name"
     "$name"
-    echo "Passed there: ${tests[*]}"
 done
