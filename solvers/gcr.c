@@ -11,9 +11,9 @@
 #include <string.h>
 
 enum {
-    DIRECTIONS = 4,   /* with 24, a garden of white hollows took no fewer sweeps */
+    DIRECTIONS = 3,   /* with twice as many, a garden of white hollows took no fewer sweeps */
     FIRST_SWEEPS = 2, /* taken as they are, to spread the light */
-    SUMS = DIRECTIONS
+    SUMS = 4
 };
 
 /* A step this much shorter than its sweep is stuck, and a plain sweep follows to free it. */
@@ -21,6 +21,10 @@ static const double least_step = 0.05;
 
 /* Below this, the residual that the recurrence carries may have drifted from the true one. */
 static const double least_trusted_residual = 1e-9;
+
+/* A row's own value is the strictest of measures, and its error is of the row alone. So it is held
+ * to this many times the tolerance, up to a limit. */
+static const double local_slack = 10, loosest_local = 0.01;
 
 /* No row counts as darker than this share of the root mean square of b. */
 static const double darkest_share = 1e-7;
@@ -160,10 +164,11 @@ static int choose_step(search *s, bool plain, bool *stuck)
 /* What is held to the tolerance, from the sums of `advance`. */
 static double judge(const exi_run *run, const exi_quad sums[SUMS])
 {
+    const double slack = fmax(fmin(local_slack, loosest_local / run->limits.tolerance), 1);
     double worst = 0;
     for (int c = 0; c < EXI_CHANNELS; c++) {
         worst = fmax(worst, exi_run_residual(run, &sums[run->worth ? 1 : 0], c));
-        worst = fmax(worst, sums[3][c] > 0 ? sqrt(sqrt(sums[2][c] / sums[3][c])) : 0);
+        worst = fmax(worst, sums[3][c] > 0 ? sqrt(sqrt(sums[2][c] / sums[3][c])) / slack : 0);
     }
     return worst;
 }

@@ -16,7 +16,7 @@ typedef struct exi_system {
     const double *weights; /* one a row, such that w_i F_ij = w_j F_ji; NULL if there are none */
     const exi_clusters *clusters; /* the part of F that is not in `f`, or NULL */
     /* How much each row matters, from 0 to 1; or NULL. With it, "gcr" weighs the residual by worth,
-     * and also holds the mean of each row's residual over its own value to the tolerance. */
+     * and also holds the mean of each row's residual over its own value near it. */
     const float *worth;
 } exi_system;
 

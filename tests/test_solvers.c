@@ -197,7 +197,7 @@ static void gcr_settles_a_dim_white_room_beside_bright_ones(void **state)
     exi_job job;
     exi_job_init(&job, 1, 0, NULL, &it->error);
     const exi_system system = {&f, it->p, it->b, .worth = worth};
-    assert_ok(exi_solver_run(exi_solver_find("gcr"), &system, &(exi_solve_limits){1e-6, 100}, &job,
+    assert_ok(exi_solver_run(exi_solver_find("gcr"), &system, &(exi_solve_limits){1e-7, 100}, &job,
                              it->x, &it->outcome),
               &it->error);
     double sum = 0;
