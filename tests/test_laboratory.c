@@ -115,6 +115,32 @@ static void adjacent_squares_match_their_closed_form(void **state)
     assert_int_equal(b->problem->info.rows, 4);
 }
 
+/* A unit room, with a dark face behind its wall that is cut otherwise and reaches further, and a
+ * window drawn on its ceiling. All glow alike, so the room is a furnace. */
+static void faces_in_one_plane_count_once(void **state)
+{
+    bench *b = *state;
+    const uint32_t grey = studio_grey(&b->s, 0.5f, 1);
+    studio_room(&b->s, grey, zero, exi_v3(1, 1, 1));
+    studio_quad(&b->s, grey, exi_v3(0.2f, 1, 0.3f), exi_v3(0.5f, 0, 0.1f), exi_v3(0, 0, 0.4f));
+    studio_grid(&b->s, studio_grey(&b->s, 0.1f, 0), exi_v3(1, -0.2f, -0.1f), exi_v3(0, 1.3f, 0),
+                exi_v3(0, 0, 1.5f), 3);
+    for (int way = 0; way < 6; way++) {
+        b->options.form_factors = way % 3 == 1 ? EXI_FACTORS_HEMICUBE : EXI_FACTORS_RAYS;
+        b->options.hemicube_resolution = 16;
+        b->options.matrix_free = way % 3 == 2;
+        b->options.patches = way < 3 ? EXI_PATCHES_FACES : 60;
+        solve(b);
+        double lit = 0, flux = 0;
+        for (size_t i = 0; i < b->problem->info.rows; i++) {
+            lit += b->x[3 * i] > 1 ? b->problem->weights[i] : 0;
+            flux += b->x[3 * i] * b->problem->weights[i];
+        }
+        assert_near(lit, 6, 1e-4);
+        assert_near(flux / 6, 2 * EXI_PI, b->options.matrix_free ? 0.01 : 0.002);
+    }
+}
+
 /* Whatever a white surface does not see of the sky, it sees of surfaces that are as bright. */
 static void white_things_under_a_sky_are_as_bright_as_it(void **state)
 {
@@ -377,6 +403,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         bench_test(blocked_squares_match_their_closed_form),
         bench_test(adjacent_squares_match_their_closed_form),
+        bench_test(faces_in_one_plane_count_once),
         bench_test(white_things_under_a_sky_are_as_bright_as_it),
         bench_test(lamps_and_suns_enter_as_reflected_light),
         bench_test(every_solver_agrees_and_energy_balances),

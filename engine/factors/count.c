@@ -18,7 +18,7 @@ static uint32_t count_row(void *context, uint32_t patch, uint32_t thread, exi_hi
 {
     (void)thread;
     const counting *c = context;
-    if (c->rays[patch] == 0 || !(c->pieces->patches->area[patch] > 0))
+    if (c->rays[patch] == 0 || !(c->pieces->area[patch] > 0))
         return 0;
     const uint32_t side = (uint32_t)fmax(round(sqrt((double)c->rays[patch] / EXI_LANES)), 1);
     const uint32_t rays = EXI_LANES * side * side;

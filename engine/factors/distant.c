@@ -192,7 +192,7 @@ exi_status exi_factors_cluster(const exi_pieces *pieces, const bool *bright, exi
 {
     *clusters = (exi_clusters){0};
     exi_cluster_node *tree = exi_cluster_tree_build(pieces, f->rows);
-    clustering c = {pieces->patches->area, bright, f, tree,
+    clustering c = {pieces->area, bright, f, tree,
                     .members = exi_alloc(f->rows, sizeof *c.members)};
     const bool linked = tree && c.members && visit(&c, tree, tree);
     exi_status status = linked ? EXI_OK : exi_fail_memory(job->error);

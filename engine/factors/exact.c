@@ -95,7 +95,7 @@ static view look(pair *p, double points, uint64_t seed)
         if (open > 0)
             look_across(p, &bundle, first, exi_subseed(seed, 0), &sums);
     }
-    const double each = p->pieces->patches->area[p->to] / count;
+    const double each = p->pieces->area[p->to] / count;
     return (view){sums.open / count, sums.seen * each, sums.blocked * each};
 }
 

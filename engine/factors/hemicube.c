@@ -9,6 +9,7 @@
 #include "engine/factors/pieces.h"
 #include "engine/factors/tally.h"
 #include "engine/raster/cull.h"
+#include "engine/scene/overlaps.h"
 
 typedef struct hemicubes {
     exi_pieces pieces;
@@ -61,7 +62,8 @@ static chart chart_of(const exi_scene *scene, uint32_t triangle, exi_vec3 eye)
                    exi_cross(across, exi_sub(exi_scene_corner(scene, triangle, 1), a))};
 }
 
-/* Shares out a run of pixels that show one triangle among the patches that it is split into. */
+/* Shares out a run of pixels that show one triangle among the patches that it is split into, and
+ * those of any face in its plane that shows instead: the z-buffer cannot tell such faces apart. */
 static void add_split_run(const hemicubes *h, const exi_depth_buffer *face, exi_rect run,
                           const double *sums, double weight, exi_histogram *tally)
 {
@@ -76,8 +78,11 @@ static void add_split_run(const hemicubes *h, const exi_depth_buffer *face, exi_
         const exi_vec3 sight = exi_add_scaled(middle, view->right, ((float)x + 0.5f) * step - 1);
         const exi_vec3 offset =
             exi_sub(exi_scale(sight, 1 / face->nearness[row + (size_t)x]), c.corner);
-        const exi_vec2 at = {exi_dot(offset, c.u), exi_dot(offset, c.v)};
-        exi_histogram_add(tally, exi_patch_at(h->pieces.patches, side, at),
+        exi_vec2 at = {exi_dot(offset, c.u), exi_dot(offset, c.v)};
+        uint32_t shown = side;
+        if (exi_side_may_be_hidden(h->pieces.scene, side))
+            exi_move_to_shown_side(h->pieces.scene, &shown, &at);
+        exi_histogram_add(tally, exi_patch_at(h->pieces.patches, shown, at),
                           weight * (sums[x + 1] - sums[x]));
     }
 }
@@ -94,7 +99,8 @@ static void add_face(const hemicubes *h, const exi_depth_buffer *face, const dou
                 end++;
             const uint32_t link = items[x] == EXI_NONE ? EXI_PATCH_LEAF + patches->count
                                                        : patches->nodes[items[x]].link;
-            if (link >= EXI_PATCH_LEAF)
+            if (link >= EXI_PATCH_LEAF &&
+                (items[x] == EXI_NONE || !exi_side_may_be_hidden(h->pieces.scene, items[x])))
                 exi_histogram_add(tally, link - EXI_PATCH_LEAF, weight * (sums[end] - sums[x]));
             else
                 add_split_run(h, face, (exi_rect){x, y, end, y + 1}, sums, weight, tally);
@@ -136,9 +142,7 @@ static void add_hemicube(const hemicubes *h, const exi_patch_point *spot, float 
 static uint32_t make_row(void *context, uint32_t patch, uint32_t thread, exi_histogram *tally)
 {
     const hemicubes *h = context;
-    const uint32_t count = !(h->pieces.patches->area[patch] > 0) ? 0
-                           : h->counts                           ? h->counts[patch]
-                                                                 : 1;
+    const uint32_t count = !(h->pieces.area[patch] > 0) ? 0 : h->counts ? h->counts[patch] : 1;
     const uint64_t seed = exi_subseed(h->seed, patch);
     for (uint32_t i = 0; i < count; i++) {
         const exi_patch_point spot = count == 1

@@ -137,12 +137,8 @@ exi_status exi_factors_take_pairs(const exi_tracer *tracer, const exi_pieces *pi
                                   exi_sparse *counted, exi_sparse *exact)
 {
     *exact = (exi_sparse){0};
-    pairing p = {tracer,
-                 pieces,
-                 settings,
-                 job,
-                 pieces->patches->area,
-                 .centroids = exi_alloc(counted->rows, sizeof(exi_vec3))};
+    pairing p = {tracer, pieces,       settings,
+                 job,    pieces->area, .centroids = exi_alloc(counted->rows, sizeof(exi_vec3))};
     for (uint32_t i = 0; p.centroids && i < counted->rows; i++)
         p.centroids[i] = exi_pieces_centroid(pieces, i);
     exi_status status =

@@ -1,50 +1,180 @@
 #include "engine/factors/pieces.h"
 
 #include "base/memory.h"
+#include "engine/scene/overlaps.h"
 
-static double twice_area(const exi_vec2 *c)
+enum {
+    MOST_CORNERS = 8, /* of a triangle that is cut three times, with room for rounding */
+    MOST_DEPTH = 1024
+};
+
+/* Less than these shares of a triangle, and of a patch, are left over by rounding alone. */
+static const double SLIVER = 1e-6, LEAST_SHOWN = 1e-4;
+
+typedef struct polygon {
+    uint32_t count;
+    exi_vec2 corner[MOST_CORNERS];
+} polygon;
+
+typedef struct cutting {
+    exi_pieces *pieces;
+    size_t count, room;
+} cutting;
+
+/* Positive where the corners run anticlockwise. */
+static double twice_area(exi_vec2 a, exi_vec2 b, exi_vec2 c)
 {
-    return fabs(((double)c[1].x - c[0].x) * ((double)c[2].y - c[0].y) -
-                ((double)c[1].y - c[0].y) * ((double)c[2].x - c[0].x));
+    return ((double)b.x - a.x) * ((double)c.y - a.y) - ((double)b.y - a.y) * ((double)c.x - a.x);
 }
 
-static void cut_patch(exi_pieces *pieces, uint32_t patch)
+static double share_of(const exi_patch_triangle *piece)
 {
-    const exi_patches *patches = pieces->patches;
-    uint32_t at = pieces->first[patch];
+    return fabs(twice_area(piece->corner[0], piece->corner[1], piece->corner[2]));
+}
+
+static exi_vec2 middle_of(const exi_patch_triangle *piece)
+{
+    return exi_barycentric_2d(piece->corner, (exi_vec2){1.0f / 3, 1.0f / 3});
+}
+
+static exi_patch_triangle blade_of(uint32_t side, const exi_vec2 *corner, uint32_t last)
+{
+    return (exi_patch_triangle){side, {corner[0], corner[last - 1], corner[last]}};
+}
+
+/* The part to the left of the line from a to b. */
+static polygon clip(const polygon *whole, exi_vec2 a, exi_vec2 b)
+{
+    polygon part = {0};
+    for (uint32_t i = 0; i < whole->count && part.count + 2 <= MOST_CORNERS; i++) {
+        const exi_vec2 p = whole->corner[i], q = whole->corner[(i + 1) % whole->count];
+        const double from = twice_area(a, b, p), to = twice_area(a, b, q);
+        if (from > 0)
+            part.corner[part.count++] = p;
+        if ((from > 0) == (to > 0))
+            continue;
+        const float t = (float)(from / (from - to));
+        part.corner[part.count++] = (exi_vec2){p.x + t * (q.x - p.x), p.y + t * (q.y - p.y)};
+    }
+    return part;
+}
+
+/* Whether a triangle hides some of a piece. If so, sets what lies beyond each of its edges. */
+static bool subtract(const exi_scene *scene, const exi_patch_triangle *piece, uint32_t triangle,
+                     polygon beyond[3])
+{
+    exi_vec2 c[3];
+    for (int i = 0; i < 3; i++)
+        c[i] = exi_scene_locate(scene, piece->side / 2, exi_scene_corner(scene, triangle, i));
+    const int turn = twice_area(c[0], c[1], c[2]) > 0 ? 1 : 2;
+    polygon within = {3, {piece->corner[0], piece->corner[1], piece->corner[2]}};
+    for (int i = 0; i < 3; i++) {
+        beyond[i] = clip(&within, c[(i + turn) % 3], c[i]);
+        within = clip(&within, c[i], c[(i + turn) % 3]);
+    }
+    for (uint32_t last = 2; last < within.count; last++) {
+        const exi_patch_triangle shared = blade_of(piece->side, within.corner, last);
+        uint32_t side = piece->side;
+        exi_vec2 at = middle_of(&shared);
+        if (share_of(&shared) > SLIVER && exi_move_to_shown_side(scene, &side, &at) &&
+            side / 2 == triangle)
+            return true;
+    }
+    return false;
+}
+
+static bool find_cover(const exi_scene *scene, const exi_patch_triangle *piece, polygon beyond[3])
+{
+    const uint32_t own = piece->side / 2;
+    exi_box_search search = {&scene->overlaps, exi_triangle_box(scene, own), 1, EXI_USUAL_VISITS};
+    exi_vec3 low = search.box.high, high = search.box.low;
+    for (int i = 0; i < 3; i++) {
+        low = exi_min3(low, exi_scene_point(scene, own, piece->corner[i]));
+        high = exi_max3(high, exi_scene_point(scene, own, piece->corner[i]));
+    }
+    const exi_vec3 out = exi_scale(exi_v3(1, 1, 1), scene->facets[own].offset);
+    search.box = (exi_box){exi_sub(low, out), exi_add(high, out)};
+    for (uint32_t other; exi_box_search_next(&search, &other);)
+        if (other != own && subtract(scene, piece, other, beyond))
+            return true;
+    return false;
+}
+
+/* Adds what shows of a piece. Returns false if memory ran out. */
+static bool add_shown(cutting *c, exi_patch_triangle piece, uint32_t depth)
+{
+    const exi_scene *scene = c->pieces->scene;
+    polygon beyond[3];
+    if (exi_side_may_be_hidden(scene, piece.side)) {
+        if (depth > 0 && share_of(&piece) <= SLIVER)
+            return true;
+        if (depth < MOST_DEPTH && find_cover(scene, &piece, beyond)) {
+            for (const polygon *part = beyond; part < beyond + 3; part++)
+                for (uint32_t last = 2; last < part->count; last++)
+                    if (!add_shown(c, blade_of(piece.side, part->corner, last), depth + 1))
+                        return false;
+            return true;
+        }
+        if (exi_side_is_hidden(scene, piece.side, middle_of(&piece)))
+            return true;
+    }
+    if (c->count == UINT32_MAX ||
+        !exi_reserve(&c->pieces->pieces, &c->room, c->count + 1, sizeof piece))
+        return false;
+    c->pieces->pieces[c->count++] = piece;
+    return true;
+}
+
+static bool cut_patch(cutting *c, uint32_t patch)
+{
+    const exi_patches *patches = c->pieces->patches;
     for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1]; e++) {
         const exi_element *element = &patches->elements[e];
-        const exi_vec2 *corner = &patches->corners[element->first_corner];
-        const double scale = pieces->scene->facets[element->side / 2].area / patches->area[patch];
-        for (uint32_t k = 2; k < element->corner_count; k++, at++) {
-            pieces->pieces[at] =
-                (exi_patch_triangle){element->side, {corner[0], corner[k - 1], corner[k]}};
-            const double share = twice_area(pieces->pieces[at].corner) * scale;
-            pieces->before[at + 1] = pieces->before[at] + (isfinite(share) ? share : 0);
-        }
+        for (uint32_t last = 2; last < element->corner_count; last++)
+            if (!add_shown(
+                    c, blade_of(element->side, &patches->corners[element->first_corner], last), 0))
+                return false;
     }
-    pieces->first[patch + 1] = at;
+    c->pieces->first[patch + 1] = (uint32_t)c->count;
+    return true;
+}
+
+static void measure_patch(exi_pieces *pieces, uint32_t patch)
+{
+    const uint32_t first = pieces->first[patch], end = pieces->first[patch + 1];
+    const double whole = pieces->patches->area[patch];
+    for (uint32_t k = first; k < end; k++) {
+        const exi_patch_triangle *piece = &pieces->pieces[k];
+        const double share =
+            share_of(piece) * (pieces->scene->facets[piece->side / 2].area / whole);
+        pieces->before[k + 1] = pieces->before[k] + (isfinite(share) ? share : 0);
+    }
+    const double shown = pieces->before[end] - pieces->before[first];
+    pieces->area[patch] = shown < LEAST_SHOWN ? 0 : shown > 1 - LEAST_SHOWN ? whole : shown * whole;
 }
 
 exi_status exi_pieces_cut(const exi_scene *scene, const exi_patches *patches, exi_job *job,
                           exi_pieces *pieces)
 {
-    size_t count = 0;
-    for (uint32_t e = 0; e < patches->element_count; e++)
-        count += patches->elements[e].corner_count - 2;
-    *pieces = (exi_pieces){
-        scene, patches, exi_alloc_zero((size_t)patches->count + 1, sizeof(uint32_t)),
-        exi_alloc(count, sizeof(exi_patch_triangle)), exi_alloc_zero(count + 1, sizeof(double))};
-    if (!pieces->first || !pieces->pieces || !pieces->before)
+    *pieces =
+        (exi_pieces){scene, patches, exi_alloc_zero((size_t)patches->count + 1, sizeof(uint32_t)),
+                     .area = exi_alloc(patches->count, sizeof(double))};
+    cutting c = {.pieces = pieces};
+    bool done = pieces->first && pieces->area;
+    for (uint32_t patch = 0; done && patch < patches->count; patch++)
+        done = cut_patch(&c, patch);
+    pieces->before = done ? exi_alloc_zero(c.count + 1, sizeof(double)) : NULL;
+    if (!pieces->before)
         return exi_fail_memory(job->error);
     for (uint32_t patch = 0; patch < patches->count; patch++)
-        cut_patch(pieces, patch);
+        measure_patch(pieces, patch);
     return EXI_OK;
 }
 
 void exi_pieces_free(exi_pieces *pieces)
 {
     free(pieces->first);
+    free(pieces->area);
     free(pieces->pieces);
     free(pieces->before);
     *pieces = (exi_pieces){0};
@@ -74,11 +204,6 @@ exi_patch_point exi_pieces_spot(const exi_pieces *pieces, uint32_t patch, uint32
     const uint32_t golden = 0x9e3779b9u;
     return exi_pieces_at(pieces, patch, (index + (double)exi_fraction((uint32_t)seed)) / count,
                          exi_fraction((uint32_t)(seed >> 32) + index * golden));
-}
-
-static exi_vec2 middle_of(const exi_patch_triangle *piece)
-{
-    return exi_barycentric_2d(piece->corner, (exi_vec2){1.0f / 3, 1.0f / 3});
 }
 
 exi_vec3 exi_pieces_centroid(const exi_pieces *pieces, uint32_t patch)

@@ -1,4 +1,5 @@
-/* Patches cut into triangles, for picking any number of points on them and for exact formulas. */
+/* Patches cut into triangles, for picking any number of points on them and for exact formulas. What
+ * another face hides (see engine/scene/overlaps.h) is left out. */
 #ifndef EXI_ENGINE_FACTORS_PIECES_H
 #define EXI_ENGINE_FACTORS_PIECES_H
 
@@ -13,8 +14,9 @@ typedef struct exi_pieces {
     const exi_scene *scene;
     const exi_patches *patches;
     uint32_t *first; /* for each patch, and one more */
+    double *area;    /* of the part of each patch that shows */
     exi_patch_triangle *pieces;
-    double *before; /* entry k sums the pieces before k, each as a share of its patch */
+    double *before; /* entry k sums the pieces before k, each as a share of its whole patch */
 } exi_pieces;
 
 typedef struct exi_patch_point {
@@ -28,7 +30,7 @@ exi_status exi_pieces_cut(const exi_scene *scene, const exi_patches *patches, ex
                           exi_pieces *pieces);
 void exi_pieces_free(exi_pieces *pieces);
 
-/* The patch must have area in each of these. */
+/* The patch must have `area` in each of these. */
 
 /* Maps the unit square evenly onto a patch. */
 exi_patch_point exi_pieces_at(const exi_pieces *pieces, uint32_t patch, double along, float across);

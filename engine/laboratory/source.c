@@ -145,7 +145,7 @@ exi_status exi_problem_light(exi_problem *problem, exi_job *job)
 {
     const uint32_t rows = problem->info.rows = problem->mesh.rows;
     problem->info.fronts = problem->mesh.fronts;
-    problem->weights = exi_duplicate(problem->mesh.patches.area, rows, sizeof(double));
+    problem->weights = exi_alloc(rows, sizeof(double));
     problem->p = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
     problem->e = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
     problem->emitted = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
@@ -159,8 +159,10 @@ exi_status exi_problem_light(exi_problem *problem, exi_job *job)
                   .job = job};
     exi_status status =
         exi_pieces_cut(problem->scene, &problem->mesh.patches, job, &problem->pieces);
-    if (status == EXI_OK)
+    if (status == EXI_OK) {
+        memcpy(problem->weights, problem->pieces.area, rows * sizeof(double));
         status = find_lamps(&l);
+    }
     if (status == EXI_OK)
         status = exi_parallel(job, rows, rows / 512 + 1, light_patches, &l);
     if (status == EXI_OK)
