@@ -34,9 +34,16 @@ def floor_points(side: int) -> Array:
 
 
 def read_bake(folder: Path, points: Array) -> Array:
+    """The lightmap at points of the floor, channels added."""
     mesh = glb.triangles(*glb.load(f"{folder}/scene.glb"))
-    image = score.read_exr(f"{folder}/lightmap_0.exr")
-    return np.array(score.bilinear(image, score.locate(mesh, points)).sum(1))
+    uvs = np.full((len(points), 2), np.nan)
+    for corners, corner_uvs in zip(mesh.positions, mesh.lightmap_uvs):
+        edges = corners[1:] - corners[0]
+        if np.abs(corners[:, 1]).max() < 1e-4 and np.cross(*edges)[1] > 1e-12:
+            at = (points[:, :3] - corners[0])[:, ::2] @ np.linalg.inv(edges[:, ::2])
+            inside = (at.min(1) > -1e-6) & (at.sum(1) < 1 + 1e-6)
+            uvs[inside] = corner_uvs[0] + at[inside] @ (corner_uvs[1:] - corner_uvs[0])
+    return np.array(score.bilinear(score.read_exr(f"{folder}/lightmap_0.exr"), uvs).sum(1))
 
 
 def by_square(values: Array) -> Array:

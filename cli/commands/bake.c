@@ -10,6 +10,9 @@
 
 #include <inttypes.h>
 
+/* The noisiest place is named if its noise is this many times the mean. */
+static const double WELL_ABOVE = 1.5;
+
 typedef struct bake_settings {
     const char *scene, *folder;
     exi_bake_options bake;
@@ -110,7 +113,8 @@ static const cli_option accuracy_options[] = {
      .choice = cli_quality_name},
     {.name = "--target-error",
      .value = "SHARE",
-     .help = "Refine until the estimated noise is at most this, such as 0.01 or 1%",
+     .help =
+         "Refine until the estimated noise of each lit place is at most this, such as 0.01 or 1%",
      .read = cli_read_share,
      .offset = offsetof(exi_bake_options, target_error)},
     {.name = "--patches",
@@ -178,6 +182,9 @@ static void print_summary(const bake_settings *settings, const exi_bake *bake, d
            info.iterations);
     printf("  Rays       %.1f million\n", 1e-6 * (double)info.rays);
     printf("  Noise      about %.2g %%\n", 100 * info.error);
+    if (info.worst_object && info.worst_error > WELL_ABOVE * info.error)
+        cli_print_line(stdout, "  Noisiest   about %.2g %%, round \"%s\"", 100 * info.worst_error,
+                       info.worst_object);
     if (settings->bake.keep_uv)
         printf("  Overlaps   %" PRIu64 " texels\n", info.overlapping_texels);
     if (info.reused_atlas || info.reused_form_factors)

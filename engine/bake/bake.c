@@ -166,7 +166,7 @@ static exi_status light_once(exi_baking *b)
 static exi_status light(exi_baking *b)
 {
     const double target = b->bake->options.target_error;
-    const double *error = &b->bake->info.error;
+    const double *error = &b->bake->info.worst_error;
     exi_status status = light_once(b);
     for (int round = 1; status == EXI_OK && target > 0 && *error > target; round++) {
         if (round == MOST_ROUNDS ||

@@ -137,7 +137,7 @@ static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number
 
 static exi_status light_texels(exi_baking *b, const exi_texels *texels,
                                const exi_coarse_grid *coarse, uint32_t number,
-                               exi_error_tally *tally)
+                               exi_region_error *tally)
 {
     const exi_bake *bake = b->bake;
     const uint64_t seed = exi_subseed(b->job.seed, number);
@@ -165,14 +165,15 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels,
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "error estimate");
     if (status == EXI_OK)
-        status = exi_error_add_page(&page, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
+        status =
+            exi_error_add_page(&page, &b->plan, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
     if (status == EXI_OK)
         status = add_masks(b, &page, number, seed);
     free(page.variance);
     return status;
 }
 
-static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *tally,
+static exi_status light_page(exi_baking *b, uint32_t number, exi_region_error *tally,
                              exi_repair_plan *repairs)
 {
     exi_bake *bake = b->bake;
@@ -207,7 +208,7 @@ static exi_status light_page(exi_baking *b, uint32_t number, exi_error_tally *ta
 exi_status exi_pages_light(exi_baking *b)
 {
     exi_bake *bake = b->bake;
-    exi_error_tally *tally = exi_alloc_zero(1, sizeof *tally);
+    exi_region_error *tally = exi_alloc_zero(b->plan.regions.count, sizeof *tally);
     exi_status status = tally && add_layers(b) ? EXI_OK : exi_fail_memory(b->job.error);
     exi_repair_plan repairs = {0};
     bake->info.texels = 0;
@@ -216,8 +217,13 @@ exi_status exi_pages_light(exi_baking *b)
     if (status == EXI_OK)
         status = exi_repair_layers(&repairs, &b->job, bake);
     exi_repair_plan_free(&repairs);
-    if (status == EXI_OK)
-        bake->info.error = exi_error_mean(tally);
+    exi_noise noise = {.object = EXI_NONE};
+    if (status == EXI_OK && !exi_error_sum_up(bake->scene, &b->plan, tally, &noise))
+        status = exi_fail_memory(b->job.error);
+    bake->info.error = noise.mean;
+    bake->info.worst_error = noise.worst;
+    bake->info.worst_object =
+        noise.object == EXI_NONE ? NULL : bake->scene->objects[noise.object].name;
     free(tally);
     return status;
 }

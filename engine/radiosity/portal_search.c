@@ -23,14 +23,18 @@ static const float OUTLIER = 6;
 static const float BRIGHTEST = 100;
 
 /* A portal is worth its rays where it would add this much relative variance to a ray over the
- * hemisphere. The rest of a room's light adds about half as much. */
-static const float WORTHWHILE = 1;
+ * hemisphere. The rest of a room's light adds about as much. */
+static const float WORTHWHILE = 0.5f;
 
 /* A region's few points can miss a beam, so it takes this share of what its neighbours found. */
-static const float FROM_NEIGHBOURS = 0.25f;
+static const float FROM_NEIGHBOURS = 0.5f;
 
 /* A region is passed over if less than this share of an average one's area is on show. */
-static const double NEGLIGIBLE = 0.02;
+static const double NEGLIGIBLE = 0.005;
+
+/* A region gets its share of the rays if the brightest thing in the scene is this many times what
+ * would be an outlier there. A darker one gets more, up to this many times as many. */
+static const double USUAL_DARKNESS = 10, MOST_BOOST = 4;
 
 /* What a region found of the portals that it tried. The set's shares are of its light. */
 typedef struct trial {
@@ -202,24 +206,21 @@ static size_t share_out_rays(const searching *s, double rays)
     const exi_patches *regions = s->guidance->regions;
     const exi_patch_guide *guides = s->guidance->guides;
     const exi_radiosity *r = s->surroundings->radiosity;
-    double area = 0, brightest = EXI_PI * exi_sum(s->surroundings->lights->sky), total = 0;
+    double area = 0, brightest = EXI_PI * exi_sum(s->surroundings->lights->sky), owed = 0.5;
     for (uint32_t i = 0; i < regions->count; i++) {
         area += s->shown[i] =
             (float)regions->area[i] * guides[i].place.worth * guides[i].place.enclosure;
         brightest = fmax(brightest, EXI_PI * exi_sum(r->radiance[i]));
     }
-    for (int pass = 0; pass < 2; pass++) {
-        double owed = 0.5;
-        for (uint32_t i = 0; i < regions->count; i++) {
-            const double darkness = brightest / guides[i].level / OUTLIER;
-            if (darkness < 1 || s->shown[i] < NEGLIGIBLE * area / regions->count)
-                s->shown[i] = 0;
-            const double claim = s->shown[i] * sqrt(sqrt(fmin(darkness, BRIGHTEST * BRIGHTEST)));
-            total += pass == 0 ? claim : 0;
-            owed += pass == 1 && claim > 0 ? claim / total * rays / EXI_LANES : 0;
-            s->packets[i] = (uint32_t)fmin(owed, MOST_PACKETS);
-            owed -= floor(owed);
-        }
+    for (uint32_t i = 0; i < regions->count; i++) {
+        const double darkness = brightest / guides[i].level / OUTLIER;
+        if (darkness < 1 || s->shown[i] < NEGLIGIBLE * area / regions->count)
+            s->shown[i] = 0;
+        if (s->shown[i] > 0)
+            owed += s->shown[i] / area * rays / EXI_LANES *
+                    fmin(sqrt(darkness / USUAL_DARKNESS), MOST_BOOST);
+        s->packets[i] = (uint32_t)fmin(owed, MOST_PACKETS);
+        owed -= floor(owed);
     }
     const uint32_t tried = s->guidance->portal_count < EXI_PORTALS_IN_SET
                                ? s->guidance->portal_count

@@ -198,7 +198,9 @@ exi_status exi_radiosity_make_plan(const exi_tracer *tracer, const exi_lights *l
                                    rays, job, &plan->guidance);
     plan->regions = system.patches;
     plan->guidance.regions = &plan->regions;
+    plan->factors = system.factors;
     system.patches = (exi_patches){0};
+    system.factors = (exi_factors){0};
     exi_radiosity_free(&middling);
     exi_patch_system_free(&system);
     exi_guidance_free(&first);
@@ -209,6 +211,7 @@ void exi_radiosity_plan_free(exi_radiosity_plan *plan)
 {
     exi_guidance_free(&plan->guidance);
     exi_patches_free(&plan->regions);
+    exi_factors_free(&plan->factors);
 }
 
 static exi_status mesh_for_any_light(const exi_tracer *tracer, const exi_radiosity *survey,

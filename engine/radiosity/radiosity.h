@@ -26,6 +26,7 @@ typedef struct exi_radiosity_settings {
 /* What the final solution is guided by. It must stay where it was made. */
 typedef struct exi_radiosity_plan {
     exi_patches regions;
+    exi_factors factors; /* between the regions */
     exi_guidance guidance;
 } exi_radiosity_plan;
 

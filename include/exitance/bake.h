@@ -42,8 +42,9 @@ typedef struct exi_bake_options {
     exi_factor_method form_factors; /* default rays */
     bool keep_uv; /* bake into each mesh's `lightmap_uvs`, on one page, and make no atlas */
     exi_light_paths light;
-    /* Refine until exi_bake_info.error is at most this, as far as more rays can bring it there.
-     * Halving it costs about three times the time. Default 0: spend what the quality says. */
+    /* Refine until exi_bake_info.worst_error is at most this, as far as more rays can bring it
+     * there. Halving it costs about three times the time. Default 0: spend what the quality says.
+     */
     float target_error;
 
     /* Further layers; see exi_layer_kind. */
@@ -92,7 +93,7 @@ typedef struct exi_bake_info {
     double seconds;
     uint32_t layers;
     /* The mean over the lit texels of the estimated standard error, as a share of the texel's
-     * irradiance plus a tenth of the median. It measures noise, not the blur of finite texels. */
+     * irradiance plus a tenth of its place's. It measures noise, not the blur of finite texels. */
     double error;
     uint64_t overlapping_texels; /* with keep_uv: centres that lie in more than one triangle */
     uint32_t ranks;
@@ -103,6 +104,10 @@ typedef struct exi_bake_info {
     uint64_t merged_bytes;
     /* With cut_triangles: those that cuts added, and those that were added for backs. */
     uint32_t added_triangles, back_triangles;
+    /* `error` within the noisiest place that is lit and on show, such as one room; and the name of
+     * an object there, which the scene owns, or NULL. */
+    double worst_error;
+    const char *worst_object;
 } exi_bake_info;
 
 /* Every layer has the lightmap's pages and coordinates, and three floats a texel. */

@@ -65,6 +65,7 @@ static const field OUTCOME[] = {
     FIELD(exi_bake_info, texels),
     FIELD(exi_bake_info, overlapping_texels),
     FIELD(exi_bake_info, error),
+    FIELD(exi_bake_info, worst_error),
     FIELD(exi_bake_info, patches),
     FIELD(exi_bake_info, form_factors),
     FIELD(exi_bake_info, iterations),

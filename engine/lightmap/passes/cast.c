@@ -20,6 +20,22 @@ EXI_WIDE static void add_rays(exi_lanes3 *restrict seen, const float *restrict d
         add_ray(seen, distances[i], share * weights[i], i, sums);
 }
 
+EXI_INLINE void take_rare(const exi_lanes3 *seen, float share, int i, exi_ray_sums *sums)
+{
+    const float level = exi_sum(exi_lane(seen, i)), usual = EXI_PI_F * share * sums->usual[i];
+    const exi_vec3 rare = exi_scale(exi_lane(seen, i), level > usual ? 1 - usual / level : 0);
+    exi_set_lane(&sums->rare, i, exi_add(exi_lane(&sums->rare, i), rare));
+    exi_set_lane(&sums->image[0], i, exi_sub(exi_lane(&sums->image[0], i), rare));
+}
+
+EXI_WIDE static void set_rare_apart(const exi_lanes3 *restrict seen, float share,
+                                    exi_ray_sums *restrict sums)
+{
+#pragma omp simd
+    for (int i = 0; i < EXI_LANES; i++)
+        take_rare(seen, share, i, sums);
+}
+
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
               const exi_portal_set *portals, const exi_aim *aims, size_t count, exi_ray_sums *sums,
               exi_lanes3 (*so_far)[4])
@@ -36,6 +52,8 @@ void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const 
     exi_patch_radiance(surroundings, packets, count, bundle, aims->seed, hits, seen);
     for (size_t p = 0; p < count; p++) {
         add_rays(&seen[p], hits[p].t, weights[p], aims[p].cell.width * aims[p].cell.height, sums);
+        if (aims[p].through == EXI_NO_PORTAL && sums->usual[0] > 0)
+            set_rare_apart(&seen[p], aims[p].cell.width * aims[p].cell.height, sums);
         if (page->vector[0])
             exi_add_vector(bundle, &packets[p], &seen[p], 1, &sums->image[1]);
         if (so_far)

@@ -8,7 +8,12 @@
 typedef struct exi_ray_sums {
     exi_lanes3 image[4];
     float nearness[EXI_LANES]; /* (width / distance)^2, at most 1 */
-    float width[EXI_LANES];    /* of each texel; set by the caller */
+    /* The part of the irradiance that came from radiance above `usual`, over the hemisphere. It is
+     * left out of image[0]. */
+    exi_lanes3 rare;
+    /* Set by the caller. */
+    float width[EXI_LANES]; /* of each texel */
+    float usual[EXI_LANES]; /* channels added; 0 to keep all the light together */
 } exi_ray_sums;
 
 typedef struct exi_aim {

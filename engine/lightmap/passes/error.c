@@ -2,70 +2,110 @@
 
 #include "base/memory.h"
 
-#include <string.h>
-
-/* Each has a tally of its own, so that the sums do not depend on the threads. */
 enum {
-    TASKS = 16
+    TEXELS_A_TASK = 16384,
+    /* A place is what a region sees, and what that sees: in a room, the room. */
+    GLANCES = 2
 };
+
+/* A place counts if it is this far on show, and as wide as this many of its texels. The gap behind
+ * a cupboard is noisy too, and nobody minds. */
+static const float ON_SHOW = 0.5f, TEXELS_ACROSS = 8;
+
+/* All that a region sees counts for this many times the region itself. */
+static const double OTHERS = 4;
 
 typedef struct judging {
     const exi_page *page;
+    const exi_radiosity_plan *plan;
     exi_vec3 *layer;
-    exi_error_tally *tallies;
+    uint32_t *regions; /* for each texel; EXI_NONE if it is unlit */
 } judging;
 
 static bool judge_texels(void *context, exi_range range)
 {
     const judging *j = context;
     const exi_page *page = j->page;
-    exi_error_tally *tally = &j->tallies[range.index];
     for (size_t i = range.begin; i < range.end; i++) {
-        const float level = exi_sum(page->irradiance[i]), error = sqrtf(page->variance[i]);
-        if (!(level > 1e-30f))
-            continue;
-        j->layer[i] = exi_scale(page->irradiance[i], error / level);
-        /* A positive float's bits rise with it, nearly as its logarithm does. */
-        uint32_t bits;
-        memcpy(&bits, &level, sizeof bits);
-        const uint32_t bin = bits >> 20;
-        tally->count[bin]++;
-        tally->level[bin] += level;
-        tally->error[bin] += error;
+        const float level = exi_sum(page->irradiance[i]);
+        const bool lit = level > 1e-30f && page->texels->grid[i].triangle != EXI_NONE;
+        j->regions[i] = lit ? exi_texel_patch(page->texels, &j->plan->regions, i) : EXI_NONE;
+        if (lit)
+            j->layer[i] = exi_scale(page->irradiance[i], sqrtf(page->variance[i]) / level);
     }
     return true;
 }
 
-exi_status exi_error_add_page(const exi_page *page, exi_vec3 *layer, exi_error_tally *tally)
+exi_status exi_error_add_page(const exi_page *page, const exi_radiosity_plan *plan, exi_vec3 *layer,
+                              exi_region_error *sums)
 {
     const size_t count = (size_t)page->texels->resolution * page->texels->resolution;
-    judging j = {page, layer, exi_alloc_zero(TASKS, sizeof *j.tallies)};
-    if (!j.tallies)
-        return exi_fail_memory(page->job->error);
+    judging j = {page, plan, layer, exi_alloc(count, sizeof *j.regions)};
     const exi_status status =
-        exi_parallel_quiet(page->job, count, exi_range_count(count, TASKS), judge_texels, &j);
-    for (const exi_error_tally *part = j.tallies; part < j.tallies + TASKS; part++) {
-        for (int bin = 0; bin < EXI_LEVEL_BINS; bin++) {
-            tally->count[bin] += part->count[bin];
-            tally->level[bin] += part->level[bin];
-            tally->error[bin] += part->error[bin];
-        }
+        j.regions ? exi_parallel_quiet(page->job, count, TEXELS_A_TASK, judge_texels, &j)
+                  : exi_fail_memory(page->job->error);
+    for (size_t i = 0; status == EXI_OK && i < count; i++) {
+        const uint32_t region = j.regions[i];
+        if (region == EXI_NONE)
+            continue;
+        sums[region].texels++;
+        sums[region].error +=
+            exi_sum(layer[i]) /
+            (exi_sum(page->irradiance[i]) + EXI_ADAPTATION * plan->guidance.guides[region].around);
     }
-    free(j.tallies);
+    free(j.regions);
     return status;
 }
 
-double exi_error_mean(const exi_error_tally *tally)
+/* Means over a region, and then over its place, each times `shown`. */
+typedef struct pool {
+    double shown, error, texel_area;
+} pool;
+
+static void glance(const exi_sparse *f, const pool *from, pool *to)
 {
-    double total = 0, below = 0, median = 0, sum = 0;
-    for (int bin = 0; bin < EXI_LEVEL_BINS; bin++)
-        total += tally->count[bin];
-    for (int bin = 0; bin < EXI_LEVEL_BINS && below < total / 2; bin++) {
-        below += tally->count[bin];
-        median = tally->count[bin] > 0 ? tally->level[bin] / tally->count[bin] : median;
+    for (uint32_t i = 0; i < f->rows; i++) {
+        to[i] = from[i];
+        for (size_t at = f->start[i]; at < f->start[i + 1]; at++) {
+            const double weight = OTHERS * f->value[at];
+            const pool *seen = &from[f->column[at]];
+            to[i] = (pool){to[i].shown + weight * seen->shown, to[i].error + weight * seen->error,
+                           to[i].texel_area + weight * seen->texel_area};
+        }
     }
-    for (int bin = 0; bin < EXI_LEVEL_BINS; bin++)
-        if (tally->count[bin] > 0)
-            sum += tally->error[bin] / (tally->level[bin] / tally->count[bin] + median / 10);
-    return total > 0 ? sum / total : 0;
+}
+
+bool exi_error_sum_up(const exi_scene *scene, const exi_radiosity_plan *plan,
+                      const exi_region_error *sums, exi_noise *noise)
+{
+    const exi_patches *regions = &plan->regions;
+    pool *pools = exi_alloc_zero(regions->count, (GLANCES + 1) * sizeof *pools);
+    if (!pools)
+        return false;
+    double texels = 0, error = 0;
+    for (uint32_t i = 0; i < regions->count; i++) {
+        const double worth = plan->guidance.guides[i].place.worth;
+        texels += worth * sums[i].texels;
+        error += worth * sums[i].error;
+        if (sums[i].texels > 0)
+            pools[i] = (pool){worth, worth * sums[i].error / sums[i].texels,
+                              worth * regions->area[i] / sums[i].texels};
+    }
+    pool *places = pools;
+    for (int round = 0; round < GLANCES; round++, places += regions->count)
+        glance(&plan->factors.f, places, places + regions->count);
+    *noise = (exi_noise){texels > 0 ? error / texels : 0, 0, EXI_NONE};
+    for (uint32_t i = 0; i < regions->count; i++) {
+        const exi_place *place = &plan->guidance.guides[i].place;
+        if (pools[i].shown < ON_SHOW ||
+            place->chord < TEXELS_ACROSS * sqrt(places[i].texel_area / places[i].shown) ||
+            places[i].error <= noise->worst * places[i].shown)
+            continue;
+        noise->worst = places[i].error / places[i].shown;
+        noise->object =
+            scene->triangles[regions->elements[regions->first_element[i]].side / 2].object;
+    }
+    noise->worst = fmax(noise->worst, noise->mean);
+    free(pools);
+    return true;
 }

@@ -1,23 +1,29 @@
-/* Turning the passes' variances into the error layer, and into one figure for the whole bake. */
+/* Turning the passes' variances into the error layer, and into figures for the whole bake. Noise is
+ * judged against the light of its own place, as an eye that has adapted to it would. */
 #ifndef EXI_ENGINE_LIGHTMAP_PASSES_ERROR_H
 #define EXI_ENGINE_LIGHTMAP_PASSES_ERROR_H
 
 #include "engine/lightmap/passes/page.h"
+#include "engine/radiosity/radiosity.h"
 
-/* Eight steps to each power of two that a float can hold. */
-enum {
-    EXI_LEVEL_BINS = 2048
-};
+/* Sums over the lit texels of one region of a plan. */
+typedef struct exi_region_error {
+    double texels, error;
+} exi_region_error;
 
-/* The lit texels by their irradiance, channels added. Starts as zeros. */
-typedef struct exi_error_tally {
-    double count[EXI_LEVEL_BINS], level[EXI_LEVEL_BINS], error[EXI_LEVEL_BINS];
-} exi_error_tally;
+typedef struct exi_noise {
+    double mean;     /* over the texels on show */
+    double worst;    /* the same mean, within the noisiest place */
+    uint32_t object; /* one in that place, or EXI_NONE */
+} exi_noise;
 
-/* Writes each texel's standard error, shared among the channels as its light is. */
-exi_status exi_error_add_page(const exi_page *page, exi_vec3 *layer, exi_error_tally *tally);
+/* Writes each texel's standard error, shared among the channels as its light is, and adds it to the
+ * sums of its region, which start as zeros. */
+exi_status exi_error_add_page(const exi_page *page, const exi_radiosity_plan *plan, exi_vec3 *layer,
+                              exi_region_error *sums);
 
-/* The mean of error / (irradiance + a tenth of the median irradiance). */
-double exi_error_mean(const exi_error_tally *tally);
+/* Returns false if memory ran out. */
+bool exi_error_sum_up(const exi_scene *scene, const exi_radiosity_plan *plan,
+                      const exi_region_error *sums, exi_noise *noise);
 
 #endif

@@ -2,13 +2,14 @@
  * Rubinstein and Clear, "A Ray Tracing Solution for Diffuse Interreflection", 1988). So the pilot
  * sets each texel's filter radius, and further rays go where noise would outlast that filter, and
  * in the directions that it comes from. Neighbouring texels take interleaved directions, so the
- * filter sums a stratified set. Its weights never look at the light itself, which would bias it. */
+ * filter sums a stratified set. */
 #include "engine/lightmap/passes/gather.h"
 
 #include "engine/lightmap/passes/pilot.h"
 
 #include "base/memory.h"
 #include "base/shared.h"
+#include "engine/lightmap/filter/denoise.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/cast.h"
 #include "engine/lightmap/texels/tiles.h"
@@ -38,6 +39,11 @@ static const float OVERSTATED = 0.7f;
 /* A texel's worth follows its area, over that of a typical one, between these bounds. */
 static const float LEAST_SIZE = 0.08f, MOST_SIZE = 5;
 
+/* Light that is this many times a place's own, and that no portal accounts for, comes through some
+ * chink that a ray seldom finds. Near corners the filter is too narrow to hide such specks, so this
+ * light is spread over a radius of its own. */
+static const float RARE = 12, RARE_RADIUS = 20;
+
 /* A patch's irradiance is within about this share of that of a point on it. */
 static const float PATCH_DOUBT = 0.2f;
 
@@ -61,7 +67,7 @@ typedef struct gathering {
     exi_pilot pilot;
     const exi_texels *texels;
     size_t count;
-    exi_vec3 *images;
+    exi_vec3 *images, *rare;
     float *radius, *nearness, *variance;
     uint8_t *adjacency;
     tile_plan *plans;
@@ -217,6 +223,7 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
             exi_coarse_texel_of(g->page->coarse, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
         const exi_pilot_tile *advice = &pilot->tiles[pilot->tile_of[texel]];
         sums->width[lane] = pilot->views[texel].z;
+        sums->usual[lane] = RARE / EXI_PI_F * pilot->views[texel].y;
         for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
             shares[cell] += advice->shares[cell] / EXI_LANES;
         for (uint32_t k = 0; k < advice->portals.count; k++)
@@ -261,6 +268,7 @@ static bool light_tiles(void *context, exi_range range)
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
             const size_t i = tile->texel[lane];
             g->nearness[i] = sums.nearness[lane];
+            g->rare[i] = exi_lane(&sums.rare, lane);
             g->variance[i] = variance_at(g, exi_coarse_texel_of(g->page->coarse, i), noise,
                                          exi_sum(g->images[i]));
         }
@@ -277,10 +285,18 @@ static bool find_edges(void *context, exi_range rows)
 
 static exi_status filter_images(const gathering *g)
 {
-    exi_status status = EXI_OK;
-    for (size_t image = 0; image < exi_image_count(g->page) && status == EXI_OK; image++)
-        status = exi_filter_twice(g->texels->resolution, g->adjacency, g->radius, g->page->job,
-                                  g->images + image * g->count);
+    return exi_denoise(g->texels->resolution, g->adjacency, g->radius, g->page->job, g->images,
+                       exi_image_count(g->page));
+}
+
+static exi_status add_rare_light(const gathering *g)
+{
+    for (size_t i = 0; i < g->count; i++)
+        g->radius[i] = RARE_RADIUS;
+    const exi_status status =
+        exi_blur(g->texels->resolution, g->adjacency, g->radius, g->page->job, g->rare);
+    for (size_t i = 0; i < g->count; i++)
+        g->images[i] = exi_max3(exi_add(g->images[i], g->rare[i]), exi_v3(0, 0, 0));
     return status;
 }
 
@@ -294,6 +310,7 @@ static exi_status light_texels(gathering *g)
     g->afford = find_affordable(g);
     const exi_output outputs[] = {
         {g->images, exi_image_count(g->page) * g->count * sizeof *g->images},
+        {g->rare, g->count * sizeof *g->rare},
         {g->nearness, g->count * sizeof *g->nearness},
         {g->variance, g->count * sizeof *g->variance}};
     exi_job_span(job, PILOT_SHARE, 1);
@@ -301,7 +318,9 @@ static exi_status light_texels(gathering *g)
                                  sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, find_edges, g);
-    return status == EXI_OK ? filter_images(g) : status;
+    if (status == EXI_OK)
+        status = filter_images(g);
+    return status == EXI_OK ? add_rare_light(g) : status;
 }
 
 static bool plan_coarse(void *context, exi_range rows)
@@ -361,15 +380,17 @@ static exi_status gather_at_texels(gathering *g)
     g->pilot.images = NULL;
     g->images = exi_alloc_zero(g->count, exi_image_count(g->page) * sizeof *g->images);
     g->adjacency = exi_alloc(g->count, sizeof *g->adjacency);
+    g->rare = exi_alloc_zero(g->count, sizeof *g->rare);
     g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
     g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
-    exi_status status = g->images && g->adjacency && g->nearness && g->plans
+    exi_status status = g->images && g->rare && g->adjacency && g->nearness && g->plans
                             ? light_texels(g)
                             : exi_fail_memory(g->page->job->error);
     if (status == EXI_OK)
         status = exi_page_add(g->page, g->texels, g->images, g->variance);
     free(g->images);
     free(g->adjacency);
+    free(g->rare);
     free(g->nearness);
     free(g->plans);
     return status;

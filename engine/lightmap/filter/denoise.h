@@ -1,0 +1,13 @@
+/* Smoothing gathered light as widely as it allows. */
+#ifndef EXI_ENGINE_LIGHTMAP_FILTER_DENOISE_H
+#define EXI_ENGINE_LIGHTMAP_FILTER_DENOISE_H
+
+#include "base/job.h"
+#include "base/vector.h"
+
+/* Filters `count` images of a page, one after another, over each texel's `radius`. Where the first
+ * shows an edge that stands out from its noise, all are filtered narrowly instead. */
+exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+                       exi_job *job, exi_vec3 *images, size_t count);
+
+#endif
