@@ -7,6 +7,7 @@
 #include "base/shared.h"
 #include "engine/radiosity/portal_focus.h"
 
+#include <float.h>
 #include <string.h>
 
 enum {
@@ -35,6 +36,10 @@ static const double NEGLIGIBLE = 0.005;
 /* A region gets its share of the rays if the brightest thing in the scene is this many times what
  * would be an outlier there. A darker one gets more, up to this many times as many. */
 static const double USUAL_DARKNESS = 10, MOST_BOOST = 4;
+
+/* The first portals come from few rays. Where outliers bring this much of the light, the rays
+ * through those portals are used to fit better ones. */
+static const double WORTH_ANOTHER_LOOK = 0.1;
 
 /* What a region found of the portals that it tried. The set's shares are of its light. */
 typedef struct trial {
@@ -179,12 +184,14 @@ static bool choose_portals(void *context, exi_range range)
     const exi_sparse *f = &s->surroundings->radiosity->factors->f;
     for (size_t region = range.begin; region < range.end; region++) {
         const trial *own = &s->trials[region];
-        float variance[EXI_MOST_PORTALS] = {0};
+        float variance[EXI_MOST_PORTALS] = {0}, share[EXI_MOST_PORTALS] = {0};
         for (size_t at = f->start[region]; own->set.count > 0 && at < f->start[region + 1]; at++) {
             const trial *other = &s->trials[f->column[at]];
-            for (uint32_t k = 0; k < other->set.count; k++)
+            for (uint32_t k = 0; k < other->set.count; k++) {
                 variance[other->set.portal[k]] +=
                     FROM_NEIGHBOURS * f->value[at] * other->variance[k];
+                share[other->set.portal[k]] += FROM_NEIGHBOURS * f->value[at] * other->set.share[k];
+            }
         }
         exi_portal_set best = {0}, *set = &s->guidance->guides[region].portals;
         for (uint32_t k = 0; k < own->set.count; k++)
@@ -194,7 +201,8 @@ static bool choose_portals(void *context, exi_range range)
         *set = (exi_portal_set){0};
         for (uint32_t k = 0; k < best.count; k++)
             exi_portal_set_add(set, MOST_KEPT, own->set.portal[best.portal[k]],
-                               exi_min(own->set.share[best.portal[k]], 1));
+                               exi_clamp(own->set.share[best.portal[k]],
+                                         exi_min(share[own->set.portal[best.portal[k]]], 1), 1));
     }
     return true;
 }
@@ -233,28 +241,48 @@ static size_t share_out_rays(const searching *s, double rays)
     return room;
 }
 
-static exi_status search(searching *s, double rays, exi_guidance *guidance)
+static exi_status run_trials(searching *s, size_t room)
 {
-    const size_t regions = guidance->regions->count, room = share_out_rays(s, rays);
-    s->outliers = exi_alloc_zero(room, sizeof *s->outliers);
-    if (!s->outliers)
-        return exi_fail_memory(s->job->error);
+    const size_t regions = s->guidance->regions->count;
     const exi_output outputs[] = {{s->trials, regions * sizeof *s->trials},
                                   {s->outliers, room * sizeof *s->outliers}};
-    exi_status status =
-        exi_parallel_shared(s->job, regions, REGIONS_A_TASK, search_regions, s, outputs, 2);
+    memset(outputs[0].data, 0, outputs[0].bytes);
+    s->seed++;
+    return exi_parallel_shared(s->job, regions, REGIONS_A_TASK, search_regions, s, outputs,
+                               s->outliers ? 2 : 1);
+}
+
+/* Fits the portals afresh. Gives the share of the light on show that is in outliers, or more. */
+static exi_status look_and_fit(searching *s, double rays, exi_guidance *guidance, double *share)
+{
+    const size_t room = share_out_rays(s, rays);
+    s->outliers = exi_alloc_zero(room, sizeof *s->outliers);
+    exi_status status = s->outliers ? run_trials(s, room) : exi_fail_memory(s->job->error);
     if (status == EXI_OK)
         status =
             exi_portals_from_outliers(s->surroundings, s->outliers, room,
                                       (uint32_t)(rays / RAYS_AN_OUTLIER) + 1, s->job, guidance);
+    double found = 0, shown = DBL_MIN;
+    for (size_t i = 0; status == EXI_OK && i < room; i++)
+        found += s->outliers[i].weight;
+    for (uint32_t i = 0; i < guidance->regions->count; i++)
+        shown += s->shown[i];
+    *share = found / shown;
     free(s->outliers);
     s->outliers = NULL;
-    memset(outputs[0].data, 0, outputs[0].bytes);
-    s->seed++;
+    return status;
+}
+
+static exi_status search(searching *s, double rays, exi_guidance *guidance)
+{
+    double share;
+    exi_status status = look_and_fit(s, rays, guidance, &share);
+    if (status == EXI_OK && share > WORTH_ANOTHER_LOOK)
+        status = look_and_fit(s, rays, guidance, &share);
     if (status == EXI_OK)
-        status =
-            exi_parallel_shared(s->job, regions, REGIONS_A_TASK, search_regions, s, outputs, 1);
-    return status == EXI_OK ? exi_parallel_quiet(s->job, regions, REGIONS_A_TASK, choose_portals, s)
+        status = run_trials(s, 0);
+    return status == EXI_OK ? exi_parallel_quiet(s->job, guidance->regions->count, REGIONS_A_TASK,
+                                                 choose_portals, s)
                             : status;
 }
 

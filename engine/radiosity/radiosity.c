@@ -17,7 +17,7 @@ enum {
     PLAN_STRATA = 2,
     /* Each search for portals casts this many rays for each patch of the survey, or at least so
      * many. */
-    SEARCH_RAYS_A_PATCH = 160,
+    SEARCH_RAYS_A_PATCH = 128,
     FEWEST_SEARCH_RAYS = 60000
 };
 

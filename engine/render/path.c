@@ -8,6 +8,9 @@ static const float ROULETTE_WEIGHT = 0.25f;
 
 /* A path that loses nothing, as between two mirrors, must end too. */
 static const float MOST_SURVIVAL = 0.97f;
+/* However dark the guidance thinks a place, paths there count for this share of the usual. */
+static const float LEAST_BRIGHTNESS = 0.25f;
+
 enum {
     FREE_BOUNCES = 32,
     MOST_BRANCHES = 2,
@@ -17,9 +20,7 @@ enum {
 typedef struct path {
     exi_vec3 ray, weight;
     exi_departure from;
-    /* The part of `weight` that roulette leaves out: it will be undone on leaving the glass, or by
-     * the brightness beyond a portal. */
-    float compression;
+    float compression; /* the part of `weight` that will be undone on leaving the glass */
     /* What light counts as if the path finds it now. The first bounce takes it from emitted to
      * direct or specular, and later ones from direct to caustics or indirect. */
     exi_component component;
@@ -33,6 +34,7 @@ typedef struct tracing {
     exi_sequence *sequence;
     exi_radiance *seen;
     uint64_t rays;
+    float level; /* with guidance: about the irradiance that is being measured */
 } tracing;
 
 static exi_component after(exi_component component, unsigned lobe)
@@ -109,7 +111,6 @@ static void branch(tracing *t, const exi_portal_set *portals, const exi_vertex *
     if (!(weight * exi_sum(vertex->bsdf->diffuse) > 0))
         return;
     p.weight = exi_mul(p.weight, exi_scale(vertex->bsdf->diffuse, weight));
-    p.compression *= exi_min(weight, 1);
     p.branches--;
     turn(vertex, &next, &p);
     /* Numbers of its own keep the two paths' dimensions in step from sample to sample. */
@@ -119,9 +120,9 @@ static void branch(tracing *t, const exi_portal_set *portals, const exi_vertex *
     t->sequence = trunk;
 }
 
-/* Adds the direct light at a vertex, and picks the next direction. `portals` may be NULL. Returns
+/* Adds the direct light at a vertex, and picks the next direction. `guide` may be NULL. Returns
  * false if the path ends. */
-static bool scatter(tracing *t, const exi_vertex *vertex, const exi_portal_set *portals,
+static bool scatter(tracing *t, const exi_vertex *vertex, const exi_patch_guide *guide,
                     uint32_t bounce, path *p)
 {
     const exi_next_event lit = exi_sample_next_event(t->frame, vertex, t->sequence);
@@ -132,16 +133,25 @@ static bool scatter(tracing *t, const exi_vertex *vertex, const exi_portal_set *
     const exi_vec2 pair = exi_draw_2d(t->sequence), choice = exi_draw_2d(t->sequence);
     const exi_scatter next =
         exi_bsdf_sample(vertex->bsdf, p->ray, EXI_LOBE_ALL, exi_v3(pair.x, pair.y, choice.x));
+    /* A faint path that has come to a bright place matters again. */
+    const float brightness =
+        guide ? exi_max((guide->ambient + guide->around) / t->level, LEAST_BRIGHTNESS) : 1;
+    const exi_portal_set *portals = guide && p->branches > 0 ? &guide->portals : NULL;
     if (portals && portals->count > 0) {
-        branch(t, portals, vertex, *p);
+        const float chance = exi_min(exi_largest(p->weight) * brightness / ROULETTE_WEIGHT, 1);
+        path second = *p;
+        second.weight = exi_scale(p->weight, 1 / chance);
+        if (exi_draw(t->sequence) < chance)
+            branch(t, portals, vertex, second);
         if (next.lobe == EXI_LOBE_DIFFUSE)
             p->weight = exi_scale(p->weight,
                                   weight_among(t, portals, EXI_NO_PORTAL, vertex, next.direction));
     }
     p->weight = exi_mul(p->weight, exi_scale(next.weight, next.compression));
     p->compression *= next.compression;
-    const float survival = exi_min(exi_largest(p->weight) / (p->compression * ROULETTE_WEIGHT),
-                                   bounce < FREE_BOUNCES ? 1 : MOST_SURVIVAL);
+    const float survival =
+        exi_min(exi_largest(p->weight) * brightness / (p->compression * ROULETTE_WEIGHT),
+                bounce < FREE_BOUNCES ? 1 : MOST_SURVIVAL);
     if (!(choice.y < survival))
         return false;
     p->weight = exi_scale(p->weight, 1 / survival);
@@ -150,11 +160,11 @@ static bool scatter(tracing *t, const exi_vertex *vertex, const exi_portal_set *
     return true;
 }
 
-static const exi_portal_set *portals_at(const tracing *t, const path *p, exi_hit hit)
+static const exi_patch_guide *guide_at(const tracing *t, exi_hit hit)
 {
-    if (!t->guidance || p->branches == 0 || hit.side == EXI_NONE)
+    if (!t->guidance || hit.side == EXI_NONE)
         return NULL;
-    return &t->guidance->guides[exi_patch_at(t->guidance->regions, hit.side, hit.at)].portals;
+    return &t->guidance->guides[exi_patch_at(t->guidance->regions, hit.side, hit.at)];
 }
 
 static void follow(tracing *t, path p, exi_hit hit)
@@ -174,7 +184,7 @@ static void follow(tracing *t, path p, exi_hit hit)
                 t->seen, p.component, p.weight,
                 exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
         const exi_vertex vertex = exi_vertex_at(scene, &bsdf, hit, p.ray, EXI_LOBE_ALL);
-        if (!passes && !scatter(t, &vertex, portals_at(t, &p, hit), bounce, &p))
+        if (!passes && !scatter(t, &vertex, guide_at(t, hit), bounce, &p))
             return;
         hit = trace_on(t, &vertex, p.ray);
     }
@@ -184,7 +194,7 @@ static void follow(tracing *t, path p, exi_hit hit)
 static uint64_t follow_ray(const exi_frame_setup *frame, exi_vec3 ray, exi_hit hit,
                            exi_component component, exi_sequence *sequence, exi_radiance *seen)
 {
-    tracing t = {frame, NULL, sequence, seen, 1};
+    tracing t = {frame, NULL, sequence, seen, 1, 0};
     follow(&t, (path){.ray = ray, .weight = {1, 1, 1}, .compression = 1, .component = component},
            hit);
     return t.rays;
@@ -197,13 +207,16 @@ exi_vec3 exi_sample_irradiance(const exi_frame_setup *frame, const exi_guidance 
     const exi_vertex vertex = {&white, receiver->point, receiver->offset,
                                exi_scale(receiver->plane, -1), EXI_LOBE_ALL};
     exi_radiance seen = {0};
-    tracing t = {frame, guidance, &sequence, &seen, 0};
+    tracing t = {frame, guidance, &sequence, &seen, 0, 0};
+    const exi_patch_guide *guide = guide_at(&t, receiver->beneath);
+    t.level = guide ? guide->ambient + guide->around : 0;
+    t.guidance = t.level > 0 ? guidance : NULL;
     path p = {.ray = vertex.ray,
               .weight = {1, 1, 1},
               .compression = 1,
               .component = EXI_COMPONENT_EMITTED,
               .branches = MOST_BRANCHES};
-    if (scatter(&t, &vertex, portals_at(&t, &p, receiver->beneath), 0, &p))
+    if (scatter(&t, &vertex, guide_at(&t, receiver->beneath), 0, &p))
         follow(&t, p, trace_on(&t, &vertex, p.ray));
     *rays += t.rays;
     exi_vec3 sum = {0, 0, 0};

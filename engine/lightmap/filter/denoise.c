@@ -23,6 +23,8 @@ static const float BY_CHANCE = 0.22f;
 typedef struct denoising {
     exi_vec3 *wide, *narrow;
     exi_vec3 *evidence; /* at first the raw light; then the squares of what differs, and of noise */
+    exi_vec3
+        *far_noise; /* the same over the wide filter, to which a speck beyond the narrow adds */
     float *radius;
 } denoising;
 
@@ -36,6 +38,7 @@ static bool compare(void *context, exi_range range)
         const float apart = (narrow - wide) * scale,
                     noise = (exi_sum(d->evidence[i]) - narrow) * scale;
         d->evidence[i] = exi_v3(apart * apart, noise * noise, 0);
+        d->far_noise[i] = d->evidence[i];
         d->radius[i] = COMPARED;
     }
     return true;
@@ -45,7 +48,8 @@ static bool blend(void *context, exi_range range)
 {
     const denoising *d = context;
     for (size_t i = range.begin; i < range.end; i++) {
-        const float apart = d->evidence[i].x, by_chance = BY_CHANCE * d->evidence[i].y;
+        const float apart = d->evidence[i].x,
+                    by_chance = BY_CHANCE * exi_max(d->evidence[i].y, d->far_noise[i].y);
         if (apart > by_chance)
             d->wide[i] = exi_lerp(d->wide[i], d->narrow[i], 1 - by_chance / apart);
     }
@@ -57,9 +61,10 @@ exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, const floa
 {
     const size_t texels = (size_t)resolution * resolution;
     denoising d = {images, exi_alloc(texels, sizeof *images),
-                   exi_duplicate(images, texels, sizeof *images),
+                   exi_duplicate(images, texels, sizeof *images), exi_alloc(texels, sizeof *images),
                    exi_alloc(texels, sizeof *d.radius)};
-    exi_status status = d.narrow && d.evidence && d.radius ? EXI_OK : exi_fail_memory(job->error);
+    exi_status status =
+        d.narrow && d.evidence && d.far_noise && d.radius ? EXI_OK : exi_fail_memory(job->error);
     for (size_t image = 0; status == EXI_OK && image < count; image++, d.wide += texels) {
         for (size_t i = 0; i < texels; i++) {
             d.narrow[i] = d.wide[i];
@@ -72,11 +77,14 @@ exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, const floa
             status = exi_parallel_quiet(job, texels, TEXELS_A_TASK, compare, &d);
         if (status == EXI_OK && image == 0)
             status = exi_blur(resolution, adjacency, d.radius, job, d.evidence);
+        if (status == EXI_OK && image == 0)
+            status = exi_blur(resolution, adjacency, radius, job, d.far_noise);
         if (status == EXI_OK)
             status = exi_parallel_quiet(job, texels, TEXELS_A_TASK, blend, &d);
     }
     free(d.narrow);
     free(d.evidence);
+    free(d.far_noise);
     free(d.radius);
     return status;
 }

@@ -1,13 +1,17 @@
 #include "engine/lightmap/passes/cast.h"
 
+#include <float.h>
 #include <string.h>
 
 EXI_INLINE void add_ray(exi_lanes3 *seen, float distance, float weight, int i, exi_ray_sums *sums)
 {
     const float nearness = sums->width[i] / exi_max(distance, sums->width[i]);
     sums->nearness[i] += weight * nearness * nearness;
-    exi_set_lane(seen, i, exi_scale(exi_lane(seen, i), EXI_PI_F * weight));
-    exi_set_lane(&sums->image[0], i, exi_add(exi_lane(&sums->image[0], i), exi_lane(seen, i)));
+    const float dim = exi_min(sums->usual[i] / exi_max(exi_sum(exi_lane(seen, i)), FLT_MIN), 1);
+    const exi_vec3 brought = exi_scale(exi_lane(seen, i), EXI_PI_F * weight);
+    exi_set_lane(seen, i, brought);
+    exi_set_lane(&sums->image[0], i, exi_add(exi_lane(&sums->image[0], i), brought));
+    exi_set_lane(&sums->bright, i, exi_add_scaled(exi_lane(&sums->bright, i), brought, 1 - dim));
 }
 
 /* Turns each radiance into the irradiance that it brings. */
@@ -18,22 +22,6 @@ EXI_WIDE static void add_rays(exi_lanes3 *restrict seen, const float *restrict d
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++)
         add_ray(seen, distances[i], share * weights[i], i, sums);
-}
-
-EXI_INLINE void take_rare(const exi_lanes3 *seen, float share, int i, exi_ray_sums *sums)
-{
-    const float level = exi_sum(exi_lane(seen, i)), usual = EXI_PI_F * share * sums->usual[i];
-    const exi_vec3 rare = exi_scale(exi_lane(seen, i), level > usual ? 1 - usual / level : 0);
-    exi_set_lane(&sums->rare, i, exi_add(exi_lane(&sums->rare, i), rare));
-    exi_set_lane(&sums->image[0], i, exi_sub(exi_lane(&sums->image[0], i), rare));
-}
-
-EXI_WIDE static void set_rare_apart(const exi_lanes3 *restrict seen, float share,
-                                    exi_ray_sums *restrict sums)
-{
-#pragma omp simd
-    for (int i = 0; i < EXI_LANES; i++)
-        take_rare(seen, share, i, sums);
 }
 
 void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const exi_bundle *bundle,
@@ -52,8 +40,6 @@ void exi_cast(const exi_page *page, const exi_surroundings *surroundings, const 
     exi_patch_radiance(surroundings, packets, count, bundle, aims->seed, hits, seen);
     for (size_t p = 0; p < count; p++) {
         add_rays(&seen[p], hits[p].t, weights[p], aims[p].cell.width * aims[p].cell.height, sums);
-        if (aims[p].through == EXI_NO_PORTAL && sums->usual[0] > 0)
-            set_rare_apart(&seen[p], aims[p].cell.width * aims[p].cell.height, sums);
         if (page->vector[0])
             exi_add_vector(bundle, &packets[p], &seen[p], 1, &sums->image[1]);
         if (so_far)

@@ -8,12 +8,10 @@
 typedef struct exi_ray_sums {
     exi_lanes3 image[4];
     float nearness[EXI_LANES]; /* (width / distance)^2, at most 1 */
-    /* The part of the irradiance that came from radiance above `usual`, over the hemisphere. It is
-     * left out of image[0]. */
-    exi_lanes3 rare;
+    exi_lanes3 bright;         /* the part of image[0] that came from radiance above `usual` */
     /* Set by the caller. */
     float width[EXI_LANES]; /* of each texel */
-    float usual[EXI_LANES]; /* channels added; 0 to keep all the light together */
+    float usual[EXI_LANES]; /* channels added */
 } exi_ray_sums;
 
 typedef struct exi_aim {

@@ -14,6 +14,8 @@
 #include "engine/lightmap/passes/cast.h"
 #include "engine/lightmap/texels/tiles.h"
 
+#include <float.h>
+
 enum {
     TILES_A_TASK = 16,
     PLANS_A_TASK = 256,
@@ -39,10 +41,13 @@ static const float OVERSTATED = 0.7f;
 /* A texel's worth follows its area, over that of a typical one, between these bounds. */
 static const float LEAST_SIZE = 0.08f, MOST_SIZE = 5;
 
-/* Light that is this many times a place's own, and that no portal accounts for, comes through some
- * chink that a ray seldom finds. Near corners the filter is too narrow to hide such specks, so this
- * light is spread over a radius of its own. */
-static const float RARE = 12, RARE_RADIUS = 20;
+/* Radiance beyond this many times a place's own comes from something small, and most likely far.
+ * The surfaces near by do not shape that light, so it is filtered apart, widely even in a corner.
+ * That is not worth doing for less than this share of the light on a page. */
+static const float BRIGHT = 5, BRIGHT_RADIUS = 14, LEAST_BRIGHT = 1e-3f;
+
+/* A page whose rays all went through portals could take this many times the budget on top. */
+static const double PORTAL_ALLOWANCE = 2;
 
 /* A patch's irradiance is within about this share of that of a point on it. */
 static const float PATCH_DOUBT = 0.2f;
@@ -67,7 +72,7 @@ typedef struct gathering {
     exi_pilot pilot;
     const exi_texels *texels;
     size_t count;
-    exi_vec3 *images, *rare;
+    exi_vec3 *images, *bright;
     float *radius, *nearness, *variance;
     uint8_t *adjacency;
     tile_plan *plans;
@@ -196,7 +201,13 @@ static float rays_for(const tile_plan *plan, float afford)
 
 static float find_affordable(const gathering *g)
 {
-    const double budget = (double)g->settings->mean_rays * (double)g->texels->tile_count;
+    double through_portals = 0;
+    for (size_t t = 0; t < g->page->coarse->texels.tile_count; t++)
+        for (uint32_t k = 0; k < g->pilot.tiles[t].portals.count; k++)
+            through_portals +=
+                g->pilot.tiles[t].portals.share[k] / (double)g->page->coarse->texels.tile_count;
+    const double budget = (double)g->settings->mean_rays * (double)g->texels->tile_count *
+                          (1 + PORTAL_ALLOWANCE * through_portals);
     float low = 0.01f, high = 1000;
     for (int round = 0; round < 12; round++) {
         const float middle = sqrtf(low * high);
@@ -223,7 +234,7 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
             exi_coarse_texel_of(g->page->coarse, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
         const exi_pilot_tile *advice = &pilot->tiles[pilot->tile_of[texel]];
         sums->width[lane] = pilot->views[texel].z;
-        sums->usual[lane] = RARE / EXI_PI_F * pilot->views[texel].y;
+        sums->usual[lane] = BRIGHT / EXI_PI_F * pilot->views[texel].y;
         for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
             shares[cell] += advice->shares[cell] / EXI_LANES;
         for (uint32_t k = 0; k < advice->portals.count; k++)
@@ -268,7 +279,7 @@ static bool light_tiles(void *context, exi_range range)
         for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
             const size_t i = tile->texel[lane];
             g->nearness[i] = sums.nearness[lane];
-            g->rare[i] = exi_lane(&sums.rare, lane);
+            g->bright[i] = exi_lane(&sums.bright, lane);
             g->variance[i] = variance_at(g, exi_coarse_texel_of(g->page->coarse, i), noise,
                                          exi_sum(g->images[i]));
         }
@@ -289,14 +300,26 @@ static exi_status filter_images(const gathering *g)
                        exi_image_count(g->page));
 }
 
-static exi_status add_rare_light(const gathering *g)
+static bool has_bright_light(const gathering *g)
+{
+    double share = 0;
+    for (size_t i = 0; i < g->count; i++)
+        share += exi_sum(g->bright[i]) / exi_max(exi_sum(g->images[i]), FLT_MIN);
+    return share > LEAST_BRIGHT * (double)g->texels->used;
+}
+
+static exi_status filter_in_two_parts(const gathering *g)
 {
     for (size_t i = 0; i < g->count; i++)
-        g->radius[i] = RARE_RADIUS;
-    const exi_status status =
-        exi_blur(g->texels->resolution, g->adjacency, g->radius, g->page->job, g->rare);
+        g->images[i] = exi_max3(exi_sub(g->images[i], g->bright[i]), exi_v3(0, 0, 0));
+    exi_status status = filter_images(g);
     for (size_t i = 0; i < g->count; i++)
-        g->images[i] = exi_max3(exi_add(g->images[i], g->rare[i]), exi_v3(0, 0, 0));
+        g->radius[i] = g->radius[i] > 0 ? BRIGHT_RADIUS : 0;
+    if (status == EXI_OK)
+        status =
+            exi_denoise(g->texels->resolution, g->adjacency, g->radius, g->page->job, g->bright, 1);
+    for (size_t i = 0; i < g->count; i++)
+        g->images[i] = exi_add(g->images[i], g->bright[i]);
     return status;
 }
 
@@ -310,7 +333,7 @@ static exi_status light_texels(gathering *g)
     g->afford = find_affordable(g);
     const exi_output outputs[] = {
         {g->images, exi_image_count(g->page) * g->count * sizeof *g->images},
-        {g->rare, g->count * sizeof *g->rare},
+        {g->bright, g->count * sizeof *g->bright},
         {g->nearness, g->count * sizeof *g->nearness},
         {g->variance, g->count * sizeof *g->variance}};
     exi_job_span(job, PILOT_SHARE, 1);
@@ -318,9 +341,9 @@ static exi_status light_texels(gathering *g)
                                  sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, find_edges, g);
-    if (status == EXI_OK)
-        status = filter_images(g);
-    return status == EXI_OK ? add_rare_light(g) : status;
+    if (status != EXI_OK)
+        return status;
+    return has_bright_light(g) ? filter_in_two_parts(g) : filter_images(g);
 }
 
 static bool plan_coarse(void *context, exi_range rows)
@@ -380,17 +403,17 @@ static exi_status gather_at_texels(gathering *g)
     g->pilot.images = NULL;
     g->images = exi_alloc_zero(g->count, exi_image_count(g->page) * sizeof *g->images);
     g->adjacency = exi_alloc(g->count, sizeof *g->adjacency);
-    g->rare = exi_alloc_zero(g->count, sizeof *g->rare);
+    g->bright = exi_alloc_zero(g->count, sizeof *g->bright);
     g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
     g->plans = exi_alloc(g->texels->tile_count, sizeof *g->plans);
-    exi_status status = g->images && g->rare && g->adjacency && g->nearness && g->plans
+    exi_status status = g->images && g->bright && g->adjacency && g->nearness && g->plans
                             ? light_texels(g)
                             : exi_fail_memory(g->page->job->error);
     if (status == EXI_OK)
         status = exi_page_add(g->page, g->texels, g->images, g->variance);
     free(g->images);
     free(g->adjacency);
-    free(g->rare);
+    free(g->bright);
     free(g->nearness);
     free(g->plans);
     return status;

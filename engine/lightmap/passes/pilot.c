@@ -28,6 +28,10 @@ static const float VIEW_RADIUS = 2.2f;
  * share of the mean variance of all the cells. */
 static const float UNSEEN = 0.07f;
 
+/* They can all miss the opening in a portal too. So its variance counts as at least this many times
+ * the square of the light that the plan expects of it. */
+static const float PORTAL_VARIANCE = 2;
+
 /* The noise of vector irradiance shows as far as a normal map bends the normal. */
 static const float BEND = 0.4f;
 
@@ -124,6 +128,9 @@ static void find_patches(const piloting *p, size_t number)
 {
     const exi_radiosity *radiosity = p->surroundings->radiosity;
     const exi_tile *tile = &p->coarse->tiles[number];
+    float live = 0;
+    for (int lane = 0; lane < EXI_LANES; lane++)
+        live += tile->texel[lane] != EXI_NONE ? 1.0f : 0.0f;
     for (int lane = 0; lane < EXI_LANES && tile->texel[lane] != EXI_NONE; lane++) {
         const uint32_t texel = tile->texel[lane];
         const uint32_t patch = exi_texel_patch(p->coarse, radiosity->patches, texel);
@@ -132,7 +139,7 @@ static void find_patches(const piloting *p, size_t number)
         p->pilot->tile_of[texel] = (uint32_t)number;
         for (uint32_t k = 0; k < own->count; k++)
             exi_portal_set_add(&p->pilot->tiles[number].portals, EXI_PORTALS_IN_SET, own->portal[k],
-                               own->share[k]);
+                               own->share[k] / live);
     }
 }
 
@@ -181,6 +188,9 @@ static void look_from(const piloting *p, size_t number)
             variances[c] +=
                 (image ? BEND * BEND : 1) *
                 variance_of(&so_far[c][image], &so_far[c + 1][image], scales, (float)live);
+    for (uint32_t k = 0; k < portals->count; k++)
+        variances[cells + k] =
+            exi_max(variances[cells + k], PORTAL_VARIANCE * portals->share[k] * portals->share[k]);
     share_out_rays(variances, cells, &pilot->tiles[number]);
     exi_job_count_rays(p->page->job, (uint64_t)count * live);
 }
