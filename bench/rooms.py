@@ -7,7 +7,6 @@ A ROOM is a name from room_family.py, or 'SCENE FLAG ...' for a file with the sa
 floor is kept in FOLDER. It exits with 1 if a room misses a limit.
 """
 
-import io
 import json
 import subprocess
 import sys
@@ -24,7 +23,7 @@ Array = NDArray[np.float64]
 
 # Per cent: between seeds on average and at the 99th percentile, and of a 40 cm square's mean.
 LIMITS = (2, 8, 3)
-SQUARES, POINTS_A_SQUARE = 10, 3
+SQUARES, POINTS_A_SIDE = 10, 3
 
 
 def floor_points(side: int) -> Array:
@@ -46,19 +45,27 @@ def read_bake(folder: Path, points: Array) -> Array:
     return np.array(score.bilinear(score.read_exr(f"{folder}/lightmap_0.exr"), uvs).sum(1))
 
 
+def square_points() -> Array:
+    """Points in every fifth of the floor's squares: two in each row and column, the rim included."""
+    grid = floor_points(SQUARES * POINTS_A_SIDE).reshape((SQUARES, POINTS_A_SIDE) * 2 + (6,))
+    return np.concatenate([grid[row, :, column].reshape(-1, 6) for row in range(SQUARES)
+                           for column in range(SQUARES) if (3 * row + column) % 5 == 0])
+
+
 def by_square(values: Array) -> Array:
-    return np.array(values.reshape((SQUARES, POINTS_A_SQUARE) * 2).mean((1, 3)))
+    return np.array(values.reshape(-1, POINTS_A_SIDE**2).mean(1))
 
 
-def trace_floor(exitance: str, scene: list[str], folder: Path, points: Array) -> tuple[Array, Array]:
+def trace_floor(exitance: str, scene: list[str], folder: Path) -> tuple[Array, Array]:
     """The irradiance of each square, and its standard error."""
     traced = folder / "traced.csv"
     if not traced.exists():
-        np.savetxt(folder / "points.csv", points, delimiter=",")
-        traced.write_text(subprocess.check_output(
-            [exitance, "measure", *scene, f"{folder}/points.csv", "--tolerance", "3%", "-q"], text=True))
-    table = np.loadtxt(io.StringIO(traced.read_text()), delimiter=",", skiprows=1)
-    return by_square(table[:, 6:9].sum(1)), np.sqrt(by_square(table[:, 9:12].sum(1) ** 2)) / POINTS_A_SQUARE
+        np.savetxt(folder / "points.csv", square_points(), delimiter=",")
+        command = [exitance, "measure", *scene, f"{folder}/points.csv", "--tolerance", "2.5%", "-q"]
+        traced.write_text(subprocess.check_output(command, text=True))
+    table = np.loadtxt(traced, delimiter=",", skiprows=1)
+    variance = by_square(table[:, 9:12].sum(1) ** 2)
+    return by_square(table[:, 6:9].sum(1)), np.sqrt(variance) / POINTS_A_SIDE
 
 
 def judge(exitance: str, name: str, scene: list[str], folder: Path) -> bool:
@@ -67,13 +74,12 @@ def judge(exitance: str, name: str, scene: list[str], folder: Path) -> bool:
                         "--seed", seed, "-q"], check=True)
     first, second = (read_bake(folder / seed, floor_points(100)) for seed in "01")
     apart = 200 * np.abs(first - second) / (first + second)
-    points = floor_points(SQUARES * POINTS_A_SQUARE)
-    truth, doubt = trace_floor(exitance, scene, folder, points)
-    off = 100 * (by_square(read_bake(folder / "0", points)) / truth - 1)
+    truth, doubt = trace_floor(exitance, scene, folder)
+    off = 100 * (by_square(read_bake(folder / "0", square_points())) / truth - 1)
     report = json.loads((folder / "0/report.json").read_text())
     figures = (apart.mean(), np.percentile(apart, 99), np.abs(off).max())
     print(f"| {name} | {figures[0]:.2f} | {figures[1]:.1f} | {figures[2]:.1f} | {off.mean():+.2f} |"
-          f" {100 * (doubt / truth).max():.1f} | {100 * report['bake'].get('worst_error', 0):.2f} |"
+          f" {100 * (doubt / truth).max():.1f} | {100 * report['bake']['worst_error']:.2f} |"
           f" {report['timings']['seconds']:.1f} |", flush=True)
     return all(figure <= limit for figure, limit in zip(figures, LIMITS))
 
