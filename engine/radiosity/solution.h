@@ -24,6 +24,8 @@ typedef struct exi_patch_light {
     float coverage;  /* the share of its area that is not cut out */
     float resting;   /* and that is not purely specular either, so that rays can come to rest */
     float front;     /* the share of its area that is front faces */
+    /* The gradient of `direct`, channels added, about the patch's middle. */
+    exi_vec3 middle, slope;
 } exi_patch_light;
 
 /* The part of the irradiance that a gather finds: from other patches, and the sky's dome. */

@@ -9,6 +9,8 @@
 #include "engine/light/photon.h"
 #include "engine/scene/overlaps.h"
 
+#include <float.h>
+
 enum {
     PATCHES_A_TASK = 64,
     PHOTONS_A_TASK = 1024,
@@ -26,6 +28,9 @@ static const double NOISE_IN_PLACE = 6e-4, AREA_OF_PLACE = 13.5;
 
 /* For a patch that is lit again; and for all of them, as a share of the first time's. */
 static const double FEWEST_BUNDLES = 3, MOST_BUNDLES = 64, SECOND_LOOK_COST = 1;
+
+/* A patch's light has no slope if it varies by less than this share, which could be noise. */
+static const float EVEN = 0.15f;
 
 /* What two independent volleys of photons brought to a patch. */
 typedef struct catch_record {
@@ -156,6 +161,35 @@ static bool read_surface(const exi_scene *scene, const exi_surface_point *points
     return translucent > 0;
 }
 
+/* Least squares, through the adjugate of the points' covariance. That is flat, and so is padded. */
+static void fit_slope(const exi_bundle *bundle, const exi_direct *direct, exi_patch_light *light)
+{
+    const float padding = 0.03f;
+    exi_vec3 middle = {0, 0, 0}, moment = middle, rows[3] = {{0}};
+    for (int i = 0; i < EXI_LANES; i++)
+        middle = exi_add_scaled(middle, exi_lane(&bundle->position, i), 1.0f / EXI_LANES);
+    float spread = 0;
+    for (int i = 0; i < EXI_LANES; i++)
+        spread = exi_max(spread, exi_distance(exi_lane(&bundle->position, i), middle));
+    const float unit = spread > 0 ? 1 / spread : 0;
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_vec3 way = exi_scale(exi_sub(exi_lane(&bundle->position, i), middle), unit);
+        moment = exi_add_scaled(moment, way, exi_sum(exi_direct_total(direct, i)));
+        for (int axis = 0; axis < 3; axis++)
+            rows[axis] = exi_add_scaled(rows[axis], way, exi_axis(way, axis));
+    }
+    const float pad = padding * (rows[0].x + rows[1].y + rows[2].z) + FLT_EPSILON;
+    rows[0].x += pad;
+    rows[1].y += pad;
+    rows[2].z += pad;
+    const exi_vec3 adjugate[3] = {exi_cross(rows[1], rows[2]), exi_cross(rows[2], rows[0]),
+                                  exi_cross(rows[0], rows[1])};
+    light->middle = middle;
+    light->slope = exi_scale(exi_v3(exi_dot(adjugate[0], moment), exi_dot(adjugate[1], moment),
+                                    exi_dot(adjugate[2], moment)),
+                             unit / exi_dot(rows[0], adjugate[0]));
+}
+
 static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint32_t bundles,
                                    uint64_t *rays)
 {
@@ -166,9 +200,9 @@ static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint32_t b
     exi_vec3 all = {0, 0, 0}, far = all, sun = all;
     float squared = 0;
     uint32_t taken = 0;
+    exi_direct direct;
     do {
         const uint64_t seed = exi_subseed(l->seed, (uint64_t)(bundles + taken - 1) << 32 | patch);
-        exi_direct direct;
         exi_patch_sample(scene, l->patches, patch, seed, &bundle, points);
         sample_direct(l, patch, seed, &bundle, &direct, rays);
         for (int i = 0; i < EXI_LANES; i++) {
@@ -181,6 +215,8 @@ static exi_patch_light light_patch(const lighting *l, uint32_t patch, uint32_t b
         }
     } while (++taken < bundles);
     exi_patch_light light = {0};
+    if (squared > (1 + EVEN * EVEN) * exi_sum(all) * exi_sum(all))
+        fit_slope(&bundle, &direct, &light);
     exi_vec3 through[EXI_LANES];
     if (read_surface(scene, points, through, &light))
         light.passed = find_passed(l, patch, points, through, &bundle, rays);

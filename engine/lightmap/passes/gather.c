@@ -229,11 +229,13 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
     exi_tile_bundle(g->texels, tile, &bundle);
     float shares[EXI_MOST_PILOT_CELLS] = {0};
     exi_portal_set portals = {0};
+    double area = 0; /* of the patches here */
     for (int lane = 0; lane < EXI_LANES; lane++) {
         const size_t texel =
             exi_coarse_texel_of(g->page->coarse, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
         const exi_pilot_tile *advice = &pilot->tiles[pilot->tile_of[texel]];
         sums->width[lane] = pilot->views[texel].z;
+        area += g->surroundings->radiosity->patches->area[pilot->patch_of[texel]] / EXI_LANES;
         sums->usual[lane] = BRIGHT / EXI_PI_F * pilot->views[texel].y;
         for (int cell = 0; cell < EXI_MOST_PILOT_CELLS; cell++)
             shares[cell] += advice->shares[cell] / EXI_LANES;
@@ -241,6 +243,7 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
             exi_portal_set_add(&portals, EXI_PORTALS_IN_SET, advice->portals.portal[k],
                                advice->portals.share[k] / EXI_LANES);
     }
+    sums->close = (float)sqrt(area);
     const uint32_t cells = strata * strata;
     uint32_t packets = 0;
     exi_aim aims[EXI_BATCH];
