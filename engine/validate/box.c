@@ -13,6 +13,13 @@ static const char *const BIASES[] = {[EXI_COMPONENT_ALL] = "bias",
                                      [EXI_COMPONENT_CAUSTICS] = "caustics bias",
                                      [EXI_COMPONENT_SPECULAR] = "specular bias"};
 
+/* A mean hides a fault in one corner. So each square of this many pixels is judged too, against
+ * this many times the mean's tolerance. */
+enum {
+    REGION = 4,
+    REGION_SLACK = 10
+};
+
 typedef struct contest {
     exi_rig *rig;
     bool specular;
@@ -62,6 +69,14 @@ static exi_status judge(const contest *c, exi_render_mode mode, const exi_take *
                             mode == EXI_MODE_MULTIPASS ? c->rig->standard.bias : tolerance);
     if (mode != EXI_MODE_MULTIPASS)
         return status;
+    if (status == EXI_OK)
+        status = exi_rig_record(c->rig, (exi_check){.scene = c->study->scene,
+                                                    .method = exi_render_mode_name(mode),
+                                                    .measure = "worst region",
+                                                    .error = exi_compare_worst_region(
+                                                        &take->parts[EXI_COMPONENT_ALL], expected,
+                                                        &c->noise.parts[EXI_COMPONENT_ALL], REGION),
+                                                    .tolerance = REGION_SLACK * tolerance});
     /* Part by part, so that light counted twice in one cannot make up for light lost in another. */
     const exi_component last = c->specular ? EXI_COMPONENT_SPECULAR : EXI_COMPONENT_INDIRECT;
     for (exi_component part = EXI_COMPONENT_EMITTED; part <= last && status == EXI_OK; part++)

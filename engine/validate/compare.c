@@ -72,6 +72,48 @@ double exi_compare_error_allowance(const exi_image *noise, const exi_image *refe
     return exi_compare_noise(noise, reference, cell) * (1 + 4 * 2 / root_of_cells);
 }
 
+static double cell_level(const exi_image *image, uint32_t left, uint32_t top, uint32_t cell)
+{
+    return cell_sum(image, left, top, cell, 0) + cell_sum(image, left, top, cell, 1) +
+           cell_sum(image, left, top, cell, 2);
+}
+
+/* A cell's own few pixels may all have been lucky, so those round it count too. */
+static double cell_deviation(const exi_image *noise, uint32_t left, uint32_t top, uint32_t cell)
+{
+    double own = 0, around = 0, count = 0;
+    for (uint32_t y = top > cell ? top - cell : 0; y < top + 2 * cell && y < noise->height; y++) {
+        for (uint32_t x = left > cell ? left - cell : 0; x < left + 2 * cell && x < noise->width;
+             x++) {
+            const double squared = pow(exi_sum(exi_image_pixel(noise, x, y)), 2);
+            own += x - left < cell && y - top < cell ? squared : 0;
+            around += squared;
+            count++;
+        }
+    }
+    return sqrt(fmax(own, around / count * cell * cell));
+}
+
+double exi_compare_worst_region(const exi_image *image, const exi_image *reference,
+                                const exi_image *noise, uint32_t cell)
+{
+    const double dark = DARK_SHARE * cell_level(reference, 0, 0, reference->width) * cell * cell /
+                        (double)pixel_count(reference);
+    double worst = 0;
+    for (uint32_t y = 0; y < image->height; y += cell) {
+        for (uint32_t x = 0; x < image->width; x += cell) {
+            const double truth = cell_level(reference, x, y, cell),
+                         apart = cell_level(image, x, y, cell) - truth;
+            const double by_chance = 4 * cell_deviation(noise, x, y, cell);
+            worst =
+                exi_worse(worst, fabs(apart) <= by_chance
+                                     ? 0
+                                     : (apart - copysign(by_chance, apart)) / (fabs(truth) + dark));
+        }
+    }
+    return worst;
+}
+
 double exi_compare_total(const exi_image *image, int channel)
 {
     return cell_sum(image, 0, 0, image->width, channel);

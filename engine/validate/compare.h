@@ -30,6 +30,11 @@ double exi_compare_noise(const exi_image *noise, const exi_image *reference, uin
 double exi_compare_error_allowance(const exi_image *noise, const exi_image *reference,
                                    uint32_t cell);
 
+/* The largest signed difference in any cell, channels added, as a share of that cell's own light.
+ * What the noise near the cell could explain is taken off first. */
+double exi_compare_worst_region(const exi_image *image, const exi_image *reference,
+                                const exi_image *noise, uint32_t cell);
+
 /* The sum of all pixels in one channel. */
 double exi_compare_total(const exi_image *image, int channel);
 
