@@ -89,14 +89,15 @@ static void direct_light_counted_twice_fails_and_the_files_say_so(void **state)
     assert_int_equal(verdict(&rig, "multipass", "bias"), EXI_VERDICT_FAILED);
     assert_int_equal(verdict(&rig, "multipass", "direct bias"), EXI_VERDICT_FAILED);
     assert_int_equal(verdict(&rig, "raster", "error"), EXI_VERDICT_SHOWN);
-    assert_int_equal(exi_validation_failures(rig.result), 3);
+    assert_int_equal(verdict(&rig, "multipass", "worst region"), EXI_VERDICT_FAILED);
+    assert_int_equal(exi_validation_failures(rig.result), 4);
 
     assert_ok(exi_validation_write(rig.result, d->folder, &d->error), &d->error);
     json_t *report = desk_read_json(d, "validation.json");
     assert_true(json_is_false(json_object_get(report, "passed")));
     json_decref(report);
     exi_bytes page = desk_read(d, "validation.html");
-    assert_holds((const char *)page.data, "3 of 7 checks failed");
+    assert_holds((const char *)page.data, "4 of 8 checks failed");
     exi_bytes_free(&page);
     exi_rig_close(&rig);
 }

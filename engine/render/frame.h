@@ -27,6 +27,7 @@ typedef struct exi_frame_setup {
     exi_camera camera;          /* with the focus filled in */
     exi_view view;
     exi_lights lights;
+    bool light_traced; /* paths from the eye leave out what exi_trace_light_paths adds */
     exi_filtering filtering;
     const exi_filtering *textures; /* `filtering`, or NULL where points will do */
 } exi_frame_setup;

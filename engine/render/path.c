@@ -1,5 +1,6 @@
 #include "engine/render/path.h"
 
+#include "engine/light/walk.h"
 #include "engine/render/next_event.h"
 
 /* Roulette starts once a path carries less than this. Ending paths sooner costs more in noise than
@@ -14,6 +15,8 @@ static const float LEAST_BRIGHTNESS = 0.25f;
 enum {
     FREE_BOUNCES = 32,
     MOST_BRANCHES = 2,
+    /* Paths from the lights cannot reach what is seen in a mirror, so it gets this many for one. */
+    MIRROR_PATHS = 12,
     AMBIENT_PATHS = 4096 /* a few milliseconds, for an error of a few per cent */
 };
 
@@ -25,6 +28,7 @@ typedef struct path {
      * direct or specular, and later ones from direct to caustics or indirect. */
     exi_component component;
     uint32_t branches; /* how many more times in a row it may branch through a portal */
+    bool focused;      /* its last turn was specular */
 } path;
 
 /* What the branches of one sample share. */
@@ -79,6 +83,7 @@ static void turn(const exi_vertex *vertex, const exi_scatter *next, path *p)
         exi_bsdf_eval(vertex->bsdf, p->ray, next->direction, next->lobe, EXI_LOBE_ALL,
                       &p->from.density);
     p->ray = next->direction;
+    p->focused = next->lobe == EXI_LOBE_SPECULAR;
     p->component = after(p->component, next->lobe);
 }
 
@@ -179,7 +184,7 @@ static void follow(tracing *t, path p, exi_hit hit)
         if (!passes)
             p.weight = exi_mul(p.weight, exi_absorption(scene, hit.side, hit.t));
         const exi_vec3 emission = exi_spot_emission(scene, &spot, hit.side % 2);
-        if (exi_sum(emission) > 0)
+        if (exi_sum(emission) > 0 && !(frame->light_traced && p.focused && carries_light(&p)))
             exi_radiance_add(
                 t->seen, p.component, p.weight,
                 exi_scale(emission, (1 - bsdf.hole) * exi_emitter_share(frame, p.from, hit)));
@@ -230,10 +235,21 @@ uint64_t exi_trace_paths(const exi_frame_setup *frame, exi_shot *shot, exi_radia
     exi_packet_hits hits;
     exi_trace_packet(frame->tracer, &shot->rays, &hits);
     uint64_t rays = 0;
-    for (int i = 0; i < EXI_LANES; i++)
-        if (shot->rays.reach[i] > 0)
-            rays += follow_ray(frame, exi_lane(&shot->rays.direction, i), exi_lane_hit(&hits, i),
-                               EXI_COMPONENT_EMITTED, &shot->sequences[i], &seen[i]);
+    for (int i = 0; i < EXI_LANES; i++) {
+        const exi_walk first = {.hit = exi_lane_hit(&hits, i)};
+        const uint32_t paths =
+            frame->light_traced && exi_walk_can_go(frame->tracer, &first, EXI_LOBE_SPECULAR)
+                ? MIRROR_PATHS
+                : 1;
+        for (uint32_t k = 0; k < paths && shot->rays.reach[i] > 0; k++) {
+            exi_radiance found = {0};
+            exi_sequence sequence = {shot->sequences[i].seed, shot->sequences[i].index * paths + k};
+            rays += follow_ray(frame, exi_lane(&shot->rays.direction, i), first.hit,
+                               EXI_COMPONENT_EMITTED, &sequence, &found);
+            for (int c = 0; c < EXI_COMPONENTS; c++)
+                seen[i].part[c] = exi_add_scaled(seen[i].part[c], found.part[c], 1 / (float)paths);
+        }
+    }
     return rays;
 }
 

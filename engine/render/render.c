@@ -1,9 +1,11 @@
 /* A render from end to end. */
+#include "engine/render/render.h"
 #include "base/memory.h"
 #include "engine/bake/bake.h"
 #include "engine/render/choose.h"
 #include "engine/render/film.h"
 #include "engine/render/frame.h"
+#include "engine/render/light_paths.h"
 #include "engine/render/rasterize.h"
 #include "engine/render/tone.h"
 
@@ -15,6 +17,11 @@ static const exi_sampling ADAPTIVE[] = {[EXI_QUALITY_DRAFT] = {2, 32, 0.1f},
                                         [EXI_QUALITY_HIGH] = {16, 2048, 0.008f}};
 static const uint32_t PATH_SAMPLES[] = {
     [EXI_QUALITY_DRAFT] = 32, [EXI_QUALITY_STANDARD] = 256, [EXI_QUALITY_HIGH] = 1024};
+
+/* In a reference: paths from the lights, for each from the eye. Most end at their first hit. */
+enum {
+    LIGHT_PATHS = 3
+};
 
 /* A frame, and what was made for it. */
 typedef struct rendering {
@@ -159,7 +166,12 @@ static exi_status draw(rendering *r, exi_render *render)
     exi_integrator *integrator = path                                  ? exi_trace_paths
                                  : options->mode == EXI_MODE_RADIOSITY ? exi_show_patches
                                                                        : exi_trace_recursively;
-    return exi_film_expose(&r->frame, integrator, sampling, &r->job, render);
+    const exi_status exposed = exi_film_expose(&r->frame, integrator, sampling, &r->job, render);
+    if (exposed != EXI_OK || !r->frame.light_traced)
+        return exposed;
+    return exi_trace_light_paths(
+        &r->frame, (uint64_t)LIGHT_PATHS * sampling.most * options->width * options->height,
+        &r->job, render);
 }
 
 /* Meters the surfaces alone, unless there is nothing else to see: neither a lamp nor the sky should
@@ -186,12 +198,15 @@ static float meter(const exi_render *render)
     return exposure > 0 ? exposure : 1;
 }
 
-static exi_status run(const exi_scene *scene, const exi_bake *bake,
+static exi_status run(const exi_scene *scene, const exi_bake *bake, bool light_traced,
                       const exi_render_options *options, exi_render **render, exi_error *error)
 {
     *render = NULL;
     const double start = exi_clock();
-    rendering r = {.frame = {.scene = scene, .bake = bake, .tracer = bake ? bake->tracer : NULL}};
+    rendering r = {.frame = {.scene = scene,
+                             .bake = bake,
+                             .light_traced = light_traced,
+                             .tracer = bake ? bake->tracer : NULL}};
     exi_render_options *ours = &r.frame.options;
     exi_render_options_init(ours, sizeof *ours);
     exi_struct_read(ours, sizeof *ours, options);
@@ -229,11 +244,17 @@ static exi_status run(const exi_scene *scene, const exi_bake *bake,
 exi_status exi_render_scene(const exi_scene *scene, const exi_render_options *options,
                             exi_render **render, exi_error *error)
 {
-    return run(scene, NULL, options, render, error);
+    return run(scene, NULL, false, options, render, error);
 }
 
 exi_status exi_render_bake(const exi_bake *bake, const exi_render_options *options,
                            exi_render **render, exi_error *error)
 {
-    return run(bake->scene, bake, options, render, error);
+    return run(bake->scene, bake, false, options, render, error);
+}
+
+exi_status exi_render_reference(const exi_scene *scene, const exi_render_options *options,
+                                exi_render **render, exi_error *error)
+{
+    return run(scene, NULL, true, options, render, error);
 }

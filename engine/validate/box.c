@@ -105,6 +105,7 @@ exi_status exi_check_box(exi_rig *rig, exi_cornell_variant variant)
     c.study->scene = exi_cornell_name(variant);
     exi_status status =
         exi_rig_begin(rig, c.specular ? "mirror box" : "measured box", 2 + methods, false);
+    rig->light_traced = c.specular;
     if (status == EXI_OK)
         status = exi_cornell_box_create(variant, &c.scene, rig->job.error);
     if (status == EXI_OK)

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "engine/render/render.h"
 #include "engine/render/tone.h"
 #include "engine/validate/compare.h"
 
@@ -47,6 +48,7 @@ exi_status exi_rig_begin(exi_rig *rig, const char *stage, uint32_t runs, bool ha
 {
     rig->resolution = rig->standard.resolution / (half ? 2 : 1);
     rig->run = 0;
+    rig->light_traced = false;
     rig->runs = runs;
     return exi_job_begin(&rig->job, stage);
 }
@@ -151,7 +153,9 @@ static exi_status shoot(exi_rig *rig, const exi_scene *scene, exi_render_mode mo
     options.components = true;
     options.bake = &first_pass;
     exi_render *render;
-    const exi_status status = rig->subject.render(scene, &options, &render, rig->job.error);
+    const exi_status status = (mode == EXI_MODE_PATH && rig->light_traced
+                                   ? exi_render_reference
+                                   : rig->subject.render)(scene, &options, &render, rig->job.error);
     if (status != EXI_OK)
         return status;
     for (exi_component c = 0; c <= EXI_COMPONENT_SPECULAR; c++)

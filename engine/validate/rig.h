@@ -25,6 +25,7 @@ typedef struct exi_rig {
     exi_standard standard;
     exi_job job;
     uint32_t resolution; /* of this stage's lightmaps */
+    bool light_traced;   /* its references have paths from the lights too */
     uint32_t run, runs;  /* the bakes and renders of this stage: done, and in all */
     exi_validation *result;
 } exi_rig;
