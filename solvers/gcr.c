@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum {
-    DIRECTIONS = 3,   /* with twice as many, a garden of white hollows took no fewer sweeps */
+    DIRECTIONS = 4,   /* 3 is slow where light runs round a ring; 24 is no quicker on a garden */
     FIRST_SWEEPS = 2, /* taken as they are, to spread the light */
     SUMS = 4
 };
