@@ -11,7 +11,7 @@ source "$root/tools/packages.sh"
 ((EUID == 0)) || fail "only root can make a chroot"
 systems=${EXITANCE_SYSTEMS:-$scratch}
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
-options=(-DEXITANCE_WERROR=ON "-DEXITANCE_"{BENCHMARKS,INSTALL,MPI}"=OFF")
+options=("-DEXITANCE_"{EXAMPLES,WERROR}"=ON" "-DEXITANCE_"{BENCHMARKS,INSTALL,MPI}"=OFF")
 
 # Between them, these reach every library, each kind of ray and the stored formats. Those that bake
 # take a hundred times as long under qemu, where one small bake has to stand for them.
