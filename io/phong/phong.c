@@ -147,8 +147,7 @@ exi_status exi_phong_add(const exi_phong *c, exi_document *document, exi_job *jo
     exi_material m;
     exi_material_init(&m, sizeof m);
     m.name = c->name;
-    /* Both faces glow in Blender, as its glTF files say and its others cannot. */
-    m.double_sided = c->double_sided || is_blenders(c);
+    m.double_sided = c->double_sided;
     set_colors(c, document, &m);
 
     /* Some programs write Tr 1 on everything. Maya writes illum 4 and Tf 1 1 1 on everything. */

@@ -16,6 +16,7 @@ scene = bpy.context.scene
 def material(name: str, **inputs: Any) -> Any:
     made = bpy.data.materials.new(name)
     made.use_nodes = True
+    made.use_backface_culling = True  # only glTF can say that a material is double-sided
     shader = made.node_tree.nodes["Principled BSDF"]
     for key, value in inputs.items():
         shader.inputs[key.replace("_", " ")].default_value = value
