@@ -256,6 +256,20 @@ static void a_lamp_in_a_bulb_is_named_unless_light_passes(void **state)
     }
 }
 
+static void a_lamp_between_a_wall_and_its_shade_is_not_shut_in(void **state)
+{
+    desk *d = *state;
+    studio s = studio_open(32);
+    s.options.monitor = desk_monitor(d);
+    const uint32_t grey = studio_grey(&s, 0.5f, 0);
+    studio_room(&s, grey, exi_v3(0, 0, -2), exi_v3(4, 3, 2));
+    studio_box(&s, grey, exi_v3(0.1f, 1.85f, -0.15f), exi_v3(0.11f, 2.15f, 0.15f));
+    studio_lamp(&s, EXI_LAMP_POINT, exi_v3(0.05f, 2, 0), DOWN, 8);
+    studio_bake(&s);
+    assert_null(strstr(d->warnings, "shut inside"));
+    studio_close(&s);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -267,6 +281,7 @@ int main(void)
         cmocka_unit_test(light_passes_what_casts_no_shadow),
         cmocka_unit_test(cameras_see_what_casts_no_shadow),
         cmocka_unit_test(a_decal_does_not_shadow_its_surface),
-        desk_test(a_lamp_in_a_bulb_is_named_unless_light_passes)};
+        desk_test(a_lamp_in_a_bulb_is_named_unless_light_passes),
+        desk_test(a_lamp_between_a_wall_and_its_shade_is_not_shut_in)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

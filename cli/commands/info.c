@@ -87,8 +87,8 @@ static int run(char **arguments)
     const exi_monitor monitor = cli_progress_start(&progress, settings.general.quiet);
     exi_scene *scene = NULL;
     exi_error error;
-    const exi_status status =
-        cli_load_scene(settings.scene, &settings.general, &settings.lights, monitor, &scene, &error);
+    const exi_status status = cli_load_scene(settings.scene, &settings.general, &settings.lights,
+                                             monitor, &scene, &error);
     cli_progress_finish(&progress, false);
     if (status == EXI_OK) {
         exi_scene_info info;
@@ -110,7 +110,7 @@ const cli_command cli_info = {
     .summary = "Describe a scene: its geometry, lights and size",
     .details = "Reads a model or a scene file as a bake would, and prints what it holds. Each "
                "instance of a mesh is counted.",
-    .example = "house.glb --json",
+    .example = "examples/scenes/gallery.gltf --json",
     .groups = groups,
     .run = run,
 };

@@ -22,6 +22,7 @@ static uint32_t find_cover(const exi_tracer *tracer, const exi_lamp *lamp)
     const exi_scene *scene = exi_tracer_scene(tracer);
     const uint8_t *lobes = exi_tracer_lobes(tracer);
     const exi_vec3 centre = exi_scene_local(scene, lamp->position);
+    const float reach = exi_min(SOLID_REACH, SCENE_SHARE * scene->extent);
     uint32_t near = 0, object = EXI_NONE, lead = 0;
     for (uint32_t i = 0; i < RAYS; i++) {
         const exi_vec2 aim = exi_sample_2d(0, i);
@@ -35,8 +36,11 @@ static uint32_t find_cover(const exi_tracer *tracer, const exi_lamp *lamp)
         if (lobes && (material->transmission > 0 ||
                       lobes[hit.side / 2] & (EXI_LOBE_STRAIGHT | EXI_LOBE_DIFFUSE_BEYOND)))
             return EXI_NONE;
-        near +=
-            hit.t < exi_min(hit.side % 2 ? SOLID_REACH : HOLLOW_REACH, SCENE_SHARE * scene->extent);
+        const bool back = hit.side % 2;
+        /* It lights something far off, however near its wall and its shade are. */
+        if (!back && hit.t > reach)
+            return EXI_NONE;
+        near += hit.t < (back ? reach : exi_min(HOLLOW_REACH, reach));
         /* Boyer and Moore's vote, for the object that most rays meet. */
         const uint32_t met = scene->triangles[hit.side / 2].object;
         object = lead == 0 ? met : object;
