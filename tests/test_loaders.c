@@ -1,5 +1,6 @@
 /* The JavaScript loaders, in Chromium, against the renderer. */
 #include "io/image/encode_hdr.h"
+#include "io/image/image.h"
 #include "tests/support/tools.h"
 
 #include <stdio.h>
@@ -8,6 +9,8 @@
 
 static const char YARD[] = DATA_PATH("engines/yard.json"),
                   BALLS[] = DATA_PATH("engines/balls.json"),
+                  CORNELL[] = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
+                  EXAMPLE[] = EXI_SOURCE_DIR "/examples/web/main.js#",
                   SHOOT[] = EXI_SOURCE_DIR "/loaders/test/shoot.js";
 
 static const double TOLERANCE = 0.03;
@@ -105,12 +108,29 @@ static void playcanvas_shows_what_the_renderer_does(void **state)
     try_engine(*state, "playcanvas", 2.2f, NULL);
 }
 
+/* The example's script, as it stands. Its tone curve is its own, so only the layout is compared. */
+static void the_example_page_shows_a_bake(void **state)
+{
+    desk *d = *state;
+    need_packages("loaders");
+    need_program(d, "node");
+    need_program(d, "chromium");
+    expect_exitance("bake", CORNELL, "-o", "baked", QUICKLY, "--resolution=64");
+    expect_tool("node", SHOOT, "64", EXAMPLE, "page.png");
+    exi_image shot;
+    assert_ok(exi_image_read_float("page.png", NULL, &shot, &d->error), &d->error);
+    const exi_vec3 left = exi_image_pixel(&shot, 6, 28), right = exi_image_pixel(&shot, 57, 28);
+    assert_true(left.x > 2 * left.y && right.y > 1.5f * right.x);
+    exi_image_free(&shot);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         desk_test(three_shows_what_the_renderer_does),
         desk_test(babylon_shows_what_the_renderer_does),
         desk_test(playcanvas_shows_what_the_renderer_does),
+        desk_test(the_example_page_shows_a_bake),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

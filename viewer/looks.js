@@ -25,6 +25,7 @@ function makeLooks(lit, bake) {
     const shows = lit.envMap || bake.report.probes || lit.emissive?.getHex() || lit.isMeshBasicMaterial;
     return { lit: shows ? lit : plain, lightmap: plain, texels: plain, error: plain };
   }
+  if (!lit.envMap) lit.metalness = 0; // with no probe to reflect, it would be black
   const light = { side, lightMap, lightMapIntensity, ...clear };
   const lightmap = new MeshBasicMaterial(light);
   const texels = lightmap.clone();

@@ -4,6 +4,7 @@ import math
 import re
 import struct
 import tempfile
+import uuid
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,10 @@ import bpy
 import numpy
 from mathutils import Matrix
 
-# Custom properties: on all that a result brought in, its scene; on that scene, the one baked.
+from .shader import light_material
+
+# Custom properties: a token on a result's scene and all that it brought in; the scene that was
+# baked; and the viewports' shading before.
 OWNER, SOURCE, SHADING = "exitance_result", "exitance_source", "exitance_shading"
 KINDS = ("objects", "meshes", "materials", "images", "lights", "cameras", "collections",
          "node_groups")
@@ -61,7 +65,7 @@ def remove(context: Any, source: Any) -> None:
     if window_of(context).scene == baked:
         leave(context)
     # What the user has taken into another scene is theirs now, with all that it uses.
-    ours = {block for block in everything() if block.get(OWNER) == baked}
+    ours = {block for block in everything() if block.get(OWNER) == baked[OWNER]}
     for block in ours:
         del block[OWNER]
     bpy.data.scenes.remove(baked)
@@ -90,72 +94,22 @@ def write_importable(glb: bytes, page_count: int, path: Path) -> None:
     path.write_bytes(head + text + glb[end:])
 
 
-def move_input(tree: Any, old: Any, new: Any) -> None:
-    """Gives `new` what `old` gets, and leaves `old` without a link."""
-    if old.is_linked:
-        tree.links.new(old.links[0].from_socket, new)
-        tree.links.remove(old.links[0])
-    else:
-        new.default_value = old.default_value[:3]
-
-
-def light_material(material: Any, page: Any, unit: float, uv_name: str) -> None:
-    """The surface emits its base colour x irradiance / pi, and reflects nothing."""
-    tree = material.node_tree
-    surface: Any = next((node for node in tree.nodes if node.type == "BSDF_PRINCIPLED"), None)
-    if not surface:
-        return
-    inputs = surface.inputs
-    if (inputs.get("Transmission Weight") or inputs["Transmission"]).default_value > 0:
-        return
-
-    def add(kind: str, *sources: Any, **settings: Any) -> Any:
-        node = tree.nodes.new("ShaderNode" + kind)
-        node.location = surface.location.x - 200 * len(tree.nodes), surface.location.y + 400
-        for key, value in settings.items():
-            setattr(node, key, value)
-        for source, socket in zip(sources, node.inputs):
-            tree.links.new(source.outputs[0], socket)
-        return node
-
-    # The rectangle of the page is the whole of it, but for an instance that shares its mesh.
-    place = add("VectorMath", add("UVMap", uv_map=uv_name),
-                add("Attribute", attribute_type="OBJECT", attribute_name="exitance_scale"),
-                add("Attribute", attribute_type="OBJECT", attribute_name="exitance_offset"),
-                operation="MULTIPLY_ADD")
-    lit = add("VectorMath", add("TexImage", place, image=page, extension="EXTEND"),
-              operation="MULTIPLY")
-    move_input(tree, inputs["Base Color"], lit.inputs[1])
-    glow = add("Emission", lit)
-    strength = add("Math", operation="MULTIPLY")
-    strength.inputs[0].default_value = unit / math.pi
-    strength.inputs[1].default_value = inputs["Alpha"].default_value
-    for link in inputs["Alpha"].links:
-        tree.links.new(link.from_socket, strength.inputs[1])
-    tree.links.new(strength.outputs[0], glow.inputs["Strength"])
-    inputs["Base Color"].default_value = (0, 0, 0, 1)
-    for socket in inputs["Metallic"], inputs.get("Specular IOR Level") or inputs["Specular"]:
-        for link in socket.links:
-            tree.links.remove(link)
-        socket.default_value = 0
-    targets = [link.to_socket for link in surface.outputs[0].links]
-    both = add("AddShader", surface, glow)
-    for target in targets:
-        tree.links.new(both.outputs[0], target)
-
-
 def light_objects(objects: list[Any], folder: Path, report: dict[str, Any]) -> None:
     pages = [bpy.data.images.load(str(folder / (files.get("exr") or files["hdr"])))
              for files in report["lightmaps"]]
     unit = math.pi if report["unit"] == "E/pi" else 1
     for item in objects:
-        across, down, left, top = item.get("lightmap_scale_offset", (1.0, 1.0, 0.0, 0.0))
-        item["exitance_scale"] = float(across), float(down), 0.0
-        item["exitance_offset"] = float(left), 1.0 - down - top, 0.0  # Blender's v runs upward
-        for material in (slot.material for slot in item.material_slots):
-            if material and "page" in material:
-                uv_name = item.data.uv_layers[material.pop("uv_set")].name
-                light_material(material, pages[material.pop("page")], unit, uv_name)
+        rectangle = item.get("lightmap_scale_offset")
+        for slot in item.material_slots:
+            material = slot.material
+            if not material or "page" not in material:
+                continue
+            if rectangle:  # an instance shares its mesh, but has its own part of the page
+                slot.link = "OBJECT"
+                slot.material = material = material.copy()
+            uv_name = item.data.uv_layers[material.pop("uv_set")].name
+            light_material(material, pages[material.pop("page")], unit, uv_name,
+                           rectangle or (1, 1, 0, 0))
 
 
 def show(context: Any, source: Any, folder: Path) -> None:
@@ -163,15 +117,21 @@ def show(context: Any, source: Any, folder: Path) -> None:
     report = json.loads((folder / "report.json").read_text("utf-8"))
     before = everything()
     baked = bpy.data.scenes.new(f"{source.name} (baked)")
-    baked[SOURCE] = source
+    baked[SOURCE], baked[OWNER] = source, uuid.uuid4().hex
+    baked.world, baked.camera = source.world, source.camera
+    if source.camera:
+        baked.collection.objects.link(source.camera)
     enter(context, baked)
     vars(numpy).setdefault("bool", bool)  # Blender 3.4's importer needs what NumPy 1.24 dropped
     with tempfile.TemporaryDirectory(prefix="exitance-") as work:
         path = Path(work) / "baked.glb"
         write_importable((folder / "scene.glb").read_bytes(), len(report["lightmaps"]), path)
         bpy.ops.import_scene.gltf(filepath=str(path))
-    light_objects(list(baked.objects), folder, report)
-    for item in baked.objects:
+    lamps = [item for item in baked.objects if item.type == "EMPTY" and not item.children]
+    bpy.data.batch_remove(lamps)
+    objects = [item for item in baked.objects if item not in before]
+    light_objects(objects, folder, report)
+    for item in objects:
         item.select_set(False)
         if re.search(r"_LOD0*[1-9]\d*(\.\d+)?$", item.name, re.IGNORECASE):
             item.hide_viewport = item.hide_render = True  # the finest level stands for it
@@ -179,8 +139,7 @@ def show(context: Any, source: Any, folder: Path) -> None:
             to_units = Matrix.Scale(1 / source.unit_settings.scale_length, 4)
             item.matrix_basis = to_units @ item.matrix_basis
     for block in everything() - before:
-        block[OWNER] = baked
-    baked.world, baked.camera = source.world, source.camera
+        block[OWNER] = baked[OWNER]
     baked.unit_settings.scale_length = source.unit_settings.scale_length
     for key in "view_transform", "look", "exposure", "gamma":
         setattr(baked.view_settings, key, getattr(source.view_settings, key))

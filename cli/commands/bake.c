@@ -271,7 +271,7 @@ const cli_command cli_bake = {
     .details = "Bakes the diffuse light of a scene. DIR gets scene.glb (the scene "
                "with its lightmaps and their coordinates), lightmap_0.exr and .png (irradiance; "
                "then _1 and so on), further layers, preview.png and report.json.",
-    .example = "house.glb -o baked --sky 0.6,0.7,1 --sun -1,2,1:3,2.8,2.5",
+    .example = "examples/scenes/gallery.gltf -o out/demo --sky 1.6,2,2.8",
     .groups = groups,
     .run = run,
 };

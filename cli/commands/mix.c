@@ -108,7 +108,7 @@ const cli_command cli_mix = {
         "Adds up the light groups of a bake that was made with --groups, and writes the "
         "result as a new bake, without casting its rays again. Lamps and emissive materials in "
         "its scene.glb take the new colours too.",
-    .example = "baked -o night --group sky=0.02,0.03,0.06 --group Lamp=2",
+    .example = "out/day -o out/night --group sky=0.02,0.03,0.06 --group sun=0",
     .groups = groups,
     .run = run,
 };

@@ -206,7 +206,7 @@ const cli_command cli_render = {
     .details = "Multipass ray-traces direct light, mirrors, glass and gloss, and takes indirect "
                "light and caustics from a radiosity pass. Path is the slow, unbiased reference. "
                "Radiosity shows the patches alone; raytrace and raster are the classic methods.",
-    .example = "house.glb -o house.png --size 800x600 --orbit 30,20 --sky 0.6,0.7,1",
+    .example = "examples/scenes/gallery.gltf -o out/gallery.png --size 800x600 --sky 1.6,2,2.8",
     .groups = cli_render_groups,
     .run = run,
 };

@@ -106,7 +106,7 @@ const cli_command cli_view = {
     .details = "Writes the bake in DIR as one HTML file that works offline, prints its path, and "
                "opens it if there is a display. The page has orbit and exposure controls, and lit, "
                "lightmap, texel and error views.",
-    .example = "baked",
+    .example = "out/demo",
     .groups = groups,
     .run = run,
 };

@@ -1,6 +1,6 @@
 """Usage: blender -b --python-exit-code 1 --python blender_addon.py -- ZIP COMMAND CASE
 
-Installs the add-on where BLENDER_USER_SCRIPTS says, and runs one of the cases at the end of this file.
+Installs the add-on where BLENDER_USER_SCRIPTS says, and runs one of the cases at the end.
 """
 import importlib
 import math
