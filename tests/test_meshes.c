@@ -301,7 +301,7 @@ static void other_peoples_coordinates_are_kept(void **state)
         studio_sky(&s, 1);
         s.options.keep_uv = true;
         studio_bake(&s);
-        assert_int_equal(s.bake->info.overlapping_texels > 0, i);
+        assert_int_equal(s.bake->info.overlapping_texels, 0);
         assert_int_equal(strstr(w.text, "\"large.box\"") != NULL, i);
         studio_close(&s);
     }

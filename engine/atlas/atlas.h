@@ -5,21 +5,12 @@
 #define EXI_ENGINE_ATLAS_H
 
 #include "base/job.h"
-#include "engine/atlas/demand.h"
 #include "engine/atlas/faces.h"
-#include "engine/trace/trace.h"
 
-typedef struct exi_atlas_settings {
-    uint32_t resolution; /* texels along a page's side; 0 for 1024, or more if the charts need it */
-    float texel_size;    /* metres; 0 to fill exactly one page */
-    uint32_t padding;    /* further texels between charts */
-    /* NULL for the same density everywhere. Each object's texel scale multiplies it. */
-    const exi_demand *demand;
-    bool keep_uv; /* take the meshes' own coordinates; then only the resolution counts */
-    /* With a tracer, which finds the walls, triangles may be cut. */
-    const exi_tracer *tracer;
-    const bool *backs; /* for each triangle, whether its back is mapped too; or NULL */
-} exi_atlas_settings;
+/* Takes the coordinates that instances share to one's place on its page. */
+typedef struct exi_scale_offset {
+    exi_vec2 scale, offset;
+} exi_scale_offset;
 
 typedef struct exi_atlas {
     uint32_t resolution, page_count, chart_count;
@@ -31,14 +22,27 @@ typedef struct exi_atlas {
     double coverage;    /* share of the pages inside triangles */
     double texel_size;  /* metres, at a density of 1 */
     uint64_t overlapping_texels; /* with keep_uv */
+    /* For each object, if instances are kept; all zeros for one that has its own coordinates. */
+    exi_scale_offset *instances;
+    uint32_t object_count; /* 0 if that is NULL */
 } exi_atlas;
 
-/* The caller checks the settings against the bounds in <exitance/bake.h>. A face with area
- * gets coordinates of positive area: (uv1 - uv0) x (uv2 - uv0) > 0. On failure the atlas is left
- * empty, and safe to free. */
-exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
-                           exi_atlas *atlas);
 void exi_atlas_free(exi_atlas *atlas);
+
+/* An atlas of whole faces, with all its arrays zeros. Returns false if memory ran out. */
+bool exi_atlas_blank(const exi_scene *scene, const bool *backs, exi_atlas *atlas);
+
+/* NULL unless the object shares its coordinates. */
+EXI_INLINE const exi_scale_offset *exi_atlas_instance(const exi_atlas *atlas, uint32_t object)
+{
+    return atlas->instances && atlas->instances[object].scale.x != 0 ? &atlas->instances[object]
+                                                                     : NULL;
+}
+
+EXI_INLINE exi_vec2 exi_onto_page(exi_scale_offset map, exi_vec2 uv)
+{
+    return (exi_vec2){uv.x * map.scale.x + map.offset.x, uv.y * map.scale.y + map.offset.y};
+}
 
 /* A face's corners on its page, in texels. */
 EXI_INLINE void exi_atlas_corners(const exi_atlas *atlas, uint32_t face, exi_vec2 corner[3])

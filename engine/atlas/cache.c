@@ -4,11 +4,11 @@
 #include "base/memory.h"
 
 enum {
-    FACE_PARTS = 5
+    FACE_PARTS = 6
 };
 
 typedef struct atlas_figures {
-    uint64_t resolution, page_count, chart_count, face_count, overlapping_texels;
+    uint64_t resolution, page_count, chart_count, face_count, object_count, overlapping_texels;
     double coverage, texel_size;
 } atlas_figures;
 
@@ -20,7 +20,8 @@ static exi_record face_record(uint64_t hash, const exi_atlas *atlas, exi_output 
     parts[2] = (exi_output){atlas->chart, count * sizeof *atlas->chart};
     parts[3] = (exi_output){atlas->page, count * sizeof *atlas->page};
     parts[4] = (exi_output){atlas->borders, count * sizeof *atlas->borders};
-    return (exi_record){"atlas", hash, parts, FACE_PARTS};
+    parts[5] = (exi_output){atlas->instances, atlas->object_count * sizeof *atlas->instances};
+    return (exi_record){"atlas", hash, parts, atlas->object_count ? FACE_PARTS : FACE_PARTS - 1};
 }
 
 static exi_status recall_faces(exi_job *job, const exi_store *store, uint64_t hash,
@@ -37,7 +38,11 @@ static exi_status recall_faces(exi_job *job, const exi_store *store, uint64_t ha
                          .borders = exi_alloc_zero(count, sizeof *atlas->borders),
                          .coverage = figures->coverage,
                          .texel_size = figures->texel_size,
-                         .overlapping_texels = figures->overlapping_texels};
+                         .overlapping_texels = figures->overlapping_texels,
+                         .object_count = (uint32_t)figures->object_count};
+    if (atlas->object_count > 0 &&
+        !(atlas->instances = exi_alloc_zero(atlas->object_count, sizeof *atlas->instances)))
+        return exi_fail_memory(job->error);
     exi_output parts[FACE_PARTS];
     const exi_record record = face_record(hash, atlas, parts);
     return atlas->faces.items && atlas->uvs && atlas->chart && atlas->page && atlas->borders
@@ -67,9 +72,9 @@ exi_status exi_cache_recall_atlas(exi_job *job, const exi_store *store, uint64_t
 void exi_cache_keep_atlas(exi_job *job, const exi_store *store, uint64_t hash,
                           const exi_atlas *atlas)
 {
-    atlas_figures figures = {atlas->resolution,  atlas->page_count,         atlas->chart_count,
-                             atlas->faces.count, atlas->overlapping_texels, atlas->coverage,
-                             atlas->texel_size};
+    atlas_figures figures = {atlas->resolution,  atlas->page_count,   atlas->chart_count,
+                             atlas->faces.count, atlas->object_count, atlas->overlapping_texels,
+                             atlas->coverage,    atlas->texel_size};
     exi_output parts[FACE_PARTS];
     const exi_record record = face_record(hash, atlas, parts);
     const exi_record head = {"atlas-figures", hash, &(exi_output){&figures, sizeof figures}, 1};

@@ -314,7 +314,7 @@ exi_status exi_charts_build(const exi_graph *graph, const exi_chart_settings *se
     const uint32_t count = graph->scene->triangle_count;
     *charts = (exi_charts){.triangles = exi_alloc(count, sizeof *charts->triangles),
                            .flat = exi_alloc_zero(count, sizeof *charts->flat),
-                           .borders = exi_alloc(count, sizeof *charts->borders)};
+                           .borders = exi_alloc_zero(count, sizeof *charts->borders)};
     bool *narrow = exi_alloc(count, sizeof *narrow);
     builder b = {.settings = settings,
                  .whole = {.graph = graph,

@@ -10,6 +10,7 @@ typedef struct exi_chart {
     exi_vec2 size;         /* of its rectangle, in metres x its density */
     float fill;            /* share of the rectangle inside triangles */
     float density;         /* 0 if it has none of its own, and must stay whole */
+    uint32_t least[2];     /* not 0 for a square, which is not turned; see squares.h */
 } exi_chart;
 
 typedef struct exi_charts {

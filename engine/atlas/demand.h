@@ -23,6 +23,7 @@ typedef struct exi_demand_sample {
 typedef struct exi_demand {
     exi_demand_sample *samples;
     size_t count;
+    float blur; /* the share of its light that a typical texel is expected to get wrong */
 } exi_demand;
 
 #endif

@@ -167,7 +167,8 @@ bool exi_gather_crumbs(const exi_graph *graph, const exi_chart_settings *setting
                 cell_of(graph, settings, &charts->triangles[chart.first], chart.count), chart};
             continue;
         }
-        charts->items[kept] = (exi_chart){listed, 0, chart.size, chart.fill, chart.density};
+        charts->items[kept] =
+            (exi_chart){listed, 0, chart.size, chart.fill, .density = chart.density};
         append(charts, &chart, triangles, &charts->items[kept++]);
         listed += chart.count;
     }

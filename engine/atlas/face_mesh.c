@@ -11,7 +11,7 @@ static bool is_original(const exi_face *face, int corner)
     return face->side % 2 == 0 && exi_whole_corner(face->corner[corner]) >= 0;
 }
 
-static void add_face(const exi_scene *scene, const exi_face *face, exi_scene *mesh)
+static void add_face(const exi_scene *scene, const exi_face *face, bool shares, exi_scene *mesh)
 {
     const uint32_t source = face->side / 2;
     exi_triangle *triangle = &mesh->triangles[mesh->triangle_count];
@@ -23,7 +23,7 @@ static void add_face(const exi_scene *scene, const exi_face *face, exi_scene *me
     triangle->object = scene->triangles[source].object;
     for (int corner = 0; corner < 3; corner++) {
         const exi_vec2 at = face->corner[corner];
-        if (is_original(face, corner)) {
+        if (shares && is_original(face, corner)) {
             triangle->vertex[corner] = scene->triangles[source].vertex[exi_whole_corner(at)];
             continue;
         }
@@ -34,27 +34,43 @@ static void add_face(const exi_scene *scene, const exi_face *face, exi_scene *me
     }
 }
 
+static bool allocate(const exi_scene *scene, size_t vertices, uint32_t faces, exi_scene *mesh)
+{
+    *mesh = *scene;
+    mesh->uvs[0] = mesh->uvs[1] = NULL;
+    mesh->colors = NULL;
+    mesh->faces = NULL;
+    mesh->triangle_count = mesh->vertex_count = 0;
+    mesh->positions = exi_alloc(vertices, sizeof *mesh->positions);
+    mesh->normals = exi_alloc(vertices, sizeof *mesh->normals);
+    mesh->triangles = exi_alloc(faces, sizeof *mesh->triangles);
+    mesh->facets = exi_alloc(faces, sizeof *mesh->facets);
+    return mesh->positions && mesh->normals && mesh->triangles && mesh->facets;
+}
+
 bool exi_face_mesh_make(const exi_scene *scene, const exi_faces *faces, exi_scene *mesh)
 {
     size_t vertices = scene->vertex_count;
     for (uint32_t face = 0; face < faces->count; face++)
         for (int corner = 0; corner < 3; corner++)
             vertices += !is_original(&faces->items[face], corner);
-    *mesh = *scene;
-    mesh->uvs[0] = mesh->uvs[1] = NULL;
-    mesh->colors = NULL;
-    mesh->faces = NULL;
-    mesh->triangle_count = 0;
-    mesh->positions = exi_alloc(vertices, sizeof *mesh->positions);
-    mesh->normals = exi_alloc(vertices, sizeof *mesh->normals);
-    mesh->triangles = exi_alloc(faces->count, sizeof *mesh->triangles);
-    mesh->facets = exi_alloc(faces->count, sizeof *mesh->facets);
-    if (!mesh->positions || !mesh->normals || !mesh->triangles || !mesh->facets)
+    if (!allocate(scene, vertices, faces->count, mesh))
         return false;
+    mesh->vertex_count = scene->vertex_count;
     memcpy(mesh->positions, scene->positions, scene->vertex_count * sizeof *mesh->positions);
     memcpy(mesh->normals, scene->normals, scene->vertex_count * sizeof *mesh->normals);
     for (uint32_t face = 0; face < faces->count; face++)
-        add_face(scene, &faces->items[face], mesh);
+        add_face(scene, &faces->items[face], true, mesh);
+    return true;
+}
+
+bool exi_face_mesh_of_part(const exi_scene *scene, const exi_face *faces, uint32_t count,
+                           exi_scene *mesh)
+{
+    if (!allocate(scene, 3 * (size_t)count, count, mesh))
+        return false;
+    for (uint32_t face = 0; face < count; face++)
+        add_face(scene, &faces[face], false, mesh);
     return true;
 }
 

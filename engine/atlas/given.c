@@ -1,6 +1,7 @@
 #include "engine/atlas/given.h"
 
 #include "base/memory.h"
+#include "engine/atlas/build.h"
 #include "engine/atlas/graph.h"
 #include "engine/raster/raster.h"
 #include "engine/scene/object_list.h"
@@ -10,6 +11,13 @@ static const float UV_ROUNDING = 2e-5f;
 
 /* And they may stray this far off the page, a tenth of a texel at the usual resolution. */
 static const float OFF_PAGE = 1e-4f;
+
+/* Objects have pages of their own if most reach over this share of the page, and together they
+ * cover it this many times. That is judged on a grid of this side. */
+static const float OWN_PAGE_SPAN = 0.7f, OWN_PAGE_LAYERS = 1.25f;
+enum {
+    LAYER_GRID = 256
+};
 
 /* Marks a texel that has been counted as an overlap. */
 static const uint32_t CONTESTED = EXI_NONE - 1;
@@ -160,26 +168,104 @@ static exi_status count_overlaps(const exi_scene *scene, exi_job *job, exi_atlas
     return ok ? EXI_OK : exi_fail_memory(job->error);
 }
 
-exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, exi_job *job,
+typedef struct layering {
+    uint32_t *owners, square; /* for each texel, the last square on it, from 1 */
+    uint32_t covered, claims;
+} layering;
+
+static void layer_span(void *context, int32_t y, int32_t x0, int32_t x1)
+{
+    layering *l = context;
+    uint32_t *row = &l->owners[(size_t)y * LAYER_GRID];
+    for (int32_t x = x0; x < x1; x++) {
+        l->covered += row[x] == 0;
+        l->claims += row[x] != l->square;
+        row[x] = l->square;
+    }
+}
+
+/* `owners` starts as zeros. */
+static bool have_own_pages(const exi_squares *squares, const exi_atlas *atlas, uint32_t *owners)
+{
+    layering l = {.square = 1};
+    l.owners = owners;
+    uint32_t wide = 0;
+    for (; l.square <= squares->count; l.square++) {
+        const exi_square *square = &squares->items[l.square - 1];
+        exi_vec2 low = {1, 1}, high = {0, 0};
+        for (uint32_t i = 0, t = square->first_triangle; i < square->triangle_count; i++, t++) {
+            if (atlas->chart[t] == EXI_NONE)
+                continue;
+            exi_vec2 corner[3];
+            for (int k = 0; k < 3; k++) {
+                const exi_vec2 uv = atlas->uvs[t][k];
+                low = (exi_vec2){exi_min(low.x, uv.x), exi_min(low.y, uv.y)};
+                high = (exi_vec2){exi_max(high.x, uv.x), exi_max(high.y, uv.y)};
+                corner[k] = (exi_vec2){uv.x * LAYER_GRID, uv.y * LAYER_GRID};
+            }
+            exi_raster_triangle(corner, 0, (exi_rect){0, 0, LAYER_GRID, LAYER_GRID}, layer_span,
+                                &l);
+        }
+        wide += exi_max(high.x - low.x, high.y - low.y) > OWN_PAGE_SPAN;
+    }
+    return 2 * wide > squares->count && (float)l.claims > OWN_PAGE_LAYERS * (float)l.covered;
+}
+
+/* Numbers each square's charts from 0. `numbers` is scratch space for each chart. */
+static void number_charts(exi_squares *squares, uint32_t *numbers)
+{
+    uint32_t *chart = squares->inner.chart;
+    for (exi_square *square = squares->items; square < squares->items + squares->count; square++) {
+        const uint32_t first = square->first_triangle, end = first + square->triangle_count;
+        square->least[0] = square->least[1] = 1;
+        for (uint32_t t = first; t < end; t++)
+            if (chart[t] != EXI_NONE)
+                numbers[chart[t]] = EXI_NONE;
+        for (uint32_t t = first; t < end; t++) {
+            if (chart[t] == EXI_NONE)
+                continue;
+            if (numbers[chart[t]] == EXI_NONE)
+                numbers[chart[t]] = square->chart_count++;
+            chart[t] = numbers[chart[t]];
+        }
+    }
+}
+
+static exi_status pack_if_needed(const exi_scene *scene, bool instances, exi_job *job,
+                                 exi_atlas *atlas)
+{
+    exi_squares squares = {0};
+    uint32_t *scratch =
+        exi_alloc_zero((size_t)LAYER_GRID * LAYER_GRID + atlas->chart_count, sizeof *scratch);
+    exi_status status =
+        scratch && exi_squares_list(scene, &squares) ? EXI_OK : exi_fail_memory(job->error);
+    if (scratch && status == EXI_OK && have_own_pages(&squares, atlas, scratch)) {
+        squares.inner = *atlas;
+        number_charts(&squares, scratch);
+        for (uint32_t i = 0; i < squares.count; i++)
+            squares.items[i].shared = instances;
+        const exi_atlas_settings settings = {atlas->resolution, .squares = &squares};
+        status = exi_atlas_build(scene, &settings, job, atlas);
+    }
+    exi_squares_free(&squares);
+    free(scratch);
+    return status;
+}
+
+exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, bool instances, exi_job *job,
                           exi_atlas *atlas)
 {
-    const uint32_t count = scene->triangle_count;
-    *atlas = (exi_atlas){.resolution = resolution,
-                         .page_count = 1,
-                         .uvs = exi_alloc_zero(count, sizeof *atlas->uvs),
-                         .chart = exi_alloc(count, sizeof *atlas->chart),
-                         .page = exi_alloc_zero(count, sizeof *atlas->page),
-                         .borders = exi_alloc_zero(count, sizeof *atlas->borders)};
-    exi_status status = exi_faces_whole(count, NULL, &atlas->faces) && atlas->uvs && atlas->chart &&
-                                atlas->page && atlas->borders
-                            ? EXI_OK
-                            : exi_fail_memory(job->error);
+    exi_status status = exi_atlas_blank(scene, NULL, atlas) ? EXI_OK : exi_fail_memory(job->error);
+    atlas->resolution = resolution;
+    atlas->page_count = 1;
     for (uint32_t i = 0; status == EXI_OK && i < scene->object_count; i++)
         status = copy_object(scene, &scene->objects[i], job->error, atlas);
     if (status == EXI_OK)
         status = find_charts(scene, job, atlas);
     if (status == EXI_OK)
         status = measure(scene, job, atlas);
+    if (status == EXI_OK)
+        status = pack_if_needed(scene, instances, job, atlas);
     if (status == EXI_OK)
         status = count_overlaps(scene, job, atlas);
     if (status != EXI_OK)

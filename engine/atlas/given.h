@@ -4,9 +4,10 @@
 
 #include "engine/atlas/atlas.h"
 
-/* What exi_atlas_build does for keep_uv. Nothing is promised of the coordinates but that they lie
- * on the page. */
-exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, exi_job *job,
+/* Nothing is promised of the coordinates but that they lie on the page. If each object's fill a
+ * page of their own, those squares are packed onto one; `instances` then lets those of one shape
+ * share their coordinates. On failure the atlas is left empty. */
+exi_status exi_atlas_keep(const exi_scene *scene, uint32_t resolution, bool instances, exi_job *job,
                           exi_atlas *atlas);
 
 #endif

@@ -59,7 +59,7 @@ static bool find_place(packer *p, const exi_chart *chart, bool thorough, exi_pla
     for (uint32_t turns = 0; turns < TURNS; turns++) {
         exi_place place = exi_place_chart(chart, p->layout, turns);
         const bool block = exi_is_block(chart, &place);
-        if (block && turns >= 2)
+        if ((block && turns >= 2) || (chart->least[0] && turns > 0))
             continue;
         exi_shape *shape = &p->shapes[turns];
         if (turns >= 2

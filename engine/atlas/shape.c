@@ -34,7 +34,10 @@ exi_place exi_place_chart(const exi_chart *chart, const exi_layout *layout, uint
 {
     exi_vec2 size = turns % 2 ? (exi_vec2){chart->size.y, chart->size.x} : chart->size;
     size = (exi_vec2){size.x * layout->scale.x, size.y * layout->scale.y};
-    if (layout->thrifty)
+    if (chart->least[0])
+        size = (exi_vec2){exi_max(size.x, (float)chart->least[0]),
+                          exi_max(size.y, (float)chart->least[1])};
+    else if (layout->thrifty)
         size = (exi_vec2){size.x * thrift(size.y), size.y * thrift(size.x)};
     return (exi_place){.width = whole_texels(size.x, layout->resolution),
                        .height = whole_texels(size.y, layout->resolution),

@@ -3,7 +3,7 @@
 #ifndef EXI_ENGINE_ATLAS_SURFACE_H
 #define EXI_ENGINE_ATLAS_SURFACE_H
 
-#include "engine/atlas/atlas.h"
+#include "engine/atlas/build.h"
 #include "engine/atlas/graph.h"
 
 /* A sample of the demand, with its object's texel scale. */
@@ -20,9 +20,11 @@ typedef struct exi_surface {
     exi_faces faces;
     exi_scene mesh; /* see face_mesh.h */
     exi_graph graph;
-    float *density; /* for each face */
+    exi_object *objects; /* the mesh's, in which those of squares have no lightmap */
+    float *density;      /* for each face */
     exi_face_sample *samples;
     size_t sample_count;
+    float blur;           /* see exi_demand */
     double area;          /* square metres x density squared, at the least that cuts could reach */
     uint32_t whole_count; /* the faces before any cut */
 } exi_surface;

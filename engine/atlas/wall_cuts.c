@@ -24,9 +24,9 @@ typedef struct ruler {
 static int compare_lines(const void *left, const void *right)
 {
     const exi_wall_line *a = left, *b = right;
-    const double keys[2][6] = {{!a->thin, -a->texels, a->face, a->from.x, a->from.y, a->from.z},
-                               {!b->thin, -b->texels, b->face, b->from.x, b->from.y, b->from.z}};
-    for (int i = 0; i < 6; i++)
+    const double keys[2][5] = {{-a->texels, a->face, a->from.x, a->from.y, a->from.z},
+                               {-b->texels, b->face, b->from.x, b->from.y, b->from.z}};
+    for (int i = 0; i < 5; i++)
         if (keys[0][i] != keys[1][i])
             return keys[0][i] < keys[1][i] ? -1 : 1;
     return 0;
@@ -119,8 +119,7 @@ static void mark_walls(const exi_scene *scene, const exi_wall_line *lines, size_
 }
 
 bool exi_cut_at_walls(const exi_scene *scene, const exi_faces *faces, const exi_graph *graph,
-                      exi_wall_lines *lines, exi_wall_budget budget, exi_cut_faces *cut,
-                      uint8_t **walled)
+                      exi_wall_lines *lines, uint32_t budget, exi_cut_faces *cut, uint8_t **walled)
 {
     *cut = (exi_cut_faces){0};
     *walled = NULL;
@@ -134,11 +133,8 @@ bool exi_cut_at_walls(const exi_scene *scene, const exi_faces *faces, const exi_
     }
     qsort(lines->items, lines->count, sizeof *lines->items, compare_lines);
     size_t used = 0;
-    for (; ok && used < lines->count; used++) {
-        if (c.added >= (lines->items[used].thin ? budget.thin : budget.all))
-            break;
+    for (; ok && used < lines->count && c.added < budget; used++)
         ok = cut_along(&c, &lines->items[used]);
-    }
     uint32_t *parts = ok ? exi_alloc(c.polygons.part_count, sizeof *parts) : NULL;
     size_t count = 0;
     for (uint32_t face = 0; parts && face < faces->count; face++)

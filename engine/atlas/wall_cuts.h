@@ -5,15 +5,10 @@
 #include "engine/atlas/cut.h"
 #include "engine/atlas/walls.h"
 
-/* About how many triangles the cuts may add. Thin walls go first, and long ones before short. */
-typedef struct exi_wall_budget {
-    uint32_t thin, all;
-} exi_wall_budget;
-
-/* `graph` has the faces' mesh, welded. `walled` gets a new array, with bit i set for each new face
+/* Long walls go first, until about `budget` triangles have been added.
+ * `graph` has the faces' mesh, welded. `walled` gets a new array, with bit i set for each new face
  * whose edge i lies under a wall. Returns false if memory ran out; free both results either way. */
 bool exi_cut_at_walls(const exi_scene *scene, const exi_faces *faces, const exi_graph *graph,
-                      exi_wall_lines *lines, exi_wall_budget budget, exi_cut_faces *cut,
-                      uint8_t **walled);
+                      exi_wall_lines *lines, uint32_t budget, exi_cut_faces *cut, uint8_t **walled);
 
 #endif

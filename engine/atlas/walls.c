@@ -13,11 +13,8 @@ enum {
 };
 
 /* In texels: the least area of a face worth cutting; the height of the slice; the least height and
- * length of a wall; and the thickness below which it is thin. */
-static const float LEAST_AREA = 2, SLICE = 0.1f, LEAST_HEIGHT = 1, LEAST_LENGTH = 2, THIN = 4;
-
-/* A thick wall's line saves texels but no light, so it must be this long. */
-static const float LEAST_THICK_LENGTH = 12;
+ * length of a wall; and the thickness below which texels could reach through it. */
+static const float LEAST_AREA = 2, SLICE = 0.1f, LEAST_HEIGHT = 1, LEAST_LENGTH = 2, THIN = 5;
 
 /* Surfaces that lean further than this cosine toward the face are covers, not walls. */
 static const float WALL_COSINE = 0.9f;
@@ -130,21 +127,17 @@ static bool sound(meeting *m, uint32_t wall, exi_vec3 foot)
     const exi_hit hit = exi_trace(m->tracer, exi_add_scaled(on_wall, in, clear), in, FLT_MAX);
     const bool solid = hit.side != EXI_NONE && hit.side % 2 && !mesh->facets[wall].backed;
     const bool close = hit.side != EXI_NONE && hit.t < THIN * m->texel;
-    float thickness = 0;
-    if (close && solid) {
-        thickness = hit.t + clear;
-        if (exi_dot(exi_side_normal(scene, hit.side), normal) < PARALLEL_COSINE ||
-            m->line.texels * m->texel < 2 * thickness)
-            return false;
-    } else if (close) {
-        return false; /* it is a facing on another wall */
-    }
-    m->line.thin = close || !solid;
+    /* No texel reaches through a thick solid, and a facing leaves the cut to the wall behind it. */
+    if (solid != close)
+        return false;
+    const float thickness = solid ? hit.t + clear : 0;
+    if (solid && (exi_dot(exi_side_normal(scene, hit.side), normal) < PARALLEL_COSINE ||
+                  m->line.texels * m->texel < 2 * thickness))
+        return false;
     m->line.slack = exi_max(thickness / 4, clear);
     m->line.from = exi_add_scaled(m->line.from, in, thickness / 2);
     m->line.to = exi_add_scaled(m->line.to, in, thickness / 2);
-    return (m->line.thin || m->line.texels >= LEAST_THICK_LENGTH) &&
-           has_floor(m, exi_add_scaled(on_wall, in, thickness + beside));
+    return has_floor(m, exi_add_scaled(on_wall, in, thickness + beside));
 }
 
 /* Whether a triangle is there for the light on a face; see exi_tracer_for_level. */

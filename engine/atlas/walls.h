@@ -1,4 +1,4 @@
-/* Finding the lines along which walls stand on faces, with light to keep apart on their two sides.
+/* Finding the lines along which thin walls stand on faces.
  */
 #ifndef EXI_ENGINE_ATLAS_WALLS_H
 #define EXI_ENGINE_ATLAS_WALLS_H
@@ -11,7 +11,6 @@ typedef struct exi_wall_line {
     exi_vec3 from, to, way; /* the last is the unit direction */
     float slack;  /* metres by which a cut may stray from it, and still be under the wall */
     float texels; /* the wall's length */
-    bool thin;    /* texels would reach through it; if not, it only parts lit from hidden surface */
 } exi_wall_line;
 
 typedef struct exi_wall_lines {

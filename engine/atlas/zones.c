@@ -15,8 +15,10 @@ enum {
 
 static const float COST_OF_A_TEXEL = 3;
 
-/* A texel along a new seam costs this much: itself, and the room that a further chart wastes. */
-static const float SEAM_COST = 1.5f;
+/* A texel along a new seam costs itself, and the room that a further chart wastes. Filters stop at
+ * a seam too, so it costs as much again where blur errs by no more than this share, and soon far
+ * more: noise then outweighs any gain. */
+static const float SEAM_COST = 1.5f, BLUR_LIKE_NOISE = 0.008f;
 
 /* Texels are at most this many times as long as they are wide. */
 static const float MOST_ASPECT = 4;
@@ -53,6 +55,7 @@ typedef struct grower {
     exi_zones *zones;
     exi_halves *fates; /* for each polygon, at the latest split */
     size_t fate_room;
+    float seam_cost;
     exi_vec2 metres; /* of the chart at hand */
 } grower;
 
@@ -144,7 +147,7 @@ static float gain_of(const grower *g, const region *r, int axis, tally a, tally 
     const double saved =
         (a.area + b.area) * whole * whole - a.area * first * first - b.area * second * second;
     const double seam = (a.area + b.area) / r->size[axis] * (first + second) / 2;
-    return (float)(COST_OF_A_TEXEL * saved / texel / texel - SEAM_COST * (seam / texel + 1));
+    return (float)(COST_OF_A_TEXEL * saved / texel / texel - g->seam_cost * (seam / texel + 1));
 }
 
 /* Returns false if no line parts the samples. */
@@ -326,7 +329,8 @@ bool exi_zones_grow(const exi_surface *surface, const exi_charts *charts,
 {
     const uint32_t faces = surface->faces.count;
     *zones = (exi_zones){.polygons.face_count = faces};
-    grower g = {surface, charts, settings, .zones = zones};
+    const float noise = BLUR_LIKE_NOISE / exi_max(surface->blur, BLUR_LIKE_NOISE / 100);
+    grower g = {surface, charts, settings, zones, .seam_cost = SEAM_COST * (1 + noise * noise)};
     uint32_t *chart_of = exi_alloc(faces, sizeof *chart_of);
     size_t *first = exi_alloc_zero((size_t)charts->count + 2, sizeof *first);
     sample *samples = exi_alloc(surface->sample_count, sizeof *samples);

@@ -3,6 +3,7 @@
 #include "engine/bake/state.h"
 
 #include "base/memory.h"
+#include "engine/atlas/build.h"
 #include "engine/bake/budget.h"
 #include "engine/bake/faults.h"
 #include "engine/bake/groups.h"
@@ -15,7 +16,6 @@
 #include <string.h>
 
 enum {
-    USUAL_RESOLUTION = 1024,
     MOST_PADDING = 64,
     /* Past this many lights, a texel samples them in groups, and may take this many times the rays.
      */
@@ -81,7 +81,7 @@ static exi_status check_options(const exi_scene *scene, const exi_bake_options *
 static double texels_expected(const exi_bake *bake)
 {
     const double resolution =
-        bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+        bake->options.resolution ? bake->options.resolution : EXI_USUAL_RESOLUTION;
     const double size = bake->options.texel_size;
     return size > 0 ? bake->scene->area / (size * size) : resolution * resolution;
 }
@@ -118,7 +118,7 @@ static exi_status prepare(exi_baking *b)
     if (status == EXI_OK && bake->options.probe_spacing > 0)
         status = exi_probes_place(scene, bake->options.probe_spacing, b->job.error, &bake->probes);
     const uint32_t resolution =
-        bake->options.resolution ? bake->options.resolution : USUAL_RESOLUTION;
+        bake->options.resolution ? bake->options.resolution : EXI_USUAL_RESOLUTION;
     if (status == EXI_OK)
         status =
             exi_check_memory(b, resolution, ceil(texels_expected(bake) / resolution / resolution));

@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "engine/light/direct.h"
+#include "engine/material/bsdf.h"
 
 #include <float.h>
 
@@ -98,6 +99,9 @@ static void note_hit(const trying *t, const exi_packet_hits *hits, int lane, int
                                                                                 : hits->t[lane];
     if (side == EXI_NONE)
         return;
+    const uint8_t *lobes = exi_tracer_lobes(t->trial->tracer);
+    if (lobes && lobes[side / 2] & EXI_LOBE_SPECULAR)
+        cell->specular += 1.0f / EXI_CELL_RAYS;
     if (is_inner(t, side)) {
         const exi_radiosity *survey = t->trial->survey;
         b->backs[lane]++;
@@ -106,17 +110,12 @@ static void note_hit(const trying *t, const exi_packet_hits *hits, int lane, int
             t->no_light;
     } else if (hits->t[lane] < cell->landings[0].blur) {
         cell->landings[0] = (exi_landing){side, at, hits->t[lane]};
-        /* Light changes toward the nearest wall. */
-        const exi_vec3 wall = exi_side_normal(t->scene, side);
-        const exi_vec3 plane = exi_lane(&b->bundle.plane, lane);
-        cell->near_across = exi_add_scaled(wall, plane, -exi_dot(wall, plane));
     }
 }
 
 static void look_round(const trying *t, batch *b)
 {
     for (int i = 0; i < b->count; i++) {
-        b->cells[i]->near_across = b->cells[i]->kink_across = exi_v3(0, 0, 0);
         b->cells[i]->backs_lit = true;
         b->cells[i]->landings[0] = b->cells[i]->landings[1] =
             (exi_landing){.side = EXI_NONE, .blur = FLT_MAX};
@@ -264,8 +263,8 @@ static void follow_edges(const trying *t, const float *levels, batch *b)
                                        exi_lane(&b->bundle.position, lanes[i][1 + side]), along);
         }
         if (parted)
-            b->cells[i]->kink_across = exi_normalize(exi_cross(
-                exi_lane(&b->bundle.plane, POINTS * i), exi_sub(crossings[1], crossings[0])));
+            b->cells[i]->across = exi_normalize(exi_cross(exi_lane(&b->bundle.plane, POINTS * i),
+                                                          exi_sub(crossings[1], crossings[0])));
     }
 }
 

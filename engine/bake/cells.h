@@ -23,14 +23,15 @@ typedef struct exi_light_cell {
     float density, prior; /* the caller's */
 
     /* What exi_cells_try finds. */
-    float distances[EXI_CELL_RAYS];    /* to what fills its view: infinite for the sky, and negative
-    for the inside of a solid */
-    float kink;                        /* how far the direct light's logarithm is from linear */
-    exi_vec3 kink_across, near_across; /* how those two run; see exi_demand_sample */
-    float bend;                        /* radians by which the shading normal turns */
-    float diffuse;                     /* the share of it that shows a lightmap */
-    bool backs_lit;                    /* the survey found light on all the backs in view */
-    exi_landing landings[2];           /* its nearest neighbour, and its shadow */
+    float distances[EXI_CELL_RAYS]; /* to what fills its view: infinite for the sky, and negative
+ for the inside of a solid */
+    float kink;                     /* how far the direct light's logarithm is from linear */
+    exi_vec3 across;                /* unit, across the edge of a shadow that parts it; or zero */
+    float bend;                     /* radians by which the shading normal turns */
+    float specular;                 /* the share of its view that mirrors and glass fill */
+    float diffuse;                  /* the share of it that shows a lightmap */
+    bool backs_lit;                 /* the survey found light on all the backs in view */
+    exi_landing landings[2];        /* its nearest neighbour, and its shadow */
 } exi_light_cell;
 
 typedef struct exi_cell_trial {

@@ -11,26 +11,32 @@
 #include <float.h>
 
 enum {
-    MOST_ROUNDS = 6,
+    MOST_ROUNDS = 10,
     MOST_DEPTH = 44, /* splits of one triangle, after which barycentric floats run out of digits */
     RAYS_A_LAMP = 8
 };
 
 /* A cell is split while it holds more texels than this. */
-static const float CELL_TEXELS = 40;
+static const float CELL_TEXELS = 28;
 
-/* Splitting ends once a round has added less than this share of the cells. */
-static const double SETTLED = 0.3;
+/* Splitting ends once less than this share of the texels is unsettled. */
+static const double SETTLED = 0.1;
 
 /* A cell that a ray lands in may be this many times as wide as the light that the ray stands for.
  */
 static const float LANDING_SLACK = 3;
 
-/* Detail is the share of the light that a texel of one metre would get wrong. That of an edge
- * follows from the chance that it parts a cell's points. That of smooth light was fitted to the
- * yardstick's real scenes. */
+/* Detail is the share of the light that a texel of one metre would get wrong. These two, for edges
+ * and for smooth light, and the shares below, were fitted to the error on a game level, a garden
+ * and a diorama.  */
 static const float EDGE_DETAIL = 3;
-static const float SMOOTH_DETAIL = 0.2f;
+static const float SMOOTH_DETAIL = 0.08f;
+
+/* Mirrors and glass cast caustics: this is the blur of a texel that has nothing else in view. */
+static const float CAUSTIC_DETAIL = 0.04f;
+
+/* In texels: a smaller cell, or a nearer surface, adds no more detail that texels could show. */
+static const float LEAST_PERIMETER = 4, NEAREST = 2;
 
 /* Someone needs about this much room, as a share of what the page's side stands for. */
 static const float ROOM = 0.02f;
@@ -44,11 +50,11 @@ static const float INSIDE_OUT = 0.03f;
 static const float INHERITED = 0.25f;
 
 /* These shares of the texels are spread evenly, at most, over what can be seen and what cannot. */
-static const float EVEN_SHARE = 0.06f;
+static const float EVEN_SHARE = 0.3f;
 static const double HIDDEN_SHARE = 0.01;
 
 static const float HIDDEN_DENSITY = 0.1f;
-static const float MOST_DENSITY = 3;
+static const float MOST_DENSITY = 4;
 
 /* A mirror or glass shows next to nothing of its lightmap. */
 static const float LEAST_DIFFUSE = 0.01f;
@@ -61,7 +67,7 @@ typedef struct field {
     uint32_t *roots; /* for each side, its first cell or EXI_NONE */
     exi_light_cell *cells;
     size_t count, room;
-    size_t tried; /* the cells from here on are new */
+    size_t fresh, tried; /* the cells between these were tried last, and the rest not yet */
 } field;
 
 static exi_light_cell make_cell(const field *f, uint32_t side, exi_vec2 a, exi_vec2 b, exi_vec2 c,
@@ -97,7 +103,8 @@ static exi_vec2 middle_of_edge(const exi_light_cell *cell)
 
 static float edges_in(const field *f, const exi_light_cell *cell)
 {
-    const float own = EDGE_DETAIL * cell->kink / exi_max(cell->perimeter, 4 * f->texel);
+    const float own =
+        EDGE_DETAIL * cell->kink / exi_max(cell->perimeter, LEAST_PERIMETER * f->texel);
     return cell->prior < 0 ? own : own + INHERITED * (cell->prior - own);
 }
 
@@ -212,13 +219,14 @@ static detail detail_of(const field *f, const exi_light_cell *cell)
     for (int ray = 0; ray < EXI_CELL_RAYS; ray++) {
         const float distance = cell->distances[ray];
         const float trust = distance > 0 ? 1 : cell->backs_lit ? INSIDE_OUT : 0;
-        nearness += texel / (fabsf(distance) + 2 * texel) / EXI_CELL_RAYS;
+        nearness += texel / (fabsf(distance) + NEAREST * texel) / EXI_CELL_RAYS;
         exposure += trust * (1 - room * room / (distance * distance + room * room)) / EXI_CELL_RAYS;
     }
-    /* A curved surface is as near to itself as its radius. */
-    const float bend = 4 * cell->bend * texel;
+    /* A curved surface is as near to itself as half its radius. */
+    const float bend = 8 * cell->bend * texel;
     nearness += bend / (cell->perimeter + bend);
-    return (detail){(SMOOTH_DETAIL * nearness + 0.0f) / texel, edges_in(f, cell), exposure};
+    return (detail){(SMOOTH_DETAIL * nearness + CAUSTIC_DETAIL * cell->specular) / texel,
+                    edges_in(f, cell), exposure};
 }
 
 /* What a cell's density is the cube root of; 0 for what nobody can see. */
@@ -227,16 +235,13 @@ static float weight_of(const field *f, const exi_light_cell *cell)
     const detail d = detail_of(f, cell);
     if (d.exposure == 0)
         return 0;
-    return (d.smooth + d.edges) * powf(d.exposure, 1.5f) * exi_max(cell->diffuse, LEAST_DIFFUSE) +
-           FLT_MIN;
+    return (d.smooth + d.edges) * d.exposure * exi_max(cell->diffuse, LEAST_DIFFUSE) + FLT_MIN;
 }
 
 static exi_vec3 across_of(const field *f, const exi_light_cell *cell)
 {
     const detail d = detail_of(f, cell);
-    const bool edged = d.edges > d.smooth && cell->kink > 0;
-    return exi_scale(edged ? cell->kink_across : cell->near_across,
-                     (edged ? d.edges : 0.7f * d.smooth) / (d.smooth + d.edges + FLT_MIN));
+    return exi_scale(cell->across, d.edges / (d.smooth + d.edges + FLT_MIN));
 }
 
 /* Sets every cell's density, and the typical texel that follows from them. */
@@ -279,12 +284,47 @@ static exi_status try_new_cells(field *f, exi_job *job)
     if (!list)
         return exi_fail_memory(job->error);
     size_t count = 0;
-    for (; f->tried < f->count; f->tried++)
+    for (f->fresh = f->tried; f->tried < f->count; f->tried++)
         if (!f->cells[f->tried].halves)
             list[count++] = (uint32_t)f->tried;
     const exi_status status = exi_cells_try(f->trial, list, count, job, f->cells);
     free(list);
     return status;
+}
+
+/* Splits the cells round one that was split, so that an edge is followed to its end, and the
+ * density falls away by degrees. */
+static bool split_round(field *f, const exi_light_cell *cell)
+{
+    const uint32_t triangle = cell->side / 2;
+    const float width = sqrtf(cell->area);
+    for (int edge = 0; edge < 3; edge++) {
+        const exi_vec2 corner[3] = {cell->corner[edge], cell->corner[(edge + 1) % 3],
+                                    cell->corner[(edge + 2) % 3]};
+        exi_landing beyond = {cell->side, exi_barycentric_2d(corner, (exi_vec2){0.6f, -0.2f}), 0};
+        if (beyond.at.x < 0 || beyond.at.y < 0 || beyond.at.x + beyond.at.y > 1) {
+            const exi_vec3 up = exi_scale(exi_side_normal(f->scene, cell->side), width / 8);
+            const exi_hit hit = exi_trace(
+                f->trial->tracer, exi_add(exi_scene_point(f->scene, triangle, beyond.at), up),
+                exi_scale(up, -1), 2);
+            beyond = (exi_landing){hit.side, hit.at, 0};
+        }
+        if (!split_at(f, beyond, width))
+            return false;
+    }
+    return true;
+}
+
+/* The share of the texels that lie in cells which are new, or far wider than they should be. */
+static double unsettled_share(const field *f)
+{
+    double sum = 0;
+    for (size_t i = 0; i < f->count; i++) {
+        const exi_light_cell *cell = &f->cells[i];
+        if (!cell->halves && (i >= f->fresh || is_wider(f, cell, 2 * width_wanted(f, cell))))
+            sum += cell->area * cell->density * cell->density;
+    }
+    return sum / f->texel / f->texel / f->texels;
 }
 
 static bool refine(field *f)
@@ -294,10 +334,20 @@ static bool refine(field *f)
             const exi_light_cell cell = f->cells[i];
             const float width = width_wanted(f, &cell);
             if (!split_to_width(f, i, width) || !split_at(f, cell.landings[0], width) ||
-                !split_at(f, cell.landings[1], width))
+                !split_at(f, cell.landings[1], width) ||
+                (i >= f->fresh && cell.prior >= 0 && !split_round(f, &cell)))
                 return false;
         }
     return true;
+}
+
+static float typical_blur(const field *f)
+{
+    double sum = 0;
+    for (const exi_light_cell *cell = f->cells; cell < f->cells + f->count; cell++)
+        if (!cell->halves)
+            sum += cell->area * cell->density * weight_of(f, cell);
+    return (float)(sum / f->texel / f->texels);
 }
 
 static bool list_samples(const field *f, exi_demand *demand)
@@ -305,10 +355,13 @@ static bool list_samples(const field *f, exi_demand *demand)
     demand->samples = exi_alloc(f->count, sizeof *demand->samples);
     for (size_t i = 0; demand->samples && i < f->count; i++) {
         const exi_light_cell *cell = &f->cells[i];
+        /* A cell was split because fine light lies near, so no texel there should outgrow it. */
+        const float least =
+            cell->prior >= 0 && weight_of(f, cell) > 0 ? f->texel / sqrtf(cell->area) : 0;
         if (!cell->halves)
             demand->samples[demand->count++] = (exi_demand_sample){
                 cell->side, exi_barycentric_2d(cell->corner, (exi_vec2){1.0f / 3, 1.0f / 3}),
-                cell->area, cell->density, across_of(f, cell)};
+                cell->area, exi_max(cell->density, exi_min(least, 1)), across_of(f, cell)};
     }
     return demand->samples != NULL;
 }
@@ -322,18 +375,19 @@ exi_status exi_texel_demand(const exi_cell_trial *trial, double texels, exi_job 
     exi_status status = f.roots && plant(&f) ? EXI_OK : exi_fail_memory(job->error);
     for (int round = 1; status == EXI_OK && f.count > 0; round++) {
         const float before = f.texel;
-        const double fresh = (double)(f.count - f.tried) / (double)f.count;
         status = try_new_cells(&f, job);
         if (status == EXI_OK)
             status = exi_job_progress(job, 0.1 * round / MOST_ROUNDS);
         if (status != EXI_OK)
             break;
         share_out(&f);
-        if (round == MOST_ROUNDS || (fresh < SETTLED + 0 * SETTLED && f.texel > 0.8f * before))
+        if (round == MOST_ROUNDS ||
+            (unsettled_share(&f) < SETTLED + 0 * SETTLED && f.texel > 0.8f * before))
             break;
         if (!refine(&f))
             status = exi_fail_memory(job->error);
     }
+    demand->blur = status == EXI_OK ? typical_blur(&f) : 0;
     if (status == EXI_OK && !list_samples(&f, demand))
         status = exi_fail_memory(job->error);
     free(f.roots);

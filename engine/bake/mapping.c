@@ -2,6 +2,8 @@
 
 #include "engine/atlas/backs.h"
 #include "engine/atlas/cache.h"
+#include "engine/atlas/given.h"
+#include "engine/atlas/instances.h"
 #include "engine/bake/budget.h"
 #include "engine/bake/density.h"
 #include "engine/bake/hash.h"
@@ -12,25 +14,36 @@ static exi_status make_atlas(exi_baking *b, double texels)
 {
     exi_bake *bake = b->bake;
     const exi_bake_options *options = &bake->options;
-    const bool cut = options->cut_triangles && !options->keep_uv;
+    if (options->keep_uv)
+        return exi_atlas_keep(bake->scene,
+                              options->resolution ? options->resolution : EXI_USUAL_RESOLUTION,
+                              options->keep_instances, &b->job, &bake->atlas);
     bool *backs = NULL;
-    exi_status status = cut ? exi_find_open_backs(bake->tracer, &b->job, &backs) : EXI_OK;
+    exi_status status =
+        options->cut_triangles ? exi_find_open_backs(bake->tracer, &b->job, &backs) : EXI_OK;
+    if (backs && options->keep_instances && !exi_share_backs(bake->scene, backs))
+        status = exi_fail_memory(b->job.error);
+    exi_atlas_settings settings = {.resolution = options->resolution,
+                                   .texel_size = options->texel_size,
+                                   .padding = options->padding,
+                                   .tracer = options->cut_triangles ? bake->tracer : NULL,
+                                   .backs = backs};
 
     /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
-    const bool even = options->texel_size > 0 || options->cache || options->keep_uv;
-    const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, backs};
     exi_demand demand = {0};
-    if (status == EXI_OK && !even)
+    if (status == EXI_OK && options->texel_size == 0 && !options->cache) {
+        const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, backs};
         status = exi_texel_demand(&trial, texels, &b->job, &demand);
-    const exi_atlas_settings settings = {.resolution = options->resolution,
-                                         .texel_size = options->texel_size,
-                                         .padding = options->padding,
-                                         .demand = even ? NULL : &demand,
-                                         .keep_uv = options->keep_uv,
-                                         .tracer = cut ? bake->tracer : NULL,
-                                         .backs = backs};
+        settings.demand = &demand;
+    }
+    exi_squares squares = {0};
+    if (status == EXI_OK && options->keep_instances) {
+        status = exi_unwrap_instances(bake->scene, &settings, &b->job, &squares);
+        settings.squares = &squares;
+    }
     if (status == EXI_OK)
         status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
+    exi_squares_free(&squares);
     free(demand.samples);
     free(backs);
     return status;

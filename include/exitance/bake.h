@@ -40,7 +40,9 @@ typedef struct exi_bake_options {
     exi_monitor monitor;
 
     exi_factor_method form_factors; /* default rays */
-    bool keep_uv; /* bake into each mesh's `lightmap_uvs`, on one page, and make no atlas */
+    /* Bake into each mesh's `lightmap_uvs`, on one page. If each object's fill a page of their own,
+     * those squares are packed onto it. */
+    bool keep_uv;
     exi_light_paths light;
     /* Refine until exi_bake_info.worst_error is at most this, as far as more rays can bring it
      * there. Halving it costs about three times the time. Default 0: spend what the quality says.
@@ -75,6 +77,9 @@ typedef struct exi_bake_options {
      * command does it unless told not to; but the coordinates must then come from
      * exi_bake_get_mesh. Default false. */
     bool cut_triangles;
+    /* Instances (see exi_mesh.shape) share one unwrap, and are not cut. Each has its own scale and
+     * offset into a page, which costs some texels. Default false. */
+    bool keep_instances;
 } exi_bake_options;
 
 typedef struct exi_bake_info {
@@ -152,7 +157,7 @@ typedef struct exi_output_vertex {
     uint32_t triangle;   /* one of the input mesh's that it lies on */
     uint32_t sources[3]; /* that triangle's vertices, in the mesh's order */
     float weights[3];    /* they add up to 1; one of them is 1, unless a cut made the vertex */
-    float uv[2];         /* on its page */
+    float uv[2];         /* see `scale_offset` */
     uint32_t page;       /* EXI_NONE if the mesh only casts shadows */
     bool back;           /* it belongs to the back of a sheet, so its normal is to be negated */
 } exi_output_vertex;
@@ -163,6 +168,10 @@ typedef struct exi_output_mesh {
     uint32_t vertex_count, triangle_count;
     const exi_output_vertex *vertices;
     const uint32_t *indices; /* three a triangle */
+    /* A vertex lies on its page at uv x (s[0], s[1]) + (s[2], s[3]). That is just uv, unless the
+     * mesh is an instance that was kept; the rest of this struct is then the same for all of its
+     * shape, but for the pages. */
+    float scale_offset[4];
 } exi_output_mesh;
 
 /* Fills in the defaults. `size` is `sizeof *options`. */

@@ -2,19 +2,43 @@
 
 #include "base/memory.h"
 #include "io/bake/load_cuts.h"
+#include "io/gltf/write/baked_instances.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static bool create_atlas(const exi_stored *stored, uint32_t triangles, exi_atlas *atlas)
+static bool create_atlas(const exi_stored *stored, const exi_scene *scene, exi_atlas *atlas)
 {
-    *atlas = (exi_atlas){.resolution = stored->resolution,
-                         .page_count = stored->page_count,
-                         .uvs = exi_alloc_zero(triangles, sizeof *atlas->uvs),
-                         .chart = exi_alloc_zero(triangles, sizeof *atlas->chart),
-                         .page = exi_alloc_zero(triangles, sizeof *atlas->page)};
-    return exi_faces_whole(triangles, NULL, &atlas->faces) && atlas->uvs && atlas->chart &&
-           atlas->page;
+    const bool ok = exi_atlas_blank(scene, NULL, atlas);
+    atlas->resolution = stored->resolution;
+    atlas->page_count = stored->page_count;
+    return ok;
+}
+
+static void place_instance(exi_item node, const exi_scene *copy, uint32_t object, exi_atlas *atlas)
+{
+    const json_t *json = exi_json_find(node.json, "extras", EXI_SCALE_OFFSET_KEY, NULL);
+    if (!json)
+        return;
+    float v[4];
+    for (size_t i = 0; i < 4; i++)
+        v[i] = (float)json_number_value(json_array_get(json, i));
+    if (!(v[0] > 0 && v[1] > 0 && fabsf(v[0]) + fabsf(v[1]) + fabsf(v[2]) + fabsf(v[3]) <= 4)) {
+        exi_item_fail(node, EXI_ERROR_INPUT, "its %s does not lie on a page", EXI_SCALE_OFFSET_KEY);
+        return;
+    }
+    if (!atlas->instances)
+        atlas->instances = exi_alloc_zero(copy->object_count, sizeof *atlas->instances);
+    if (!atlas->instances) {
+        exi_reader_fail_memory(node.reader);
+        return;
+    }
+    atlas->object_count = copy->object_count;
+    const exi_scale_offset map = atlas->instances[object] =
+        (exi_scale_offset){{v[0], v[1]}, {v[2], v[3]}};
+    exi_vec2(*uvs)[3] = &atlas->uvs[copy->objects[object].first_triangle];
+    for (uint32_t i = 0; i < 3 * copy->objects[object].triangle_count; i++)
+        uvs[i / 3][i % 3] = exi_onto_page(map, uvs[i / 3][i % 3]);
 }
 
 static void read_coordinates(exi_item primitive, uint32_t set, uint32_t object,
@@ -63,6 +87,8 @@ static exi_status read_atlas(const exi_stored *stored, exi_atlas *atlas, exi_err
             exi_item_fail(lightmap, EXI_ERROR_INPUT, "its lightmap is not a page of this bake");
         else if (lightmap.json)
             read_coordinates(primitive, exi_item_whole(lightmap, "texCoord", 0), i, copy, atlas);
+        if (lightmap.json && reader.status == EXI_OK)
+            place_instance(node, copy, i, atlas);
         exi_object *object = &copy->objects[i];
         object->shadows_only = !lightmap.json;
         for (uint32_t t = object->first_triangle;
@@ -165,7 +191,7 @@ static exi_status match_scene(const exi_stored *stored, const exi_scene *scene, 
     const uint32_t count = scene->triangle_count;
     sorted_triangle *ours = exi_alloc(count, sizeof *ours),
                     *theirs = exi_alloc(count, sizeof *theirs);
-    exi_status status = create_atlas(stored, count, &from) && ours && theirs
+    exi_status status = create_atlas(stored, stored->scene, &from) && ours && theirs
                             ? read_atlas(stored, &from, error)
                             : exi_fail_memory(error);
     if (status == EXI_OK) {
@@ -189,7 +215,7 @@ static exi_status match_cuts(const exi_stored *stored, const exi_scene *scene, e
                              exi_error *error)
 {
     exi_atlas from;
-    exi_status status = create_atlas(stored, stored->scene->triangle_count, &from)
+    exi_status status = create_atlas(stored, stored->scene, &from)
                             ? read_atlas(stored, &from, error)
                             : exi_fail_memory(error);
     if (status == EXI_OK)
@@ -203,7 +229,7 @@ exi_status exi_stored_atlas(const exi_stored *stored, const exi_scene *scene, ex
 {
     if (scene->triangle_count != stored->scene->triangle_count)
         return match_cuts(stored, scene, atlas, error);
-    if (!create_atlas(stored, scene->triangle_count, atlas))
+    if (!create_atlas(stored, scene, atlas))
         return exi_fail_memory(error);
     return scene == stored->scene ? read_atlas(stored, atlas, error)
                                   : match_scene(stored, scene, atlas, error);

@@ -6,8 +6,6 @@
 #include "base/sort.h"
 #include "io/gltf/write/baked_sides.h"
 
-#include <string.h>
-
 typedef struct laying {
     const exi_scene *scene, *copy;
     exi_vec3 shift; /* from the copy's local space to the scene's */
@@ -17,20 +15,15 @@ typedef struct laying {
 
 /* Sort words of each stored triangle's side and number. Returns how many triangles they come from,
  * or the stored scene's own count if it does not say. */
-static uint32_t read_sides(exi_reader *reader, uint32_t count, uint64_t *order)
+static uint32_t sort_sides(exi_reader *reader, uint32_t count, uint64_t *order)
 {
-    const uint32_t index = exi_find_sides(reader->document->json);
-    exi_accessor sides;
-    if (index == EXI_NONE ||
-        !exi_accessor_open(exi_reader_item(reader, "accessors", index), &sides))
-        return count;
-    const bool fits = sides.count == count && sides.element_size == sizeof(uint32_t);
-    for (uint32_t t = 0; fits && t < count; t++) {
-        uint32_t side;
-        memcpy(&side, sides.data + t * sides.stride, sizeof side);
-        order[t] = exi_sort_word(side, t);
-    }
-    exi_accessor_close(&sides);
+    uint32_t *sides = exi_alloc(count, sizeof *sides);
+    if (!sides)
+        exi_reader_fail_memory(reader);
+    const bool fits = sides && exi_read_sides(reader, sides, count);
+    for (uint32_t t = 0; fits && t < count; t++)
+        order[t] = exi_sort_word(sides[t], t);
+    free(sides);
     if (!fits)
         return count;
     exi_sort_words(order, count);
@@ -118,7 +111,7 @@ exi_status exi_stored_cuts(const exi_stored *stored, const exi_atlas *from, cons
     exi_reader reader = {stored->scene->source, error, EXI_OK};
     exi_status status;
     if (atlas->faces.items && atlas->uvs && atlas->chart && atlas->page && l.found && order) {
-        const uint32_t sources = read_sides(&reader, count, order);
+        const uint32_t sources = sort_sides(&reader, count, order);
         status = reader.status;
         if (status == EXI_OK && sources != scene->triangle_count)
             status = exi_fail_at(

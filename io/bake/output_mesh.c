@@ -15,7 +15,9 @@ static bool index_object(const exi_bake *bake, const exi_object *object, exi_out
         corners[i] = bake->scene->triangles[object->first_triangle + i / 3]
                          .vertex[object->mirrored ? (3 - i % 3) % 3 : i % 3] -
                      object->first_vertex;
-    const exi_mesh_form form = {object, corners, object->mirrored, false};
+    const exi_mesh_form form = {
+        object, exi_atlas_instance(&bake->atlas, (uint32_t)(object - bake->scene->objects)),
+        corners, object->mirrored, false};
     const bool ok = faces && corners && exi_index_faces(&bake->atlas, &form, faces, count, mesh);
     free(faces);
     free(corners);

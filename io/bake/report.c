@@ -44,6 +44,7 @@ static const field SETTINGS[] = {
     FIELD(exi_bake_options, padding),
     FIELD(exi_bake_options, keep_uv),
     FIELD(exi_bake_options, cut_triangles),
+    FIELD(exi_bake_options, keep_instances),
     FIELD(exi_bake_options, target_error),
     FIELD(exi_bake_options, occlusion),
     FIELD(exi_bake_options, occlusion_distance),

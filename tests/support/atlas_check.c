@@ -148,13 +148,13 @@ atlas_faults find_atlas_faults(const exi_scene *scene, const exi_atlas *atlas, u
 {
     const size_t side = atlas->resolution + padding, texels = side * side * atlas->page_count;
     uint32_t *owners = exi_alloc(texels, sizeof *owners);
-    entry *entries = exi_alloc(scene->triangle_count, sizeof *entries);
+    entry *entries = exi_alloc(atlas->faces.count, sizeof *entries);
     require(owners && entries);
     memset(owners, 0xff, texels * sizeof *owners);
     atlas_faults faults = {0};
     uint32_t count = 0;
-    for (uint32_t t = 0; t < scene->triangle_count; t++) {
-        const bool has_area = scene->facets[t].area > 0;
+    for (uint32_t t = 0; t < atlas->faces.count; t++) {
+        const bool has_area = scene->facets[atlas->faces.items[t].side / 2].area > 0;
         if (atlas->page[t] >= atlas->page_count ||
             (has_area ? atlas->chart[t] >= atlas->chart_count || !(atlas_texels(atlas, t) > 0)
                       : atlas->chart[t] != EXI_NONE)) {
@@ -219,7 +219,7 @@ exi_atlas build_checked_atlas(const exi_scene *scene, exi_atlas_settings setting
     if (settings.texel_size == 0)
         assert_int_equal(atlas.page_count, 1);
     double texels = 0;
-    for (uint32_t t = 0; t < scene->triangle_count; t++)
+    for (uint32_t t = 0; t < atlas.faces.count; t++)
         texels += atlas_texels(&atlas, t);
     assert_near(atlas.coverage, texels / atlas.resolution / atlas.resolution / atlas.page_count,
                 1e-9);

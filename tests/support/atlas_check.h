@@ -2,7 +2,7 @@
 #ifndef EXI_TESTS_ATLAS_CHECK_H
 #define EXI_TESTS_ATLAS_CHECK_H
 
-#include "engine/atlas/atlas.h"
+#include "engine/atlas/build.h"
 
 typedef struct atlas_faults {
     uint32_t unmapped;    /* triangles with no chart or page, or no positive area on it */

@@ -2,7 +2,8 @@
  *
  * With S the steps across the seams as a linear map of the texels x, the change d minimises
  * |S (x + d)|^2 + d' W d, so (S'S + W) d = -S'S x. Steps and changes are both weighed against the
- * irradiance where they lie, so that the edge of a shadow does not ring in the dark beside it. */
+ * irradiance where they lie, so that the edge of a shadow does not ring in the dark beside it.
+ * A change counts by its texel's area too, so where densities meet, the finer side gives way. */
 #include "engine/lightmap/repair/repair.h"
 
 #include "base/memory.h"
@@ -111,21 +112,26 @@ static bool assemble(const exi_image *pages, const exi_seam_point *points, size_
     if (!m)
         return false;
     int64_t entry = 0;
+    double *widths = &m->x[TAPS * count];
+    for (size_t i = 0; i < s->count; i++)
+        widths[i] = 0;
     for (size_t i = 0; i < count; i++) {
         const exi_seam_point *point = &points[i];
         const double level = fmax(side_level(pages, point, 0), side_level(pages, point, 1));
-        const double stiffness = stiffness_at(pages, point);
+        const double stiffness =
+            stiffness_at(pages, point) * sqrtf(point->width[0] * point->width[1]);
         m->p[i] = entry;
         for (int tap = 0; tap < TAPS; tap++, entry++) {
             /* Four taps are two pairs of neighbours. */
             m->i[entry] = tap % 2 ? m->i[entry - 1] + 1 : unknown_of(s, point->texel[tap]);
             m->x[entry] = stiffness * point->weight[tap] / (level + darkest);
+            widths[m->i[entry]] = fmax(widths[m->i[entry]], point->width[tap / 4]);
         }
     }
     for (size_t i = 0; i < s->count; i++, entry++) {
         m->p[count + i] = entry;
         m->i[entry] = (int64_t)i;
-        m->x[entry] = 1 / (exi_sum(*texel_at(pages, s->texels[i])) + darkest);
+        m->x[entry] = widths[i] / (exi_sum(*texel_at(pages, s->texels[i])) + darkest);
     }
     m->p[count + s->count] = entry;
     return true;

@@ -21,6 +21,7 @@ typedef struct exi_texel_copy {
 typedef struct exi_seam_point {
     size_t texel[8];
     float weight[8];
+    float width[2]; /* of each side's texels, in typical ones */
 } exi_seam_point;
 
 typedef struct exi_stitches exi_stitches;

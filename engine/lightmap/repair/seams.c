@@ -10,8 +10,7 @@
 
 enum {
     FACES_A_TASK = 512,
-    STRIDE_OVER_MISSES =
-        10 /* most outlines are hard edges, and the far side feels for a seam too */
+    STRIDE_OVER_MISSES = 6 /* most outlines are hard edges, and the far side feels for a seam too */
 };
 
 /* A bilinear sample is quadratic along a line within each cell, and it takes three points to hold
@@ -30,6 +29,9 @@ static const float SMOOTH_COSINE = 0.9994f;
 
 /* Coordinates that agree to this share of a texel are not a seam. */
 static const float SAME_PLACE = 0.25f;
+
+/* Texels count as at most this many times as wide, or narrow, as a typical one. */
+static const float MOST_WIDTH = 64;
 
 typedef struct point_list {
     exi_seam_point *items;
@@ -113,6 +115,12 @@ static bool find_other_side(const searching *s, spot ours, exi_vec3 outward, spo
            !exi_occluded(tracer, exi_add(above, outward), exi_scale(outward, -1), 2);
 }
 
+static float relative_width(const searching *s, uint32_t face)
+{
+    return exi_clamp(exi_atlas_texel_width(s->atlas, s->scene, face) / (float)s->atlas->texel_size,
+                     1 / MOST_WIDTH, MOST_WIDTH);
+}
+
 static bool walk_edge(const searching *s, uint32_t face, int edge, point_list *list, uint64_t *rays)
 {
     static const exi_vec2 CORNERS[4] = {{0, 0}, {1, 0}, {0, 1}, {0, 0}};
@@ -143,6 +151,8 @@ static bool walk_edge(const searching *s, uint32_t face, int edge, point_list *l
         if (!exi_reserve(&list->items, &list->room, list->count + 1, sizeof *list->items))
             return false;
         exi_seam_point *point = &list->items[list->count++];
+        point->width[0] = relative_width(s, ours.face);
+        point->width[1] = relative_width(s, theirs.face);
         read_bilinear(s->atlas, ours, 1, point->texel, point->weight);
         read_bilinear(s->atlas, theirs, -1, point->texel + 4, point->weight + 4);
     }

@@ -183,7 +183,9 @@ static uint32_t skim(const exi_tracer *tracer, const exi_texels *texels, const e
                      uint32_t most, uint32_t open[EXI_LANES])
 {
     exi_packet packet = {.origin = bundle->position, .narrow = true};
-    uint32_t rays = 0, live = exi_bundle_live_count(bundle);
+    const float covered = COVERED * (float)texels->atlas->texel_size;
+    uint32_t rays = 0, live = exi_bundle_live_count(bundle), touching[EXI_LANES] = {0};
+    bool inside[EXI_LANES] = {false};
     for (int i = 0; i < EXI_LANES; i++)
         packet.reach[i] = bundle->live[i] * FLT_MAX;
     for (uint32_t way = 0; way < SKIMS && live > 0; way++) {
@@ -200,11 +202,19 @@ static uint32_t skim(const exi_tracer *tracer, const exi_texels *texels, const e
         rays += live;
         live = 0;
         for (int i = 0; i < EXI_LANES; i++) {
-            open[i] += is_outer(texels, hits.side[i]);
+            const bool outer = is_outer(texels, hits.side[i]);
+            const bool near = hits.side[i] != EXI_NONE && hits.t[i] < covered;
+            open[i] += outer && !near;
+            touching[i] += outer && near;
+            inside[i] |= !outer;
             packet.reach[i] = open[i] > most ? 0 : packet.reach[i];
             live += packet.reach[i] > 0;
         }
     }
+    /* Where solids are pushed into one another, as walls are at a corner, one's front lies close
+     * inside the other. */
+    for (int i = 0; i < EXI_LANES; i++)
+        open[i] += inside[i] ? 0 : touching[i];
     return rays;
 }
 

@@ -4,9 +4,12 @@
 
 #include "base/memory.h"
 #include "base/sort.h"
+#include "io/gltf/write/baked_instances.h"
 #include "io/gltf/write/baked_sides.h"
 #include "io/gltf/write/baked_vertices.h"
 #include "io/gltf/write/compose.h"
+
+#include <stdio.h>
 
 /* Moves the "material" of a primitive, or of one of its variants, to the look. */
 static void set_material(exi_baked *baked, json_t *user, uint32_t look)
@@ -73,7 +76,7 @@ static void add_object(exi_baked *baked, exi_item primitive, uint32_t object, js
     exi_corners corners = {0};
     baked->builder.failed |= !order;
     const bool ok = order && exi_primitive_corners(primitive, &corners);
-    const exi_mesh_form form = {ours, corners.vertices,
+    const exi_mesh_form form = {ours, exi_atlas_instance(baked->atlas, object), corners.vertices,
                                 baked->source.document->placements[object].swapped,
                                 needs_flipping(baked, object)};
     for (uint32_t first = 0, end = 0; ok && first < count; first = end) {
@@ -87,9 +90,17 @@ static void add_object(exi_baked *baked, exi_item primitive, uint32_t object, js
             baked->builder.failed = true;
         exi_indexed_free(&piece.mesh);
     }
-    for (uint32_t i = 0; ok && baked->sides && i < count; i++)
-        baked->sides[baked->side_count++] = baked->atlas->faces.items[(uint32_t)order[i]].side;
     free(corners.vertices);
+    free(order);
+}
+
+static void note_sides(exi_baked *baked, uint32_t object)
+{
+    uint32_t count;
+    uint64_t *order = sort_by_look(baked->atlas, &baked->scene->objects[object], &count);
+    baked->builder.failed |= !order;
+    for (uint32_t i = 0; order && i < count; i++)
+        baked->sides[baked->side_count++] = baked->atlas->faces.items[(uint32_t)order[i]].side;
     free(order);
 }
 
@@ -105,11 +116,6 @@ static void add_mesh(exi_baked *baked, uint32_t object, uint32_t end)
     json_t *mesh = json_object();
     builder->failed |= json_object_update(mesh, original.json) != 0;
     json_object_del(mesh, "primitives");
-    /* The flip is made here, so a reader of scene.glb must not make it again. */
-    if (needs_flipping(baked, object))
-        exi_compose_extra(builder,
-                          json_array_get(json_object_get(builder->json, "nodes"), node.index),
-                          "flipped", json_false());
     for (uint32_t p = 0; p < json_array_size(exi_item_array(original, "primitives")); p++) {
         const exi_item primitive = exi_item_primitive(original, p);
         if (object < end && placements[object].primitive == p)
@@ -126,8 +132,39 @@ static void add_mesh(exi_baked *baked, uint32_t object, uint32_t end)
     baked->mesh_uses[original.index] |= EXI_USE_KEPT; /* its slot is taken now */
 }
 
+/* `shared` has the mesh that was written for each shape, page and flip of a kept instance. */
+static void add_node(exi_baked *baked, uint32_t object, uint32_t end, json_t *shared)
+{
+    exi_builder *builder = &baked->builder;
+    const exi_object *ours = &baked->scene->objects[object];
+    json_t *node = json_array_get(json_object_get(builder->json, "nodes"),
+                                  baked->source.document->placements[object].node);
+    /* The flip is made here, so a reader of scene.glb must not make it again. */
+    if (needs_flipping(baked, object))
+        exi_compose_extra(builder, node, "flipped", json_false());
+    exi_baked_set_scale_offset(baked, object);
+    for (uint32_t i = object; baked->sides && i < end; i++)
+        note_sides(baked, i);
+    /* A scene that was built in memory has its transforms in its vertices. */
+    if (!exi_atlas_instance(baked->atlas, object) || !baked->scene->source) {
+        add_mesh(baked, object, end);
+        return;
+    }
+    char key[48];
+    snprintf(key, sizeof key, "%u %u %d", ours->shape,
+             baked->atlas->page[baked->atlas->faces.first[exi_side(ours->first_triangle, false)]],
+             ours->flipped);
+    if (json_object_get(shared, key)) {
+        exi_builder_set(builder, node, "mesh", json_copy(json_object_get(shared, key)));
+        return;
+    }
+    add_mesh(baked, object, end);
+    exi_builder_set(builder, shared, key, json_copy(json_object_get(node, "mesh")));
+}
+
 void exi_baked_add_meshes(exi_baked *baked)
 {
+    json_t *shared = json_object();
     const exi_placement *placements = baked->source.document->placements;
     const uint32_t count = baked->scene->object_count;
     if (baked->atlas->faces.count > baked->scene->triangle_count) {
@@ -137,8 +174,10 @@ void exi_baked_add_meshes(exi_baked *baked)
     for (uint32_t first = 0, end = 0; first < count && !baked->builder.failed; first = end) {
         while (end < count && placements[end].node == placements[first].node)
             end++;
-        add_mesh(baked, first, end);
+        add_node(baked, first, end, shared);
     }
+    json_decref(shared);
+    exi_baked_fold_instances(baked);
     if (baked->sides && !baked->builder.failed && baked->side_count > 0)
         exi_write_sides(&baked->builder, baked->sides, baked->side_count);
 }

@@ -8,13 +8,21 @@ enum {
     STEPS = 4 /* of welding; each tells vertices apart by two more words */
 };
 
+static exi_scale_offset map_of(const exi_mesh_form *form)
+{
+    return form->instance ? *form->instance : (exi_scale_offset){{1, 1}, {0, 0}};
+}
+
 static exi_output_vertex vertex_at(const exi_atlas *atlas, const exi_mesh_form *form,
                                    const uint64_t *faces, uint32_t index)
 {
     const uint32_t face = (uint32_t)faces[index / 3];
     const uint32_t corner = form->swapped != form->reversed ? (3 - index % 3) % 3 : index % 3;
     const exi_face *item = &atlas->faces.items[face];
-    const exi_vec2 at = item->corner[corner], uv = atlas->uvs[face][corner];
+    const exi_vec2 at = item->corner[corner];
+    const exi_scale_offset map = map_of(form);
+    const exi_vec2 uv = {(atlas->uvs[face][corner].x - map.offset.x) / map.scale.x,
+                         (atlas->uvs[face][corner].y - map.offset.y) / map.scale.y};
     const uint32_t triangle = item->side / 2 - form->object->first_triangle;
     const uint32_t *sources = &form->corners[3 * (size_t)triangle];
     return (exi_output_vertex){
@@ -55,7 +63,11 @@ bool exi_index_faces(const exi_atlas *atlas, const exi_mesh_form *form, const ui
 {
     uint32_t *indices = exi_alloc_zero(count, 3 * sizeof *indices);
     exi_weld_key *keys = exi_alloc(count, 3 * sizeof *keys);
-    *mesh = (exi_output_mesh){.triangle_count = count, .indices = indices};
+    const exi_scale_offset map = map_of(form);
+    *mesh =
+        (exi_output_mesh){.triangle_count = count,
+                          .indices = indices,
+                          .scale_offset = {map.scale.x, map.scale.y, map.offset.x, map.offset.y}};
     bool ok = indices && keys;
     for (int step = 0; ok && step < STEPS; step++) {
         for (uint32_t i = 0; i < 3 * count; i++) {

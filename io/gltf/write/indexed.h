@@ -9,9 +9,10 @@
 /* How an object's triangles stand in the mesh that it came from. */
 typedef struct exi_mesh_form {
     const exi_object *object;
-    const uint32_t *corners; /* three vertices for each triangle */
-    bool swapped;            /* the scene holds corners 1 and 2 the other way round */
-    bool reversed;           /* the output is to wind against the mesh */
+    const exi_scale_offset *instance; /* to take off the coordinates, or NULL */
+    const uint32_t *corners;          /* three vertices for each triangle */
+    bool swapped;                     /* the scene holds corners 1 and 2 the other way round */
+    bool reversed;                    /* the output is to wind against the mesh */
 } exi_mesh_form;
 
 /* The low halves of `faces` name them. Returns false if memory ran out; free the mesh either way.
