@@ -13,6 +13,9 @@ enum {
     MOST_TRIES = 3 /* the triangles that a cut adds are known only roughly until it is made */
 };
 
+/* Zones reckon with about this share of the triangles that their cuts add. */
+static const double FIRST_TRY = 0.86;
+
 /* A zone that is kept, and becomes a chart. */
 typedef struct leaf {
     uint32_t zone, chart;
@@ -200,7 +203,7 @@ bool exi_subdivide(const exi_surface *surface, const exi_chart_settings *setting
     d.leaf_of = exi_alloc(surface->faces.count + d.zones.polygons.part_count, sizeof *d.leaf_of);
     ok = ok && d.leaves && d.leaf_of;
     const double allowed = exi_surface_allowance(surface);
-    double asked = allowed;
+    double asked = FIRST_TRY * allowed;
     for (int attempt = 0; ok && attempt < MOST_TRIES; attempt++) {
         exi_zones_prune(&d.zones, asked);
         ok = cut_leaves(&d);

@@ -20,7 +20,7 @@ typedef struct exi_light_cell {
     uint32_t halves;    /* the first of the two cells that it was split into, or 0 */
     exi_vec2 corner[3]; /* barycentric */
     float area, perimeter;
-    float density, prior; /* the caller's */
+    float density, prior, exposure; /* the caller's */
 
     /* What exi_cells_try finds. */
     float distances[EXI_CELL_RAYS]; /* to what fills its view: infinite for the sky, and negative

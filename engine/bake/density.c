@@ -230,12 +230,11 @@ static detail detail_of(const field *f, const exi_light_cell *cell)
 }
 
 /* What a cell's density is the cube root of; 0 for what nobody can see. */
-static float weight_of(const field *f, const exi_light_cell *cell)
+static float weight_of(const exi_light_cell *cell, detail d)
 {
-    const detail d = detail_of(f, cell);
-    if (d.exposure == 0)
-        return 0;
-    return (d.smooth + d.edges) * d.exposure * exi_max(cell->diffuse, LEAST_DIFFUSE) + FLT_MIN;
+    return d.exposure > 0
+               ? (d.smooth + d.edges) * d.exposure * exi_max(cell->diffuse, LEAST_DIFFUSE) + FLT_MIN
+               : 0;
 }
 
 static exi_vec3 across_of(const field *f, const exi_light_cell *cell)
@@ -252,9 +251,11 @@ static void share_out(field *f)
     for (exi_light_cell *cell = f->cells; cell < end; cell++) {
         if (cell->halves)
             continue;
-        cell->density = cbrtf(weight_of(f, cell));
+        const detail d = detail_of(f, cell);
+        cell->exposure = d.exposure;
+        cell->density = cbrtf(weight_of(cell, d));
         asked += (double)cell->area * cell->density * cell->density;
-        seen += cell->area * detail_of(f, cell).exposure;
+        seen += cell->area * cell->exposure;
         hidden += cell->density > 0 ? 0 : cell->area;
     }
     /* From here, a density's square is the share of the texels on a square metre. */
@@ -263,7 +264,7 @@ static void share_out(field *f)
         if (cell->halves || cell->density == 0)
             continue;
         const double square = (1 - EVEN_SHARE) * cell->density * cell->density / asked +
-                              EVEN_SHARE * detail_of(f, cell).exposure / seen;
+                              EVEN_SHARE * cell->exposure / seen;
         cell->density = (float)sqrt(square);
         typical += cell->area * square * cell->density;
     }
@@ -346,7 +347,7 @@ static float typical_blur(const field *f)
     double sum = 0;
     for (const exi_light_cell *cell = f->cells; cell < f->cells + f->count; cell++)
         if (!cell->halves)
-            sum += cell->area * cell->density * weight_of(f, cell);
+            sum += cell->area * cell->density * weight_of(cell, detail_of(f, cell));
     return (float)(sum / f->texel / f->texels);
 }
 
@@ -357,7 +358,7 @@ static bool list_samples(const field *f, exi_demand *demand)
         const exi_light_cell *cell = &f->cells[i];
         /* A cell was split because fine light lies near, so no texel there should outgrow it. */
         const float least =
-            cell->prior >= 0 && weight_of(f, cell) > 0 ? f->texel / sqrtf(cell->area) : 0;
+            cell->prior >= 0 && cell->exposure > 0 ? f->texel / sqrtf(cell->area) : 0;
         if (!cell->halves)
             demand->samples[demand->count++] = (exi_demand_sample){
                 cell->side, exi_barycentric_2d(cell->corner, (exi_vec2){1.0f / 3, 1.0f / 3}),
