@@ -15,12 +15,6 @@ static const char YARD[] = DATA_PATH("engines/yard.json"),
 
 static const double TOLERANCE = 0.03;
 
-#ifdef EXI_HAVE_MESHOPT
-#define MESHOPT "--meshopt"
-#else
-#define MESHOPT NULL
-#endif
-
 /* Each channel rises along its own axis, so any turn or mirroring shows. */
 static void write_sky(desk *d)
 {

@@ -13,7 +13,7 @@
 
 static const char CORNELL[] = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
                   GALLERY[] = EXI_SOURCE_DIR "/examples/scenes/gallery.gltf",
-                  KTX2[] = EXI_SOURCE_DIR "/loaders/test/ktx2.js";
+                  DIM_ROOM[] = DATA_PATH("engines/dim_room.obj"), KTX2[] = EXI_SOURCE_DIR "/loaders/test/ktx2.js";
 
 enum {
     SIDE = 128
@@ -236,7 +236,7 @@ static void a_dim_room_beside_sunlit_ground_gets_an_hdr_page(void **state)
 {
     desk *d = *state;
     require(chdir(d->folder) == 0);
-    expect_exitance("bake", DATA_PATH("engines/dim_room.obj"), "-o", "out", "--quality=draft",
+    expect_exitance("bake", DIM_ROOM, "-o", "out", "--quality=draft",
                     "--patches=200", "--resolution=64", "--sky=1,1,1", "--sun=1,2,0.2:30,30,30");
     const exi_document *document = desk_load(d, "out/scene.glb")->source;
     const json_t *texture = json_array_get(json_object_get(document->json, "textures"), 0);

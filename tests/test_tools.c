@@ -41,7 +41,8 @@ static void the_validator_finds_no_new_error(void **state)
     need_packages("viewer");
     need_program(*state, "node");
     bake_samples(*state);
-    expect_tool("node", VALIDATE, "yard.gltf", "pages/scene.glb", "yard.gltf", "mixed/scene.glb",
+    bake_quickly("yard.gltf", "small", "16", MESHOPT);
+    expect_tool("node", VALIDATE, "yard.gltf", "small/scene.glb", "yard.gltf", "pages/scene.glb", "yard.gltf", "mixed/scene.glb",
                 "a.obj", "obj/scene.glb", GALLERY, "gallery/scene.glb");
 }
 
@@ -61,7 +62,7 @@ static void chromium_shows_what_the_renderer_does(void **state)
     bake_quickly(CORNELL, "plain", "128", NULL);
     expect_exitance("bake", CORNELL, "-o", "other", "--quality=draft", "--patches=100",
                     "--threads=1", "--resolution=64", "--texel-size=0.012", "--encoding=hdr",
-                    "--divide-by-pi");
+                    "--divide-by-pi", MESHOPT);
     expect_exitance("render", CORNELL, "--from=plain", "-o", "truth.exr", "--size=128x128",
                     "--threads=1");
     expect_exitance("view", "plain", "--no-open");

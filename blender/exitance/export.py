@@ -69,6 +69,9 @@ def collect(depsgraph: Any, requested: dict[str, Any], metres: float,
         item = instance.object
         if not instance.show_self or item.type not in ("MESH", "LIGHT", "CAMERA"):
             continue
+        parent = item.parent
+        if not instance.is_instance and parent and parent.instance_type in ("VERTS", "FACES"):
+            continue  # a render shows only its instances
         extras = settings_of(instance, requested)
         matrix = instance.matrix_world.copy()
         if item.type == "CAMERA":
@@ -76,8 +79,11 @@ def collect(depsgraph: Any, requested: dict[str, Any], metres: float,
         elif item.type == "MESH" and item.data.polygons:
             key = (item.data.as_pointer(), *(slot.name for slot in item.material_slots))
             if key not in meshes:
+                # Keeping all layers evaluates the object again, which suits only its own mesh.
+                own = item.original.type == "MESH" and (
+                    item.original.evaluated_get(depsgraph).data == item.data)
                 meshes[key] = bpy.data.meshes.new_from_object(
-                    item, preserve_all_data_layers=True, depsgraph=depsgraph)
+                    item, preserve_all_data_layers=own, depsgraph=depsgraph)
             nodes.append((item.name, meshes[key], matrix, extras))
         elif item.type == "LIGHT" and not extras.get("exclude"):
             if item.data.type != "AREA":

@@ -10,13 +10,14 @@ from typing import Any
 
 import bpy
 import numpy
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from .shader import light_material
 
 # Custom properties: a token on a result's scene and all that it brought in; the scene that was
 # baked; and the viewports' shading before.
 OWNER, SOURCE, SHADING = "exitance_result", "exitance_source", "exitance_shading"
+GAP = 1e-5  # of an object's size: a hundred times a float's rounding
 KINDS = ("objects", "meshes", "materials", "images", "lights", "cameras", "collections",
          "node_groups")
 
@@ -112,6 +113,14 @@ def light_objects(objects: list[Any], folder: Path, report: dict[str, Any]) -> N
                            rectangle or (1, 1, 0, 0))
 
 
+def part_sides(item: Any) -> None:
+    """A sheet lit on both sides has faces back to back, of which Cycles would show either."""
+    if any(slot.material and slot.material.use_backface_culling for slot in item.material_slots):
+        lift = item.modifiers.new("Part sides", "DISPLACE")
+        lift.mid_level = 0
+        lift.strength = GAP * (Vector(item.bound_box[6]) - Vector(item.bound_box[0])).length
+
+
 def show(context: Any, source: Any, folder: Path) -> None:
     remove(context, source)
     report = json.loads((folder / "report.json").read_text("utf-8"))
@@ -133,6 +142,7 @@ def show(context: Any, source: Any, folder: Path) -> None:
     light_objects(objects, folder, report)
     for item in objects:
         item.select_set(False)
+        part_sides(item)
         if re.search(r"_LOD0*[1-9]\d*(\.\d+)?$", item.name, re.IGNORECASE):
             item.hide_viewport = item.hide_render = True  # the finest level stands for it
         if not item.parent:

@@ -4,6 +4,13 @@
 
 #include "tests/support/scene_files.h"
 
+/* For the end of a list of arguments. */
+#ifdef EXI_HAVE_MESHOPT
+#define MESHOPT "--meshopt"
+#else
+#define MESHOPT NULL
+#endif
+
 void skip_unless(bool present, const char *why);
 
 /* The npm packages of a folder of the project. */

@@ -87,6 +87,9 @@ def an_awkward_scene() -> None:
     objects["Stool"].modifiers.new("Row", "ARRAY").relative_offset_displace = (0, -2, 0)
     objects["Stool"].modifiers["Row"].show_viewport = False
     objects["Floor"].exitance.texel_scale = 2
+    sign = add("Sign", bpy.data.curves.new("Sign", "FONT"), (-1.5, 1.9, 1.5), (90, 0, 0)).data
+    sign.body, sign.extrude, sign.resolution_u = "Hi", 0.05, 2
+    sign.materials.append(bpy.data.materials["Red"])
     panel = objects["Panel"]
     panel.data.shape, panel.scale, panel.location.z = "ELLIPSE", (-2, 1, 1), 2
 
