@@ -5,8 +5,10 @@ import globals from 'globals';
 const inBrowser = ['loaders/src/*.js', 'loaders/test/pages/*.js', 'viewer/noise.js', 'examples/web/*.js'];
 const inNode = ['loaders/*.js', 'loaders/test/*.js'];
 
+const checked = [...inBrowser, ...inNode].map((files) => `!${files}`);
+
 export default [
-  { ignores: ['**/*', '!**/*/', '**/node_modules', 'build*', 'out', ...[...inBrowser, ...inNode].map((files) => `!${files}`)] },
+  { ignores: ['**/*', '!**/*/', '**/node_modules', 'build*', 'out', ...checked] },
   js.configs.recommended,
   { rules: { eqeqeq: 'error', 'no-shadow': 'error', 'prefer-const': 'error' } },
   { files: inBrowser, languageOptions: { globals: globals.browser } },

@@ -213,7 +213,15 @@ static exi_status preview(desk *d, const exi_bake *bake)
 
 static exi_status write_out(desk *d, const exi_bake *bake)
 {
-    const exi_write_options options = {.size = sizeof options, .threads = 1};
+    exi_write_options options = {.size = sizeof options,
+                                 .threads = 1,
+                                 .encoding = EXI_ENCODING_KTX2_BC6H,
+                                 .reflection_points = (const double[]){0, 0.5, 0},
+                                 .reflection_count = 1,
+                                 .embed = EXI_EMBED_HDR};
+#ifdef EXI_HAVE_MESHOPT
+    options.meshopt = true;
+#endif
     return exi_bake_write(bake, desk_path(d, "out"), &options, &d->error);
 }
 

@@ -83,11 +83,12 @@ function uploadPage(engine, { format, width, height, levels }) {
   gl.bindTexture(gl.TEXTURE_2D, handle);
   gl.pixelStorei(gl.UNPACK_FLIP_Y_WEBGL, false);
   gl.pixelStorei(gl.UNPACK_PREMULTIPLY_ALPHA_WEBGL, false);
-  gl.texStorage2D(gl.TEXTURE_2D, levels.length, format === 'half' ? gl.RGBA16F : GL_BLOCK_FORMATS[format], width, height);
+  const stored = format === 'half' ? gl.RGBA16F : GL_BLOCK_FORMATS[format];
+  gl.texStorage2D(gl.TEXTURE_2D, levels.length, stored, width, height);
   levels.forEach((data, level) => {
     const [across, down] = [width >> level, height >> level];
     if (format === 'half') gl.texSubImage2D(gl.TEXTURE_2D, level, 0, 0, across, down, gl.RGBA, gl.HALF_FLOAT, data);
-    else gl.compressedTexSubImage2D(gl.TEXTURE_2D, level, 0, 0, across, down, GL_BLOCK_FORMATS[format], data);
+    else gl.compressedTexSubImage2D(gl.TEXTURE_2D, level, 0, 0, across, down, stored, data);
   });
   engine.wipeCaches(true);
   return engine.wrapWebGLTexture(handle, levels.length > 1, Constants.TEXTURE_TRILINEAR_SAMPLINGMODE, width, height);
@@ -95,7 +96,8 @@ function uploadPage(engine, { format, width, height, levels }) {
 
 /** @param {Scene} scene @param {Reflection} reflection */
 async function makeCube(scene, { side, faces, intensity }) {
-  const cube = new RawCubeTexture(scene, faces, side, Constants.TEXTUREFORMAT_RGBA, Constants.TEXTURETYPE_HALF_FLOAT, true);
+  const cube = new RawCubeTexture(
+    scene, faces, side, Constants.TEXTUREFORMAT_RGBA, Constants.TEXTURETYPE_HALF_FLOAT, true);
   cube.gammaSpace = false;
   await new HDRFiltering(scene.getEngine(), { quality: Constants.TEXTURE_FILTERING_QUALITY_MEDIUM }).prefilter(cube);
   cube.sphericalPolynomial = new SphericalPolynomial(); // unused; Babylon would read the cube back to make it

@@ -43,7 +43,8 @@ function decodeReport(file) {
  * @param {Source} source @param {Report} report @param {PageFiles} files @param {string[]} formats
  * @returns {Promise<Page>} */
 export async function readPage(source, report, files, formats) {
-  const page = files.ktx2 && formats.includes(files.ktx2_encoding ?? '')
+  const fits = files.ktx2_encoding === 'half' || report.bake.resolution % 4 === 0; // WebGL takes only whole blocks
+  const page = files.ktx2 && fits && formats.includes(files.ktx2_encoding ?? '')
     ? { ...await read(source, files.ktx2, decodeKtx2), intensity: files.ktx2_intensity ?? 1 }
     : toPage(await (files.hdr ? read(source, files.hdr, decodeHdr) : read(source, String(files.exr), decodeExr)));
   return { ...page, intensity: page.intensity * (report.unit === 'E/pi' ? Math.PI : 1) };
@@ -63,7 +64,8 @@ export async function readBake(source, options, formats) {
   const keepLamps = options.lamps ?? report.settings.light === 'indirect';
   const [glb, pages, reflections, grid] = await Promise.all([
     read(source, 'scene.glb', (file) => prepareScene(file, report.lightmaps.length, keepLamps)),
-    Promise.all(report.lightmaps.map((files) => readPage(source, report, files, options.ktx2 === false ? [] : formats))),
+    Promise.all(report.lightmaps.map((files) =>
+      readPage(source, report, files, options.ktx2 === false ? [] : formats))),
     Promise.all((report.reflections ?? []).map((entry) =>
       read(source, entry.exr, (file) => makeReflection(entry, decodeExr(file))))),
     report.probes && read(source, report.probes.file, decodeGrid),

@@ -14,9 +14,11 @@ function readVector(json, binary, index, element) {
   const view = json.bufferViews[bufferView];
   const length = Number(type.slice(3));
   const size = componentType === GL_FLOAT ? 4 : componentType === GL_BYTE ? 1 : 2;
-  const data = viewOf(binary.subarray((view.byteOffset ?? 0) + byteOffset + element * (view.byteStride ?? length * size)));
+  const start = (view.byteOffset ?? 0) + byteOffset + element * (view.byteStride ?? length * size);
+  const data = viewOf(binary.subarray(start));
   return Array.from({ length }, (_, i) =>
-    size === 4 ? data.getFloat32(4 * i, true) : size === 2 ? data.getInt16(2 * i, true) / 32767 : data.getInt8(i) / 127);
+    size === 4 ? data.getFloat32(4 * i, true)
+      : size === 2 ? data.getInt16(2 * i, true) / 32767 : data.getInt8(i) / 127);
 }
 
 /** @param {Json} json @param {Uint8Array} binary @param {Json} node */

@@ -1,13 +1,14 @@
 // A bake in PlayCanvas, with WebGL 2.
 import {
-  ADDRESS_CLAMP_TO_EDGE, Asset, EnvLighting, FILTER_LINEAR, PIXELFORMAT_ASTC_4x4, PIXELFORMAT_BC6UF,
+  ADDRESS_CLAMP_TO_EDGE, Asset, Color, EnvLighting, FILTER_LINEAR, PIXELFORMAT_ASTC_4x4, PIXELFORMAT_BC6UF,
   PIXELFORMAT_RGBA16F, Quat, SHADERLANGUAGE_GLSL, ShaderChunks, StandardMaterial, TEXTUREPROJECTION_EQUIRECT,
   Texture,
 } from 'playcanvas';
 import { formatsOf, memoize, patch, readBake } from './folder.js';
 import { diffuseLight, mirroredFaces, nearestReflection } from './probes.js';
 
-/** @import { AppBase, ContainerResource, Entity, GraphicsDevice, LightComponent, MeshInstance, RenderComponent, WebglGraphicsDevice } from 'playcanvas' */
+/** @import { AppBase, ContainerResource, Entity, GraphicsDevice, LightComponent } from 'playcanvas' */
+/** @import { MeshInstance, RenderComponent, WebglGraphicsDevice } from 'playcanvas' */
 /** @import { Link } from './gltf.js' */
 /** @import { Reflection } from './probes.js' */
 
@@ -37,11 +38,24 @@ function makeAtlas(device, reflection) {
   return target;
 }
 
+/** PlayCanvas loads a lamp switched off, and at most 2 bright. It leaves out the diffuse 1 / pi, makes
+ * a point fall as 16 / (d^2 + 1), and takes colours, and strengths below 1, with a gamma.
+ * @param {any} json @param {Entity} entity */
+function matchLamp({ type, intensity = 1, color = [1, 1, 1] }, entity) {
+  const strength = intensity / Math.PI / (type === 'directional' ? 1 : 16);
+  Object.assign(/** @type {LightComponent} */ (entity.light), {
+    enabled: true,
+    color: new Color(color).gamma(),
+    intensity: strength < 1 ? strength ** (1 / 2.2) : strength,
+  });
+}
+
 /** @param {AppBase} app @param {Uint8Array<ArrayBuffer>} glb
  * @param {(json: any, material: StandardMaterial) => void} postprocess @returns {Promise<Asset>} */
 function loadContainer(app, glb, postprocess) {
   const file = { url: `exitance-${Math.random()}.glb`, contents: glb.buffer }; // the address is only a key to a cache
-  const asset = new Asset('scene.glb', 'container', file, undefined, /** @type {any} */ ({ material: { postprocess } }));
+  const steps = /** @type {any} */ ({ material: { postprocess }, light: { postprocess: matchLamp } });
+  const asset = new Asset('scene.glb', 'container', file, undefined, steps);
   return new Promise((resolve, reject) => {
     asset.once('load', resolve);
     asset.once('error', (message) => reject(new Error(`scene.glb: ${message}`)));
@@ -77,8 +91,6 @@ export async function loadBake(source, app, options = {}) {
   });
   const root = /** @type {ContainerResource} */ (asset.resource).instantiateRenderEntity();
   app.root.addChild(root);
-  // PlayCanvas loads a file's lamps switched off.
-  for (const lamp of /** @type {LightComponent[]} */ (root.findComponents('light'))) lamp.enabled = true;
 
   const centreOf = (/** @type {MeshInstance} */ instance) =>
     /** @type {number[]} */ (root.getWorldTransform().clone().invert().transformPoint(instance.aabb.center).toArray());
@@ -112,7 +124,8 @@ export async function loadBake(source, app, options = {}) {
     if (!(instance.material instanceof StandardMaterial) || instance.material.lightMap) return;
     const centre = centreOf(instance);
     const ambientSH = diffuseLight(bake, centre);
-    if (ambientSH) reflect(Object.assign(probeLit(instance), { ambientSH }), nearestReflection(bake.reflections, centre));
+    if (!ambientSH) return;
+    reflect(Object.assign(probeLit(instance), { ambientSH }), nearestReflection(bake.reflections, centre));
   }
 
   for (const instance of instancesOf(root)) {

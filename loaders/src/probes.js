@@ -12,7 +12,10 @@ import { toPage, viewOf } from './images.js';
  * @property {() => Float32Array} harmonics
  */
 
-/** @typedef {{counts: number[], origin: number[], spacing: number, harmonics: Float32Array, buried: Uint8Array}} Grid */
+/**
+ * The light probes.
+ * @typedef {{counts: number[], origin: number[], spacing: number, harmonics: Float32Array, buried: Uint8Array}} Grid
+ */
 
 const AXES = [0, 1, 2];
 

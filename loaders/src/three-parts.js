@@ -10,7 +10,8 @@ export function makeTexture({ format, width, height, levels }) {
   const mipmaps = levels.map((data, level) => ({ data, width: width >> level, height: height >> level }));
   const texture = format === 'half'
     ? new DataTexture(levels[0], width, height, RGBAFormat, HalfFloatType)
-    : new CompressedTexture(mipmaps, width, height, format === 'bc6h' ? RGB_BPTC_UNSIGNED_Format : RGBA_ASTC_4x4_Format);
+    : new CompressedTexture(mipmaps, width, height,
+      format === 'bc6h' ? RGB_BPTC_UNSIGNED_Format : RGBA_ASTC_4x4_Format);
   texture.mipmaps = mipmaps;
   texture.magFilter = LinearFilter;
   texture.minFilter = levels.length > 1 ? LinearMipmapLinearFilter : LinearFilter;

@@ -15,7 +15,8 @@ function makeCube(reflection) {
   const { side } = reflection;
   const cube = new CubeTexture(mirroredFaces(reflection).map((face) =>
     new DataTexture(face, side, side, RGBAFormat, HalfFloatType)));
-  return Object.assign(cube, { type: HalfFloatType, generateMipmaps: false, minFilter: LinearFilter, needsUpdate: true });
+  return Object.assign(cube,
+    { type: HalfFloatType, generateMipmaps: false, minFilter: LinearFilter, needsUpdate: true });
 }
 
 /** Takes a material's diffuse light from its lightmap, or from `probeLight`, and not from its
@@ -45,7 +46,8 @@ function meshesOf(root) {
 
 /** @type {typeof import('../types/three.js').loadBake} */
 export async function loadBake(source, renderer, options = {}) {
-  const bake = await readBake(source, options, formatsOf(/** @type {WebGL2RenderingContext} */ (renderer.getContext())));
+  const gl = /** @type {WebGL2RenderingContext} */ (renderer.getContext());
+  const bake = await readBake(source, options, formatsOf(gl));
   const gltf = await (options.loader ?? new GLTFLoader()).parseAsync(bake.glb.buffer, '');
   const root = gltf.scene;
   const pages = bake.pages.map(makeTexture);

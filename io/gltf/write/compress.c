@@ -143,13 +143,13 @@ static void move_view(compressor *c, json_t *view, const view_use *use)
     builder->failed |= size == 0;
     c->packed.size = at + size;
     exi_builder_extend(builder, view, EXI_MESHOPT,
-                       json_pack("{si sI sI sI sI ss ss*}", "buffer", 0, "byteOffset",
+                       json_pack("{si sI sI sI sI ss ss}", "buffer", 0, "byteOffset",
                                  (json_int_t)at, "byteLength", (json_int_t)size, "byteStride",
                                  (json_int_t)stride, "count", (json_int_t)use->count, "mode",
                                  !indices    ? "ATTRIBUTES"
                                  : triangles ? "TRIANGLES"
                                              : "INDICES",
-                                 "filter", rounded ? "EXPONENTIAL" : NULL));
+                                 "filter", rounded ? "EXPONENTIAL" : "NONE"));
     exi_builder_set_index(builder, view, "buffer", 1);
     exi_builder_set_index(builder, view, "byteOffset", c->plain_size);
     c->plain_size += (length + 3) / 4 * 4;

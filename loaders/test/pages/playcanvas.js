@@ -8,7 +8,8 @@ const bake = await loadBake(folder, app);
 const camera = /** @type {import('playcanvas').CameraComponent} */ (bake.root.findComponent('camera'));
 Object.assign(camera, { enabled: true, clearColor: Color.BLACK, toneMapping: TONEMAP_LINEAR });
 if (sky) {
-  const image = await new Promise((resolve) => app.assets.loadFromUrl(String(sky), 'texture', (_, asset) => resolve(asset?.resource)));
+  const image = await new Promise((resolve) =>
+    app.assets.loadFromUrl(String(sky), 'texture', (_, asset) => resolve(asset?.resource)));
   app.scene.skybox = EnvLighting.generateLightingSource(image, { size: 32 });
   app.scene.skyboxRotation = bake.skyRotation;
 }
