@@ -55,13 +55,15 @@ static double error_of(const answer *a, const answer *reference)
     const exi_problem *fine = reference->problem;
     double error = 0, size = 0;
     for (uint32_t i = 0; i < fine->info.fronts; i++) {
-        for (uint32_t k = 0; k < POINTS && fine->weights[i] > 0; k++) {
+        for (uint32_t k = 0; k < POINTS && fine->equations.terms.areas[i] > 0; k++) {
             const exi_surface_point at =
-                exi_pieces_spot(&fine->pieces, i, k, POINTS, exi_subseed(0, i)).place;
-            const size_t row = exi_patch_at(&a->problem->mesh.patches, at.side, at.at);
+                exi_pieces_spot(&fine->equations.pieces, i, k, POINTS, exi_subseed(0, i)).place;
+            const size_t row = exi_patch_at(&a->problem->equations.mesh.patches, at.side, at.at);
             for (size_t c = 0, v = (size_t)EXI_CHANNELS * i; c < EXI_CHANNELS; c++, v++) {
-                error += fine->weights[i] * pow(a->x[EXI_CHANNELS * row + c] - reference->x[v], 2);
-                size += fine->weights[i] * pow(reference->x[v] - fine->emitted[v], 2);
+                error += fine->equations.terms.areas[i] *
+                         pow(a->x[EXI_CHANNELS * row + c] - reference->x[v], 2);
+                size += fine->equations.terms.areas[i] *
+                        pow(reference->x[v] - fine->equations.terms.emitted[v], 2);
             }
         }
     }

@@ -219,7 +219,7 @@ int main(int count, char **arguments)
     exi_error error = {.message = "out of memory"};
     const bool done = exi_scene_load(arguments[1], NULL, &scene, &error) == EXI_OK &&
                       exi_problem_from_scene(scene, &options, &problem, &error) == EXI_OK &&
-                      run(&problem->factors.f);
+                      run(&problem->equations.factors.f);
     if (!done)
         fprintf(stderr, "%s\n", error.message);
     exi_problem_free(problem);

@@ -234,6 +234,16 @@ static exi_status fail_at_limit(const exi_run *run)
                     general ? "" : ": reflectances near 1 slow every solver, cg and gcr least");
 }
 
+void exi_run_report(const exi_run *run, double iterations, const exi_quad *r_squared)
+{
+    exi_solve_progress progress = {iterations, run->outcome.passes, .x = (const double *)run->x,
+                                   .stride = sizeof(exi_quad) / sizeof(double)};
+    for (int c = 0; c < EXI_CHANNELS; c++)
+        progress.residuals[c] = exi_run_residual(run, r_squared, c);
+    if (run->setup.observe)
+        run->setup.observe(run->setup.user, &progress);
+}
+
 bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squared)
 {
     double worst = 0;
@@ -246,21 +256,19 @@ bool exi_run_continue_by(exi_run *run, uint32_t iterations, const exi_quad *r_sq
                          double measure)
 {
     const double tolerance = run->limits.tolerance;
-    double residuals[EXI_CHANNELS];
     run->outcome.iterations = iterations;
     run->outcome.residual = 0;
     for (int c = 0; c < EXI_CHANNELS; c++) {
-        const double residual = residuals[c] = exi_run_residual(run, r_squared, c);
+        const double residual = exi_run_residual(run, r_squared, c);
         run->outcome.residual = fmax(run->outcome.residual, isnan(residual) ? INFINITY : residual);
         if (run->status == EXI_OK && !(residual <= tolerance))
             run->status = check_channel(run, c, residual);
     }
-    if (run->setup.observe)
-        run->setup.observe(run->setup.user, iterations, residuals);
+    exi_run_report(run, iterations, r_squared);
     if (run->status != EXI_OK || measure <= tolerance)
         return false;
     if (iterations >= run->limits.max_iterations) {
-        run->status = fail_at_limit(run);
+        run->status = run->setup.keep_unfinished ? EXI_OK : fail_at_limit(run);
         return false;
     }
     /* The residual falls by about the same factor in each iteration. */

@@ -80,6 +80,9 @@ double exi_run_least_eigenvalue(const exi_run *run);
 /* |r| / |b| in one channel, given r . r; 0 for a channel without light. */
 double exi_run_residual(const exi_run *run, const exi_quad *r_squared, int channel);
 
+/* Tells any observer of the run's state. exi_run_continue does that too. */
+void exi_run_report(const exi_run *run, double iterations, const exi_quad *r_squared);
+
 /* Takes r . r for the residual r = b - G x that `iterations` have left, and returns whether to go
  * on. If not, `status` holds the verdict. */
 bool exi_run_continue(exi_run *run, uint32_t iterations, const exi_quad *r_squared);

@@ -26,6 +26,16 @@ const exi_solver *exi_solver_find(const char *name)
     return *solver;
 }
 
+const exi_solver *exi_solver_find_any(const char *name)
+{
+    const exi_solver *const rest[] = {&exi_southwell, &exi_overshooting, &exi_sparse_lu,
+                                      &exi_dense_lu};
+    for (size_t i = 0; i < sizeof rest / sizeof(const exi_solver *); i++)
+        if (strcmp(rest[i]->name, name) == 0)
+            return rest[i];
+    return exi_solver_find(name);
+}
+
 const char *exi_solver_name(const exi_solver *solver)
 {
     return solver->name;

@@ -31,14 +31,23 @@ typedef struct exi_solve_outcome {
     double passes;   /* the work, in products of F with three channels */
 } exi_solve_outcome;
 
+typedef struct exi_solve_progress {
+    double iterations; /* progressive refinement also reports parts of its first */
+    double passes;
+    double residuals[EXI_CHANNELS];
+    const double *x;
+    size_t stride; /* of its rows */
+} exi_solve_progress;
+
 /* What the laboratory adds to a run. All zeros is an ordinary one. */
 typedef struct exi_solve_setup {
     /* One a row, to stand in the place of I. With P = I this holds any matrix to the last bit, and
      * messages then speak of matrices, not of light. */
     const double *diagonal;
     double omega; /* SOR's factor; 0 to have it estimated */
-    void (*observe)(void *user, uint32_t iteration, const double residuals[EXI_CHANNELS]);
+    void (*observe)(void *user, const exi_solve_progress *progress);
     void *user;
+    bool keep_unfinished; /* at the limit of iterations, x counts as the answer */
 } exi_solve_setup;
 
 typedef struct exi_solver exi_solver;
@@ -53,6 +62,9 @@ bool exi_solver_needs_weights(const exi_solver *solver);
 
 /* The rest, whose time or memory grows faster than F. They spell out any clusters. */
 extern const exi_solver exi_southwell, exi_overshooting, exi_sparse_lu, exi_dense_lu;
+
+/* Any solver at all; NULL for any other name. */
+const exi_solver *exi_solver_find_any(const char *name);
 
 /* Picks the quicker of the two LU solvers, and estimates its time in floating-point operations at
  * the pace of dense LU. */

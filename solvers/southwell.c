@@ -127,13 +127,19 @@ static void shoot_round(shooter *s)
 {
     const size_t rows = s->columns.rows;
     const size_t interval = s->overshoots ? rows / RANKINGS_AN_ITERATION + 1 : rows;
-    size_t entries = 0;
-    for (size_t shots = 0; shots < rows; shots++) {
-        for (size_t i = 0; shots % interval == 0 && i < rows; i++)
+    const double pass = fmax((double)s->columns.start[rows], 1);
+    /* Its lead lies within the first round, so an observer hears of shots 1, 2, 4 and so on. */
+    const bool watched = s->run->setup.observe && s->run->outcome.iterations == 0;
+    for (size_t shots = 1; shots <= rows; shots++) {
+        for (size_t i = 0; (shots - 1) % interval == 0 && i < rows; i++)
             rank_row(s, i);
-        entries += shoot(s, pick_row(s));
+        s->run->outcome.passes += (double)shoot(s, pick_row(s)) / pass;
+        if (watched && shots < rows && (shots & (shots - 1)) == 0) {
+            exi_quad power, r_squared;
+            sum_unshot(s, &power, &r_squared);
+            exi_run_report(s->run, (double)shots / (double)rows, &r_squared);
+        }
     }
-    s->run->outcome.passes += (double)entries / fmax((double)s->columns.start[rows], 1);
 }
 
 static bool looks_solved(const exi_run *run, const exi_quad *r_squared)

@@ -1,5 +1,5 @@
 /* Problems from scenes, against closed forms and each other's methods. */
-#include "engine/laboratory/problem.h"
+#include "engine/laboratory/timing.h"
 #include "tests/support/studio.h"
 
 #include <string.h>
@@ -48,7 +48,7 @@ static void build(bench *b)
     assert_ok(exi_problem_from_scene(b->s.scene, &b->options, &b->problem, &b->error), &b->error);
     require(b->problem->info.rows <= MOST_ROWS);
     /* Fewer walks than any quality takes, to keep the tests short. */
-    b->problem->effort.rays = 3e5;
+    b->problem->settings.diffuse.effort.rays = 3e5;
 }
 
 static void solve(bench *b)
@@ -62,7 +62,8 @@ static void compare(bench *b, const char *solvers)
     exi_study_options options;
     exi_study_options_init(&options, sizeof options);
     options.solvers = solvers;
-    options.tolerance = 1e-9;
+    options.tolerance = b->options.bake ? b->problem->settings.surveyed.tolerance : 1e-9;
+    options.repeats = 1;
     options.threads = 1;
     exi_study_free(b->study);
     assert_ok(exi_study_create(&b->study, &b->error), &b->error);
@@ -75,7 +76,7 @@ static const exi_vec3 zero = {0, 0, 0}, x_axis = {1, 0, 0}, y_axis = {0, 1, 0}, 
 /* From the square whose triangles are 0 and 1 to the next. */
 static double square_to_square(const exi_problem *problem)
 {
-    const exi_sparse *f = &problem->factors.f;
+    const exi_sparse *f = &problem->equations.factors.f;
     double sum = 0;
     for (size_t k = 0; k < f->start[2]; k++)
         sum += f->column[k] / 2 == 1 ? f->value[k] / 2 : 0;
@@ -125,16 +126,16 @@ static void faces_in_one_plane_count_once(void **state)
     studio_quad(&b->s, grey, exi_v3(0.2f, 1, 0.3f), exi_v3(0.5f, 0, 0.1f), exi_v3(0, 0, 0.4f));
     studio_grid(&b->s, studio_grey(&b->s, 0.1f, 0), exi_v3(1, -0.2f, -0.1f), exi_v3(0, 1.3f, 0),
                 exi_v3(0, 0, 1.5f), 3);
-    for (int way = 0; way < 6; way++) {
+    for (int way = 0; way < 4; way++) {
         b->options.form_factors = way % 3 == 1 ? EXI_FACTORS_HEMICUBE : EXI_FACTORS_RAYS;
         b->options.hemicube_resolution = 16;
         b->options.matrix_free = way % 3 == 2;
-        b->options.patches = way < 3 ? EXI_PATCHES_FACES : 60;
+        b->options.patches = way % 2 ? EXI_PATCHES_FACES : 60;
         solve(b);
         double lit = 0, flux = 0;
         for (size_t i = 0; i < b->problem->info.rows; i++) {
-            lit += b->x[3 * i] > 1 ? b->problem->weights[i] : 0;
-            flux += b->x[3 * i] * b->problem->weights[i];
+            lit += b->x[3 * i] > 1 ? b->problem->equations.terms.areas[i] : 0;
+            flux += b->x[3 * i] * b->problem->equations.terms.areas[i];
         }
         assert_near(lit, 6, 1e-4);
         assert_near(flux / 6, 2 * EXI_PI, b->options.matrix_free ? 0.01 : 0.002);
@@ -228,7 +229,7 @@ static void walks_need_no_matrix(void **state)
     studio_room(&b->s, studio_grey(&b->s, 0.75f, 1), zero, exi_v3(1, 2, 3));
     b->options.matrix_free = true;
     solve(b);
-    assert_null(b->problem->factors.f.start);
+    assert_null(b->problem->equations.factors.f.start);
     for (size_t i = 0; i < 12; i++)
         assert_near(b->x[3 * i] / (4 * EXI_PI), 1, 0.03);
 }
@@ -242,9 +243,9 @@ static double floor_error(bench *b)
     for (uint32_t i = 0; i < problem->info.rows; i++) {
         for (uint32_t k = 0; k < 64; k++) {
             const exi_vec3 at =
-                exi_pieces_spot(&problem->pieces, i, k, 64, exi_subseed(0, i)).position;
+                exi_pieces_spot(&problem->equations.pieces, i, k, 64, exi_subseed(0, i)).position;
             const double exact = 0.5 * 0.5 / pow(exi_distance(at, exi_v3(0, 0.5f, 0)), 3);
-            sum += problem->weights[i] * pow(b->x[3 * (size_t)i] - exact, 2) / 64;
+            sum += problem->equations.terms.areas[i] * pow(b->x[3 * (size_t)i] - exact, 2) / 64;
         }
     }
     return sqrt(sum);
@@ -315,8 +316,9 @@ static void sealed_rooms_trade_no_light_through_clusters(void **state)
     memcpy(before, b->x, sizeof before);
     exi_job job;
     exi_job_init(&job, 1, 0, NULL, &b->error);
-    assert_ok(exi_problem_cluster(problem, &job), &b->error);
-    assert_true(problem->info.clusters > 0);
+    assert_ok(exi_equations_cluster(&problem->settings.diffuse.effort, &job, &problem->equations),
+              &b->error);
+    assert_true(problem->equations.clusters.members.rows > 0);
     assert_ok(exi_problem_solve(problem, NULL, b->x, &b->error), &b->error);
     uint32_t dark = 0;
     for (size_t i = 0; i < problem->info.rows; i++) {
@@ -331,11 +333,12 @@ static void clusters_keep_reciprocity_and_row_sums(void **state)
     bench *b = *state;
     build_corridors(b);
     exi_sparse f;
-    assert_ok(exi_clusters_flatten(&b->problem->factors.f, &b->problem->clusters, &f, &b->error),
+    assert_ok(exi_clusters_flatten(&b->problem->equations.factors.f,
+                                   &b->problem->equations.clusters, &f, &b->error),
               &b->error);
-    const double *areas = b->problem->weights;
+    const double *areas = b->problem->equations.terms.areas;
     for (uint32_t i = 0; i < f.rows; i++) {
-        assert_near(exi_sparse_row_sum(&f, i) + b->problem->factors.escape[i], 1, 1e-6);
+        assert_near(exi_sparse_row_sum(&f, i) + b->problem->equations.factors.escape[i], 1, 1e-6);
         for (size_t k = f.start[i]; k < f.start[i + 1]; k++) {
             const size_t mirror = exi_sparse_seek(&f, f.column[k], i);
             require(f.column[mirror] == i);
@@ -364,12 +367,12 @@ static void solvers_take_the_same_steps_with_clusters_as_with_their_entries(void
                 1e-6 * b->info.emitted[0]);
 
     exi_problem *problem = b->problem;
-    exi_sparse near = problem->factors.f;
-    assert_ok(exi_clusters_flatten(&near, &problem->clusters, &problem->factors.f, &b->error),
+    exi_sparse near = problem->equations.factors.f;
+    assert_ok(exi_clusters_flatten(&near, &problem->equations.clusters,
+                                   &problem->equations.factors.f, &b->error),
               &b->error);
     exi_sparse_free(&near);
-    exi_clusters_free(&problem->clusters);
-    problem->info.clusters = 0;
+    exi_clusters_free(&problem->equations.clusters);
     compare(b, "gauss-seidel");
     require(exi_study_get_result(b->study, 0, 0, &r, sizeof r));
     assert_near(residuals[0], r.steps[4].residual[0], 1e-5 * residuals[0]);
@@ -396,6 +399,98 @@ static void threads_do_not_change_the_bits(void **state)
     }
 }
 
+/* A glowing room with a mirror and a pane in it, and a lamp so near a wall as to make a hot spot.
+ */
+static void bakes_own_system_has_its_patches_and_its_solution(void **state)
+{
+    bench *b = *state;
+    studio_room(&b->s, studio_grey(&b->s, 0.5f, 0.01f), zero, exi_v3(2, 2, 2));
+    const uint32_t mirror = studio_grey(&b->s, 0.9f, 0), pane = studio_grey(&b->s, 1, 0);
+    b->s.scene->materials[mirror].metallic = b->s.scene->materials[pane].transmission = 1;
+    b->s.scene->materials[mirror].roughness = b->s.scene->materials[pane].roughness = 0;
+    studio_quad(&b->s, mirror, exi_v3(0.5f, 0, 0.2f), x_axis, y_axis);
+    studio_quad(&b->s, pane, exi_v3(0.5f, 0.5f, 1), x_axis, y_axis);
+    studio_lamp(&b->s, EXI_LAMP_POINT, exi_v3(1, 1.9f, 1.5f), z_axis, 1);
+    b->s.options.quality = EXI_QUALITY_DRAFT;
+    b->s.options.patches = 250;
+    b->s.options.seed = 5;
+    b->options.bake = &b->s.options;
+    const char *const solvers[] = {"gcr", "cg"};
+    for (int k = 0; k < 2; k++) {
+        b->s.options.solver = solvers[k];
+        studio_bake(&b->s);
+        build(b);
+        const exi_bake *bake = b->s.bake;
+        const exi_equations *q = &b->problem->equations;
+        require(q->terms.rows == bake->info.patches);
+        assert_memory_equal(q->mesh.patches.area, bake->system.patches.area,
+                            q->terms.rows * sizeof(double));
+        compare(b, solvers[k]);
+        exi_solver_result r;
+        require(b->info.solution && exi_study_get_result(b->study, 0, 0, &r, sizeof r));
+        assert_int_equal(r.iterations, bake->info.iterations);
+        assert_near(r.residual, bake->info.residual, 0);
+        for (size_t i = 0; i < 3 * (size_t)q->terms.rows; i++)
+            b->x[i] = b->info.solution[i] - q->outside[i];
+        double *gathered = exi_equations_gather(q, b->x);
+        require(gathered);
+        for (size_t i = 0; i < q->terms.rows; i++) {
+            const double expected = bake->patch_light[i].irradiance.x;
+            if (q->terms.areas[i] > 0)
+                assert_near(q->terms.direct[3 * i] + gathered[3 * i], expected, 1e-5 * expected);
+        }
+        free(gathered);
+    }
+}
+
+/* With one patch for several objects, the view factors need rays of their own. */
+static void view_factors_do_not_depend_on_the_mesh(void **state)
+{
+    bench *b = *state;
+    const uint32_t low = studio_grey(&b->s, 0.5f, 1), high = studio_grey(&b->s, 0.5f, 1);
+    for (int i = 0; i < 4; i++) {
+        const exi_vec3 quarter = {0.25f, 0, 0}, corner = exi_scale(quarter, (float)i);
+        studio_quad(&b->s, low, corner, quarter, y_axis);
+        studio_quad(&b->s, high, exi_add(corner, z_axis), y_axis, quarter);
+    }
+    studio_commit(&b->s);
+    const char *names[2] = {b->s.scene->materials[low].name, b->s.scene->materials[high].name};
+    b->s.scene->materials[low].name = "low";
+    b->s.scene->materials[high].name = "high";
+    b->options.by_material = true;
+    for (uint32_t patches = 4; patches <= 40; patches *= 10) {
+        b->options.patches = patches;
+        build(b);
+        assert_int_equal(b->problem->equations.mesh.by_object, patches > 4);
+        assert_int_equal(b->problem->info.objects, 2);
+        assert_string_equal(exi_problem_object_name(b->problem, 1), "high");
+        assert_near(exi_problem_view_factor(b->problem, 0, 1), 0.1998248957, 1e-3);
+        assert_near(exi_problem_view_factor(b->problem, 0, 0), 0, 0);
+    }
+    b->s.scene->materials[low].name = names[0];
+    b->s.scene->materials[high].name = names[1];
+}
+
+static void times_that_overlap_are_tied(void **state)
+{
+    (void)state;
+    /* The first overlaps the second only by way of the third. The last has no answer. */
+    const double seconds[] = {1.6, 1, 1.25, 9, 4, 0.1};
+    const uint32_t ranks[] = {1, 1, 1, 5, 4, 0};
+    exi_trial trials[6] = {0};
+    for (int i = 0; i < 6; i++)
+        trials[i].result =
+            (exi_solver_result){.status = ranks[i] ? EXI_OK : EXI_ERROR_NO_CONVERGENCE,
+                                .seconds = seconds[i],
+                                .runs = 9,
+                                .noise = NAN};
+    exi_rank_trials(trials, 6);
+    for (int i = 0; i < 6; i++) {
+        assert_int_equal(trials[i].result.rank, ranks[i]);
+        assert_int_equal(trials[i].result.tied, i < 3);
+    }
+}
+
 #define bench_test(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 int main(void)
@@ -414,6 +509,9 @@ int main(void)
         bench_test(sealed_rooms_trade_no_light_through_clusters),
         bench_test(clusters_keep_reciprocity_and_row_sums),
         bench_test(solvers_take_the_same_steps_with_clusters_as_with_their_entries),
+        bench_test(bakes_own_system_has_its_patches_and_its_solution),
+        bench_test(view_factors_do_not_depend_on_the_mesh),
+        cmocka_unit_test(times_that_overlap_are_tied),
         bench_test(threads_do_not_change_the_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

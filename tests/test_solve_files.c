@@ -1,4 +1,5 @@
 /* Matrices from elsewhere, and the files of exitance solve. */
+#include "engine/laboratory/problem.h"
 #include "tests/support/command.h"
 #include "tests/support/scene_files.h"
 
@@ -155,7 +156,7 @@ static void command_round_trips_through_matrix_market(void **state)
     desk *d = *state;
     desk_write_text(d, "two.obj",
                     "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nv 0 0 1\nv 0 1 1\nv 1 1 1\nv 1 0 1\n"
-                    "o =low\nf 1 2 3 4\no high\nf 5 6 7 8\n");
+                    "o =low\nf 1 2 3 4\no <high\nf 5 6 7 8\n");
     command_result r;
     run_exitance(&r, "solve", in(d, "two.obj").text, "-o", in(d, "a").text, "--patches", "faces",
                  "--sky", "1,2,0", "--reflectance", "0.2,0.5", "--matrices", "--quality", "draft",
@@ -163,7 +164,11 @@ static void command_round_trips_through_matrix_market(void **state)
     assert_int_equal(r.status, 0);
     assert_holds(r.out, "0.1998");
     exi_bytes table = desk_read(d, "a/view_factors.csv");
-    assert_holds((const char *)table.data, "\"'=low\",\"high\",0.1998");
+    assert_holds((const char *)table.data, "\"'=low\",\"<high\",0.1998");
+    exi_bytes_free(&table);
+    table = desk_read(d, "a/report.html");
+    assert_holds((const char *)table.data, "2 &#60;high</td><td>0.1998");
+    assert_holds((const char *)table.data, "data:image/png;base64,iVBOR");
     exi_bytes_free(&table);
     double first[9] = {0}, second[9] = {0};
     const double f = 0.1998248957;
@@ -189,24 +194,66 @@ static void command_round_trips_through_matrix_market(void **state)
     assert_int_equal(r.status, 2);
 }
 
+enum {
+    ENCLOSURE_VALUES = 3 * 1920
+};
+
+/* The RMS error over the RMS radiosity. */
+static double enclosure_error(const double *ours)
+{
+    static double theirs[ENCLOSURE_VALUES];
+    assert_int_equal(read_radiosity(DATA_PATH("enclosure/radiosity.csv"), theirs, ENCLOSURE_VALUES),
+                     ENCLOSURE_VALUES);
+    double error = 0, size = 0;
+    for (size_t k = 0; k < ENCLOSURE_VALUES; k++) {
+        error += pow(ours[k] - theirs[k], 2);
+        size += theirs[k] < 30 ? pow(theirs[k], 2) : 0; /* the lamp would flatter the error */
+    }
+    return sqrt(error / size);
+}
+
 static void enclosure_matches_view3d(void **state)
 {
-    enum {
-        VALUES = 3 * 1920
-    };
-    static double ours[VALUES], theirs[VALUES];
+    static double ours[ENCLOSURE_VALUES];
     command_result r;
     run_exitance(&r, "solve", DATA_PATH("enclosure/enclosure.obj"), "-o", in(*state, "out").text,
                  "--patches", "faces", "--solver", "cg", "--no-reference", "--quality", "draft");
     assert_holds(r.out, "1920 patches");
-    assert_int_equal(read_radiosity(in(*state, "out/radiosity.csv").text, ours, VALUES), VALUES);
-    assert_int_equal(read_radiosity(DATA_PATH("enclosure/radiosity.csv"), theirs, VALUES), VALUES);
-    double error = 0, size = 0;
-    for (size_t k = 0; k < VALUES; k++) {
-        error += pow(ours[k] - theirs[k], 2);
-        size += theirs[k] < 30 ? pow(theirs[k], 2) : 0; /* the lamp would flatter the error */
-    }
-    assert_true(sqrt(error / size) < 0.005);
+    assert_int_equal(read_radiosity(in(*state, "out/radiosity.csv").text, ours, ENCLOSURE_VALUES),
+                     ENCLOSURE_VALUES);
+    assert_true(enclosure_error(ours) < 0.005);
+}
+
+/* The bake's direct light is noisier than its form factors, so the classic system's stands in. */
+static void bakes_own_factors_match_view3d(void **state)
+{
+    desk *d = *state;
+    exi_scene *scene;
+    assert_ok(exi_scene_load(DATA_PATH("enclosure/enclosure.obj"), NULL, &scene, &d->error),
+              &d->error);
+    const exi_bake_options bake = {.size = sizeof bake,
+                                   .quality = EXI_QUALITY_STANDARD,
+                                   .resolution = 64,
+                                   .patches = EXI_PATCHES_FACES};
+    exi_problem_options options;
+    exi_problem_options_init(&options, sizeof options);
+    options.quality = EXI_QUALITY_DRAFT;
+    options.patches = EXI_PATCHES_FACES;
+    exi_problem *classic, *baked;
+    assert_ok(exi_problem_from_scene(scene, &options, &classic, &d->error), &d->error);
+    options.bake = &bake;
+    assert_ok(exi_problem_from_scene(scene, &options, &baked, &d->error), &d->error);
+    double *direct = exi_equations_gather(&classic->equations, classic->equations.terms.emitted);
+    static double ours[2 * ENCLOSURE_VALUES];
+    require(direct && baked->info.rows == 2 * 1920);
+    for (size_t k = 0; k < ENCLOSURE_VALUES; k++)
+        baked->equations.terms.e[k] = baked->equations.terms.p[k] * direct[k];
+    assert_ok(exi_problem_solve(baked, NULL, ours, &d->error), &d->error);
+    assert_true(enclosure_error(ours) < 0.015);
+    free(direct);
+    exi_problem_free(classic);
+    exi_problem_free(baked);
+    exi_scene_free(scene);
 }
 
 int main(void)
@@ -217,6 +264,7 @@ int main(void)
         desk_test(solvers_refuse_with_the_reason),
         desk_test(every_solver_takes_a_scaled_poisson_matrix),
         desk_test(command_round_trips_through_matrix_market),
+        desk_test(bakes_own_factors_match_view3d),
         desk_test(enclosure_matches_view3d),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

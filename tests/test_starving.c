@@ -178,6 +178,7 @@ static exi_status study_problem(desk *d, const exi_bake *bake)
     exi_study_options options;
     exi_study_options_init(&options, sizeof options);
     options.solvers = "jacobi,gauss-seidel,sor,cg,chebyshev,southwell,sparse-lu,dense-lu";
+    options.repeats = 1;
     options.threads = 1;
     exi_study *study = NULL;
     exi_status status = exi_study_create(&study, &d->error);

@@ -25,6 +25,9 @@ typedef struct sweep {
 
 typedef struct solve_settings {
     const char *input, *folder, *rhs, *method;
+    uint32_t system, view_factors; /* indices of their names */
+    bool reciprocal;
+    exi_bake_options bake;
     sweep patches, reflectances;
     exi_problem_options problem;
     exi_study_options study;
@@ -111,6 +114,16 @@ static const char *method_name(uint32_t index)
     return index == EXI_FACTORS_RAYS ? "rays" : index == EXI_FACTORS_HEMICUBE ? "hemicube" : NULL;
 }
 
+static const char *system_name(uint32_t index)
+{
+    return index == 0 ? "diffuse" : index == 1 ? "bake" : NULL;
+}
+
+static const char *grouping_name(uint32_t index)
+{
+    return index == 0 ? "objects" : index == 1 ? "materials" : NULL;
+}
+
 #define FIELD(name) .offset = offsetof(solve_settings, name)
 
 static const cli_option file_options[] = {
@@ -156,6 +169,13 @@ static const cli_option solver_options[] = {
      .help = "The factor for sor. Default: estimated as it runs",
      .read = read_omega,
      FIELD(study.omega)},
+    {.name = "--repeats",
+     .value = "N",
+     .help = "Time each short solve up to N times. Default: 9 if solvers are compared",
+     .read = cli_read_count,
+     FIELD(study.repeats),
+     .least = 1,
+     .most = EXI_MAX_REPEATS},
     {.name = "--no-reference",
      .help = "Skip the direct solution that gives the true errors",
      FIELD(study.skip_reference)},
@@ -163,6 +183,19 @@ static const cli_option solver_options[] = {
 };
 
 static const cli_option scene_options[] = {
+    {.name = "--system",
+     .value = "NAME",
+     .help =
+         "The textbook's, or the very one that bake solves with the same flags. Default: diffuse",
+     .read = cli_read_choice,
+     FIELD(system),
+     .choice = system_name},
+    {.name = "--view-factors",
+     .value = "KIND",
+     .help = "Between these. Default: objects",
+     .read = cli_read_choice,
+     FIELD(view_factors),
+     .choice = grouping_name},
     {.name = "--reflectance",
      .value = "R,...",
      .help = "Replace every face's. Several make a sweep",
@@ -213,10 +246,30 @@ static const cli_option scene_options[] = {
     {0},
 };
 
+static const cli_option bake_options[] = {
+    {.name = "--resolution",
+     .value = "N",
+     .help = "As for bake, where it sets the patches and rays",
+     .read = cli_read_count,
+     FIELD(bake.resolution),
+     .least = EXI_MIN_RESOLUTION,
+     .most = EXI_MAX_RESOLUTION},
+    {.name = "--texel-size",
+     .value = "METRES",
+     .help = "Likewise",
+     .read = cli_read_length,
+     FIELD(bake.texel_size)},
+    {.name = "--reciprocal",
+     .help = "Make F reciprocal, as bake does for cg. Naming a solver that needs it does the same",
+     FIELD(reciprocal)},
+    {0},
+};
+
 static const cli_group groups[] = {
     {"Files", file_options, 0},
     {"Solvers", solver_options, 0},
     {"A scene's system", scene_options, 0},
+    {"With --system bake", bake_options, 0},
     {"Light, on top of the scene's own", cli_light_options, offsetof(solve_settings, lights)},
     {"General", cli_general_options, offsetof(solve_settings, general)},
     {0},
@@ -238,15 +291,21 @@ static const char *find_conflict(const solve_settings *s)
     const exi_problem_options *p = &s->problem;
     if (p->no_clusters && !p->adaptive)
         return "--no-clusters goes with --adaptive";
+    if (!s->system && (s->bake.resolution || s->bake.texel_size > 0 || s->reciprocal))
+        return "--resolution, --texel-size and --reciprocal go with --system bake";
     if (is_matrix(s->input))
-        return s->reflectances.count || s->patches.count || s->method || s->write.matrices ||
-                       p->adaptive || p->matrix_free || p->hemicube_resolution ||
-                       s->lights.sky.given || s->lights.suns.count
+        return s->system || s->view_factors || s->reflectances.count || s->patches.count ||
+                       s->method || s->write.matrices || p->adaptive || p->matrix_free ||
+                       p->hemicube_resolution || s->lights.sky.given || s->lights.suns.count
                    ? "a matrix is solved as it is: options for a scene's system or light, and "
                      "--matrices, do not apply"
                    : NULL;
     if (s->rhs)
         return "--rhs goes with a matrix (.mtx), not a scene";
+    if (s->system &&
+        (s->reflectances.count || p->adaptive || p->matrix_free || p->hemicube_resolution))
+        return "bake has no --reflectance, --adaptive, --no-matrix or --hemicube-resolution, so "
+               "neither has --system bake";
     if (p->matrix_free && (s->method || s->write.matrices))
         return "--no-matrix leaves nothing for --form-factors or --matrices to do";
     if (p->hemicube_resolution && p->form_factors != EXI_FACTORS_HEMICUBE)
@@ -305,7 +364,7 @@ static exi_status run_cases(workbench *s)
         if (i == 0) {
             fputs(s->cases > 0 ? "\n" : "", stdout);
             cli_print_problem(settings->input, s->problem,
-                              s->scene && !settings->problem.matrix_free);
+                              s->scene && !settings->problem.matrix_free, settings->system > 0);
         }
         cli_print_case(s->study, s->cases);
         report_failures(s);
@@ -314,16 +373,31 @@ static exi_status run_cases(workbench *s)
     return status;
 }
 
+static void choose_bake(solve_settings *s)
+{
+    const char *names = s->study.solvers ? s->study.solvers : "";
+    s->bake.quality = s->problem.quality;
+    s->bake.form_factors = s->problem.form_factors;
+    s->bake.seed = s->problem.seed;
+    if (s->reciprocal || strstr(names, "cg") || strstr(names, "chebyshev") ||
+        strstr(names, "overshooting"))
+        s->bake.solver = "cg";
+    s->problem.bake = &s->bake;
+}
+
 static exi_status run_scene(workbench *s)
 {
     solve_settings *settings = s->settings;
     exi_problem_options *options = &settings->problem;
     exi_status status = cli_load_scene(settings->input, &settings->general, &settings->lights,
                                        options->monitor, &s->scene, &s->error);
+    options->by_material = settings->view_factors > 0;
+    if (settings->system)
+        choose_bake(settings);
     if (settings->reflectances.count > 0)
         options->reflectance = settings->reflectances.values[0].reflectance;
     for (uint32_t i = 0; status == EXI_OK && (i == 0 || i < settings->patches.count); i++) {
-        options->patches = settings->patches.values[i].patches;
+        options->patches = settings->bake.patches = settings->patches.values[i].patches;
         exi_problem_free(s->problem);
         status = exi_problem_from_scene(s->scene, options, &s->problem, &s->error);
         if (status == EXI_OK)
@@ -346,6 +420,7 @@ static int run(char **arguments)
 {
     solve_settings settings = {0};
     exi_problem_options_init(&settings.problem, sizeof settings.problem);
+    exi_bake_options_init(&settings.bake, sizeof settings.bake);
     exi_study_options_init(&settings.study, sizeof settings.study);
     exi_study_write_options_init(&settings.write, sizeof settings.write);
     if (!cli_parse(&cli_solve, arguments, &settings, &settings.input))
@@ -383,8 +458,10 @@ const cli_command cli_solve = {
     .operand = "SCENE|G.mtx",
     .summary = "Compare solvers on a scene's radiosity, or on a matrix",
     .details = "Solves m = e + P F m for a scene, taking every surface as opaque and diffuse with "
-               "its base colour; or solves a Matrix Market system. Prints a table of the solvers, "
-               "view factors and the balance of energy. DIR gets radiosity.csv, convergence.csv, "
+               "its base colour; or the system of a bake; or a Matrix Market system. Prints a "
+               "table of the solvers, "
+               "view factors and the balance of energy. DIR gets report.html, radiosity.csv, "
+               "convergence.csv, "
                "convergence.svg, report.json and more tables.",
     .example = "room.obj -o study --reflectance 0.5,0.9,0.99",
     .groups = groups,

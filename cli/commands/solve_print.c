@@ -9,17 +9,19 @@ enum {
     MOST_PRINTED_OBJECTS = 12
 };
 
-static void print_view_factors(const exi_problem *problem, uint32_t objects)
+static const double NOTABLE_ROW_ERROR = 0.2;
+
+static void print_view_factors(const exi_problem *problem, uint32_t objects, const char *kind)
 {
     if (objects == 0) {
-        puts("\nNo view factors: there are too many objects for these patches.");
+        puts("\nNo view factors: there are too many objects and materials.");
         return;
     }
     if (objects > MOST_PRINTED_OBJECTS) {
-        printf("\nThe view factors between %u objects are in view_factors.csv.\n", objects);
+        printf("\nThe view factors between %u %s are in view_factors.csv.\n", objects, kind);
         return;
     }
-    printf("\nView factors between the fronts of objects\n  %-24s", "from \\ to");
+    printf("\nView factors between the fronts of %s\n  %-24s", kind, "from \\ to");
     for (uint32_t to = 0; to < objects; to++)
         printf("%10u", to + 1);
     puts("");
@@ -33,7 +35,7 @@ static void print_view_factors(const exi_problem *problem, uint32_t objects)
     }
 }
 
-void cli_print_problem(const char *name, const exi_problem *problem, bool has_factors)
+void cli_print_problem(const char *name, const exi_problem *problem, bool has_factors, bool of_bake)
 {
     exi_problem_info info;
     exi_problem_get_info(problem, &info, sizeof info);
@@ -41,8 +43,9 @@ void cli_print_problem(const char *name, const exi_problem *problem, bool has_fa
         cli_print_line(stdout, "%s: %u rows", name, info.rows);
         return;
     }
-    cli_print_line(stdout, "%s: %u patches, all taken as diffuse", name, info.rows);
-    if (info.rows > info.fronts)
+    cli_print_line(stdout, "%s: %u patches, %s", name, info.rows,
+                   of_bake ? "as in a bake" : "all taken as diffuse");
+    if (info.rows > info.fronts && !of_bake)
         printf("  Sides         %u fronts, then %u backs that exchange light with them\n",
                info.fronts, info.rows - info.fronts);
     printf("  Form factors  %" PRIu64 " in %.2f s, with %" PRIu64 " exact pairs\n", info.entries,
@@ -51,9 +54,14 @@ void cli_print_problem(const char *name, const exi_problem *problem, bool has_fa
         printf("  Clusters      %u, which stand for distant patches\n", info.clusters);
     printf("  Reciprocity   off by %.1e as sampled, %.1e as used\n", info.raw_reciprocity_error,
            info.reciprocity_error);
-    printf("  Row sums      off by %.1e as sampled, %.1e as used\n", info.raw_row_sum_error,
-           info.row_sum_error);
-    print_view_factors(problem, info.objects);
+    printf("  Row sums      off by %.1e as sampled (%.1e by area), %.1e as used\n",
+           info.raw_row_sum_error, info.mean_row_sum_error, info.row_sum_error);
+    if (info.raw_row_sum_error > NOTABLE_ROW_ERROR)
+        puts(of_bake ? "                A ray counts on each glossy or clear surface that it "
+                       "meets, so rows need not sum to 1"
+                     : "                The worst row is of a patch that touches or is buried in "
+                       "another surface");
+    print_view_factors(problem, info.objects, info.by_material ? "materials" : "objects");
 }
 
 static void print_number(double value, int decimals, bool scientific)
@@ -71,6 +79,9 @@ static void print_result(const exi_solver_result *r)
     print_number(r->seconds, 4, false);
     print_number(r->residual, 1, true);
     print_number(r->error, 1, true);
+    print_number(r->spread, 4, false);
+    if (r->rank > 0)
+        printf(" %4u%s", r->rank, r->tied ? " (tie)" : "");
     if (r->status != EXI_OK)
         printf("  no answer");
     else if (!isnan(r->noise))
@@ -99,8 +110,8 @@ void cli_print_case(const exi_study *study, uint32_t index)
     exi_study_get_case(study, index, &info, sizeof info);
     if (info.reflectance != EXI_OWN_REFLECTANCE)
         printf("\nReflectance %g", info.reflectance);
-    printf("\n  %-13s %10s %10s %10s %10s %10s\n", "Solver", "iterations", "passes", "seconds",
-           "residual", "true error");
+    printf("\n  %-13s %10s %10s %10s %10s %10s %10s %4s\n", "Solver", "iterations", "passes",
+           "seconds", "residual", "true error", "spread (s)", "rank");
     exi_solver_result result;
     for (uint32_t i = 0; exi_study_get_result(study, index, i, &result, sizeof result); i++)
         print_result(&result);

@@ -101,6 +101,47 @@ exi_effort exi_effort_for(exi_quality quality, double texels)
     return effort;
 }
 
+double exi_texels_expected(const exi_scene *scene, const exi_bake_options *options)
+{
+    const double size = options->texel_size, side = options->resolution;
+    return size > 0 ? scene->area / (size * size) : side > 0 ? side * side : REFERENCE_TEXELS;
+}
+
+exi_effort exi_effort_of_bake(const exi_scene *scene, const exi_bake_options *options)
+{
+    exi_effort effort = exi_effort_for(options->quality, exi_texels_expected(scene, options));
+    if (options->patches)
+        effort.radiosity.patches = options->patches;
+    if (options->solver)
+        effort.radiosity.solver = exi_solver_find(options->solver);
+    effort.radiosity.cache = options->cache;
+    effort.radiosity.method = options->form_factors;
+    /* A face may be far too large to count as evenly bright. */
+    effort.radiosity.keep_hot_spots = options->patches == EXI_PATCHES_FACES;
+    return effort;
+}
+
+uint32_t exi_usual_survey(double texels)
+{
+    return exi_effort_for(EXI_QUALITY_STANDARD, texels).radiosity.patches / EXI_SURVEY_SHARE;
+}
+
+uint32_t exi_survey_for(uint32_t budget, double texels)
+{
+    const uint32_t usual = exi_usual_survey(texels);
+    const bool suits =
+        budget == EXI_PATCHES_FACES || (budget >= 2 * usual && budget <= 64 * (uint64_t)usual);
+    return suits ? usual : budget / EXI_SURVEY_SHARE;
+}
+
+exi_pass_settings exi_pass_of_bake(const exi_scene *scene, const exi_bake_options *options)
+{
+    const exi_radiosity_settings settings = exi_effort_of_bake(scene, options).radiosity;
+    return (exi_pass_settings){
+        EXI_MESH_SURVEYED, exi_survey_for(settings.patches, exi_texels_expected(scene, options)),
+        .surveyed = settings};
+}
+
 static void raise_direct(exi_direct_settings *direct, double factor, double rays)
 {
     direct->tolerance /= (float)factor;

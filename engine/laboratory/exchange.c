@@ -1,98 +1,133 @@
-/* Where the light goes: view factors between objects, and the balance of energy. */
-#include "engine/laboratory/problem.h"
+#include "engine/laboratory/exchange.h"
 
 #include "base/memory.h"
+#include "engine/factors/count.h"
 
 #include <string.h>
 
-/* The table grows with the square of this. */
 enum {
-    MOST_OBJECTS = 1024
+    MOST_NAMES = 1024, /* the table grows with the square of this */
+    SEED_EXCHANGE = 106
 };
 
-/* Numbers the scene's objects by name. Returns how many names there are, or 0 if too many. */
-static uint32_t number_objects(const exi_scene *scene, const char **names, uint32_t *numbers)
+/* Normals that agree this well are those of one plane. */
+static const float FLAT_COSINE = 0.9999f;
+
+const char *exi_object_label(const exi_scene *scene, uint32_t object, bool by_material)
+{
+    const char *own = scene->objects[object].name;
+    const char *material = scene->materials[scene->objects[object].material].name;
+    return !by_material && own && *own ? own : material ? material : "";
+}
+
+/* Numbers the scene's objects by label. Returns how many labels there are, or 0 if too many. */
+static uint32_t number_objects(const exi_scene *scene, const exi_exchange *x, uint32_t *numbers)
 {
     uint32_t count = 0;
     for (uint32_t i = 0; i < scene->object_count; i++) {
-        const char *name = scene->objects[i].name ? scene->objects[i].name : "";
-        for (numbers[i] = 0; numbers[i] < count && strcmp(names[numbers[i]], name) != 0;)
+        const char *name = exi_object_label(scene, i, x->by_material);
+        for (numbers[i] = 0; numbers[i] < count && strcmp(x->names[numbers[i]], name) != 0;)
             numbers[i]++;
-        if (numbers[i] == MOST_OBJECTS)
+        if (numbers[i] == MOST_NAMES)
             return 0;
         if (numbers[i] == count)
-            names[count++] = name;
+            x->names[count++] = name;
     }
     return count;
 }
 
-static void sum_view_factors(exi_problem *problem, const uint32_t *numbers, uint32_t *owners)
+static bool is_flat(const exi_pieces *pieces, uint32_t patch)
 {
-    const exi_patches *patches = &problem->mesh.patches;
-    const exi_sparse *f = &problem->factors.f;
-    const size_t count = problem->info.objects, fronts = problem->info.fronts;
-    double areas[MOST_OBJECTS] = {0};
-    for (size_t i = 0; i < fronts; i++) {
-        if (!(problem->weights[i] > 0))
+    const exi_patch_triangle *first = &pieces->pieces[pieces->first[patch]];
+    bool flat = true;
+    for (uint32_t k = pieces->first[patch]; k < pieces->first[patch + 1]; k++)
+        flat &= exi_dot(exi_side_normal(pieces->scene, first->side),
+                        exi_side_normal(pieces->scene, pieces->pieces[k].side)) > FLAT_COSINE;
+    return flat;
+}
+
+/* Each of the first `fronts` patches lies in one object. A flat one's factor to itself is only what
+ * balancing left over, and no view. */
+static exi_status sum_rows(const exi_pieces *pieces, const exi_sparse *f, uint32_t fronts,
+                           const uint32_t *numbers, exi_job *job, exi_exchange *x)
+{
+    double areas[MOST_NAMES] = {0};
+    uint32_t *owners = exi_alloc_zero(fronts, sizeof *owners);
+    if (!owners)
+        return exi_fail_memory(job->error);
+    for (uint32_t i = 0; i < fronts; i++) {
+        if (!(pieces->area[i] > 0))
             continue;
-        const uint32_t triangle = patches->elements[patches->first_element[i]].side / 2;
-        owners[i] = numbers[problem->scene->triangles[triangle].object];
-        areas[owners[i]] += problem->weights[i];
+        const uint32_t triangle = pieces->pieces[pieces->first[i]].side / 2;
+        owners[i] = numbers[pieces->scene->triangles[triangle].object];
+        areas[owners[i]] += pieces->area[i];
     }
-    for (size_t i = 0; i < fronts; i++) {
-        double *row = &problem->view_factors[owners[i] * count];
-        const double share = problem->weights[i] / areas[owners[i]];
+    for (uint32_t i = 0; i < fronts; i++) {
+        double *row = &x->factors[(size_t)owners[i] * x->count];
         for (size_t k = f->start[i]; k < f->start[i + 1] && f->column[k] < fronts; k++)
-            row[owners[f->column[k]]] += share * f->value[k];
+            if (f->column[k] != i || !is_flat(pieces, i))
+                row[owners[f->column[k]]] += pieces->area[i] / areas[owners[i]] * f->value[k];
     }
-}
-
-exi_status exi_problem_find_view_factors(exi_problem *problem, exi_job *job)
-{
-    if (!problem->mesh.by_object)
-        return EXI_OK;
-    uint32_t *numbers = exi_alloc(problem->scene->object_count, sizeof *numbers);
-    uint32_t *owners = exi_alloc_zero(problem->info.fronts, sizeof *owners);
-    problem->object_names = exi_alloc(MOST_OBJECTS, sizeof *problem->object_names);
-    if (numbers && owners && problem->object_names) {
-        const size_t count = problem->info.objects =
-            number_objects(problem->scene, problem->object_names, numbers);
-        problem->view_factors = exi_alloc_zero(count * count, sizeof(double));
-        if (problem->view_factors && count > 0)
-            sum_view_factors(problem, numbers, owners);
-    }
-    free(numbers);
     free(owners);
-    return problem->view_factors ? EXI_OK : exi_fail_memory(job->error);
+    return EXI_OK;
 }
 
-const char *exi_problem_object_name(const exi_problem *problem, uint32_t object)
+/* Makes one patch of each label's fronts, and one of all the backs, and counts rays between them.
+ */
+static exi_status cast(const exi_tracer *tracer, const uint32_t *numbers, double rays, exi_job *job,
+                       exi_exchange *x)
 {
-    return object < problem->info.objects ? problem->object_names[object] : NULL;
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    uint32_t counts[MOST_NAMES + 1] = {0};
+    for (uint32_t i = 0; i < x->count; i++)
+        counts[i] = (uint32_t)(rays / x->count);
+    uint32_t *patch_of = exi_alloc(scene->triangle_count, 2 * sizeof *patch_of);
+    if (!patch_of)
+        return exi_fail_memory(job->error);
+    for (uint32_t side = 0; side < 2 * scene->triangle_count; side++)
+        patch_of[side] = side % 2 ? x->count : numbers[scene->triangles[side / 2].object];
+    exi_patches patches;
+    exi_pieces pieces = {0};
+    exi_factors factors = {0};
+    exi_status status = exi_patches_from_sides(scene, patch_of, x->count + 1, true, job, &patches);
+    if (status == EXI_OK)
+        status = exi_pieces_cut(scene, &patches, job, &pieces);
+    if (status == EXI_OK)
+        status = exi_factors_by_counting(tracer, &pieces, counts,
+                                         exi_subseed(job->seed, SEED_EXCHANGE), job, &factors);
+    if (status == EXI_OK)
+        status = sum_rows(&pieces, &factors.f, x->count, numbers, job, x);
+    exi_factors_free(&factors);
+    exi_pieces_free(&pieces);
+    exi_patches_free(&patches);
+    free(patch_of);
+    return status;
 }
 
-double exi_problem_view_factor(const exi_problem *problem, uint32_t from, uint32_t to)
+exi_status exi_exchange_find(const exi_tracer *tracer, const exi_equations *q, bool by_material,
+                             double rays, exi_job *job, exi_exchange *x)
 {
-    const size_t count = problem->info.objects;
-    return from < count && to < count ? problem->view_factors[from * count + to] : NAN;
-}
-
-/* Each term is summed on its own, so the three agree only if x is a solution and F is sound. */
-bool exi_problem_balance(const exi_problem *problem, const double *x, exi_case_info *info)
-{
-    double *gathered = exi_problem_gather(problem, x);
-    if (!gathered)
-        return false;
-    for (size_t c = 0; c < EXI_CHANNELS; c++)
-        info->emitted[c] = info->absorbed[c] = info->escaped[c] = 0;
-    for (size_t i = 0; i < problem->info.rows; i++) {
-        const double area = problem->weights[i];
-        for (size_t c = 0, k = EXI_CHANNELS * i; c < EXI_CHANNELS; c++, k++) {
-            info->emitted[c] += area * (problem->emitted[k] + problem->direct[k]);
-            info->absorbed[c] += area * (1 - problem->p[k]) * (gathered[k] + problem->direct[k]);
-            info->escaped[c] += area * x[k] * problem->factors.escape[i];
-        }
+    const exi_scene *scene = exi_tracer_scene(tracer);
+    *x = (exi_exchange){0, by_material, exi_alloc(MOST_NAMES, sizeof *x->names), NULL};
+    uint32_t *numbers = exi_alloc(scene->object_count, sizeof *numbers);
+    if (numbers && x->names) {
+        x->count = number_objects(scene, x, numbers);
+        x->by_material |= x->count == 0;
+        if (x->by_material != by_material)
+            x->count = number_objects(scene, x, numbers);
+        x->factors = exi_alloc_zero((size_t)x->count * x->count, sizeof(double));
     }
-    free(gathered);
-    return true;
+    exi_status status = x->factors ? EXI_OK : exi_fail_memory(job->error);
+    if (x->factors && x->count > 0)
+        status = q->mesh.by_object
+                     ? sum_rows(&q->pieces, &q->factors.f, q->mesh.fronts, numbers, job, x)
+                     : cast(tracer, numbers, rays, job, x);
+    free(numbers);
+    return status;
+}
+
+void exi_exchange_free(exi_exchange *exchange)
+{
+    free((void *)exchange->names);
+    free(exchange->factors);
 }

@@ -2,16 +2,14 @@
 #include "engine/laboratory/problem.h"
 
 #include "base/memory.h"
+#include "engine/bake/quality.h"
 #include "solvers/weights.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static const exi_problem_effort efforts[] = {
-    [EXI_QUALITY_DRAFT] = {500, 2e6, 144, 32, 512, 64},
-    [EXI_QUALITY_STANDARD] = {2000, 8e6, 576, 64, 2048, 128},
-    [EXI_QUALITY_HIGH] = {4000, 64e6, 2304, 256, 8192, 192},
-};
+/* View factors that need rays of their own take this share of those that a quality gives F. */
+static const double exchange_share = 0.25;
 
 void exi_problem_options_init(exi_problem_options *options, size_t size)
 {
@@ -20,32 +18,17 @@ void exi_problem_options_init(exi_problem_options *options, size_t size)
     exi_struct_write(options, size, &defaults, sizeof defaults);
 }
 
-void exi_problem_clear(exi_problem *problem)
-{
-    if (problem->free_source)
-        problem->free_source(problem->source);
-    exi_factors_free(&problem->factors);
-    exi_clusters_free(&problem->clusters);
-    exi_pieces_free(&problem->pieces);
-    exi_patches_free(&problem->mesh.patches);
-    free(problem->name);
-    free(problem->p);
-    free(problem->e);
-    free(problem->weights);
-    free(problem->diagonal);
-    free(problem->emitted);
-    free(problem->direct);
-    free(problem->object_names);
-    free(problem->view_factors);
-}
-
 void exi_problem_free(exi_problem *problem)
 {
     if (!problem)
         return;
-    exi_problem_clear(problem);
-    if (problem->tracer)
-        exi_tracer_free(problem->tracer);
+    if (problem->free_source)
+        problem->free_source(problem->source);
+    exi_equations_free(&problem->equations);
+    exi_exchange_free(&problem->exchange);
+    exi_tracer_free(problem->tracer);
+    free(problem->name);
+    free(problem->diagonal);
     free(problem);
 }
 
@@ -92,42 +75,83 @@ static exi_status check_options(const exi_scene *scene, const exi_problem_option
                : check_reflectance(options->reflectance, error);
 }
 
-static exi_status make_mesh(exi_problem *problem, exi_job *job)
+static exi_status check_bake(const exi_bake_options *bake, const exi_problem_options *options,
+                             exi_error *error)
 {
-    const uint32_t asked = problem->options.patches,
-                   target = asked ? asked : problem->effort.patches;
-    if (target == EXI_PATCHES_FACES)
-        return exi_system_mesh_of_faces(problem->tracer, job, &problem->mesh);
-    return problem->options.adaptive
-               ? exi_problem_adapt_mesh(problem, target, job)
-               : exi_system_mesh_uniform(problem->tracer, target, target, job, &problem->mesh);
+    const char *fault = NULL;
+    if (options->adaptive || options->matrix_free || options->hemicube_resolution ||
+        options->reflectance != EXI_OWN_REFLECTANCE)
+        fault = "a bake's system has its own mesh, matrix, hemicubes and reflectances";
+    else if (bake->resolution > EXI_MAX_RESOLUTION ||
+             !(bake->texel_size >= 0 && isfinite(bake->texel_size)))
+        fault = "there is no such resolution or texel size";
+    else if (bake->solver && !exi_solver_find(bake->solver))
+        fault = "a bake has no such solver";
+    return fault ? exi_fail(error, EXI_ERROR_ARGUMENT, "%s", fault) : EXI_OK;
+}
+
+static exi_pass_settings choose_settings(const exi_scene *scene, const exi_problem_options *options)
+{
+    exi_pass_settings settings =
+        options->bake ? exi_pass_of_bake(scene, options->bake)
+                      : (exi_pass_settings){.meshing = options->adaptive ? EXI_MESH_ADAPTIVE
+                                                                         : EXI_MESH_UNIFORM};
+    exi_diffuse_settings *diffuse = &settings.diffuse;
+    *diffuse = exi_diffuse_settings_for(options->quality);
+    diffuse->effort.method = options->form_factors;
+    diffuse->reflectance = options->reflectance;
+    diffuse->matrix_free = options->matrix_free;
+    if (options->patches)
+        diffuse->patches = options->patches;
+    if (options->hemicube_resolution)
+        diffuse->effort.hemicube_resolution = options->hemicube_resolution;
+    return settings;
+}
+
+static size_t count_entries(const exi_sparse *matrix)
+{
+    return matrix->rows > 0 ? matrix->start[matrix->rows] : 0;
+}
+
+static exi_problem_info describe(const exi_equations *q, const exi_exchange *exchange)
+{
+    return (exi_problem_info){.rows = q->mesh.rows,
+                              .fronts = q->mesh.fronts,
+                              .entries = count_entries(&q->factors.f) +
+                                         count_entries(&q->clusters.links) +
+                                         count_entries(&q->clusters.members),
+                              .exact_pairs = q->record.exact_pairs,
+                              .objects = exchange->count,
+                              .raw_reciprocity_error = q->record.sampled.reciprocity,
+                              .raw_row_sum_error = q->record.sampled.row_sum,
+                              .reciprocity_error = q->record.used.reciprocity,
+                              .row_sum_error = q->record.used.row_sum,
+                              .clusters = q->clusters.members.rows,
+                              .mean_row_sum_error = q->record.sampled.mean_row_sum,
+                              .by_material = exchange->by_material};
 }
 
 static exi_status build(exi_problem *problem, exi_job *job)
 {
-    exi_status status = exi_job_begin(job, "patches");
+    const exi_problem_options *options = &problem->options;
+    const exi_factor_effort *effort = &problem->settings.diffuse.effort;
+    exi_equations *q = &problem->equations;
+    exi_status status = exi_job_begin(job, "ray tree");
     if (status == EXI_OK)
         status = exi_tracer_create(problem->scene, job, &problem->tracer);
     if (status == EXI_OK)
-        status = make_mesh(problem, job);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "patch light");
-    if (status == EXI_OK)
-        status = exi_problem_light(problem, job);
-    if (status == EXI_OK && !problem->options.matrix_free) {
-        status = exi_job_begin(job, "form factors");
-        if (status == EXI_OK)
-            status = exi_problem_find_factors(problem, job);
-        if (status == EXI_OK)
-            status = exi_problem_find_view_factors(problem, job);
-        if (status == EXI_OK && problem->options.adaptive && !problem->options.no_clusters)
-            status = exi_problem_cluster(problem, job);
-    }
+        status = exi_first_pass(problem->tracer, &problem->settings, job, q);
+    if (status == EXI_OK && !options->matrix_free)
+        status = exi_exchange_find(problem->tracer, q, options->by_material,
+                                   exchange_share * effort->rays, job, &problem->exchange);
+    if (status == EXI_OK && options->adaptive && !options->no_clusters && !options->matrix_free)
+        status = exi_equations_cluster(effort, job, q);
     if (status != EXI_OK)
         return status;
+    problem->info = describe(q, &problem->exchange);
     bool lit = false;
     for (size_t k = 0; k < (size_t)EXI_CHANNELS * problem->info.rows; k++)
-        lit |= problem->emitted[k] > 0 || problem->direct[k] > 0;
+        lit |= q->terms.emitted[k] > 0 || q->terms.direct[k] > 0;
     if (!lit)
         exi_job_warn(job, "no light reaches any patch, so every radiosity is 0");
     status = exi_job_end(job);
@@ -146,7 +170,19 @@ exi_status exi_problem_from_scene(const exi_scene *scene, const exi_problem_opti
     exi_problem_options ours;
     exi_problem_options_init(&ours, sizeof ours);
     exi_struct_read(&ours, sizeof ours, options);
-    const exi_status status = check_options(scene, &ours, error);
+    exi_bake_options bake;
+    exi_bake_options_init(&bake, sizeof bake);
+    exi_struct_read(&bake, sizeof bake, ours.bake);
+    if (ours.bake) {
+        ours.bake = &bake;
+        ours.quality = bake.quality;
+        ours.patches = bake.patches;
+        ours.form_factors = bake.form_factors;
+        ours.seed = bake.seed;
+    }
+    exi_status status = check_options(scene, &ours, error);
+    if (status == EXI_OK && ours.bake)
+        status = check_bake(&bake, &ours, error);
     if (status != EXI_OK)
         return status;
     exi_problem *made = exi_alloc(1, sizeof *made);
@@ -154,8 +190,10 @@ exi_status exi_problem_from_scene(const exi_scene *scene, const exi_problem_opti
         return exi_fail_memory(error);
     *made = (exi_problem){.name = exi_duplicate_text(scene->name),
                           .options = ours,
+                          .asymmetry = "a bake makes F reciprocal only for a solver that needs it",
                           .scene = scene,
-                          .effort = efforts[ours.quality]};
+                          .settings = choose_settings(scene, &ours)};
+    made->options.bake = NULL;
     exi_job job;
     exi_job_init(&job, ours.threads, ours.seed, &ours.monitor, error);
     return hand_over(made->name ? build(made, &job) : exi_fail_memory(error), made, problem);
@@ -164,7 +202,7 @@ exi_status exi_problem_from_scene(const exi_scene *scene, const exi_problem_opti
 /* Takes the diagonal and the zeros out of G, and negates the rest to give F. */
 static exi_status split_matrix(exi_problem *problem, exi_error *error)
 {
-    exi_sparse *f = &problem->factors.f;
+    exi_sparse *f = &problem->equations.factors.f;
     size_t kept = 0;
     for (size_t i = 0; i < f->rows; i++) {
         const size_t begin = f->start[i], end = f->start[i + 1];
@@ -184,12 +222,11 @@ static exi_status split_matrix(exi_problem *problem, exi_error *error)
     }
     problem->info.entries = f->start[f->rows] = kept;
     exi_error why;
-    const exi_status status = exi_find_weights(f, problem->diagonal, problem->weights, &why);
-    if (status == EXI_ERROR_UNSUPPORTED) {
+    const exi_status status =
+        exi_find_weights(f, problem->diagonal, problem->equations.terms.areas, &why);
+    if (status == EXI_ERROR_UNSUPPORTED)
         snprintf(problem->asymmetry, sizeof problem->asymmetry, "%.255s", why.message);
-        free(problem->weights);
-        problem->weights = NULL;
-    }
+    problem->equations.reciprocal = status == EXI_OK;
     return status == EXI_ERROR_MEMORY ? exi_fail_memory(error) : EXI_OK;
 }
 
@@ -202,8 +239,8 @@ static exi_status take_rhs(exi_problem *problem, const double *rhs, uint32_t cha
         double largest = 0;
         for (size_t i = 0; i < problem->info.rows; i++) {
             const double value = rhs[channels * i + c % channels];
-            problem->p[EXI_CHANNELS * i + c] = 1;
-            problem->e[EXI_CHANNELS * i + c] = value;
+            problem->equations.terms.p[EXI_CHANNELS * i + c] = 1;
+            problem->equations.terms.e[EXI_CHANNELS * i + c] = value;
             largest = isnan(value) ? INFINITY : fmax(largest, fabs(value));
         }
         if (largest > limit || (largest > 0 && largest < 1 / limit))
@@ -227,15 +264,14 @@ exi_status exi_problem_from_entries(const char *name, uint32_t rows,
     *made = (exi_problem){.name = exi_duplicate_text(name),
                           .info = {.rows = rows, .fronts = rows},
                           .options.reflectance = EXI_OWN_REFLECTANCE,
-                          .p = exi_alloc(rows, EXI_CHANNELS * sizeof(double)),
-                          .e = exi_alloc(rows, EXI_CHANNELS * sizeof(double)),
-                          .weights = exi_alloc(rows, sizeof(double)),
                           .diagonal = exi_alloc_zero(rows, sizeof(double))};
-    exi_status status = made->name && made->p && made->e && made->weights && made->diagonal
-                            ? take_rhs(made, rhs, channels, error)
-                            : exi_fail_memory(error);
+    exi_status status =
+        made->name && made->diagonal && exi_terms_create(rows, &made->equations.terms)
+            ? take_rhs(made, rhs, channels, error)
+            : exi_fail_memory(error);
     if (status == EXI_OK)
-        status = exi_sparse_assemble_precise(rows, entries, count, &made->factors.f, error);
+        status =
+            exi_sparse_assemble_precise(rows, entries, count, &made->equations.factors.f, error);
     if (status == EXI_OK)
         status = split_matrix(made, error);
     return hand_over(status, made, problem);
@@ -262,23 +298,15 @@ exi_status exi_problem_from_matrix(const exi_matrix *matrix, const double *rhs, 
     return status;
 }
 
-void exi_problem_update_source(exi_problem *problem)
-{
-    for (size_t k = 0; k < (size_t)EXI_CHANNELS * problem->info.rows; k++) {
-        if (problem->options.reflectance != EXI_OWN_REFLECTANCE)
-            problem->p[k] = problem->options.reflectance;
-        problem->e[k] = problem->emitted[k] + problem->p[k] * problem->direct[k];
-    }
-}
-
 exi_status exi_problem_set_reflectance(exi_problem *problem, double reflectance, exi_error *error)
 {
-    if (!problem->scene)
-        return exi_fail(error, EXI_ERROR_ARGUMENT, "a matrix has no reflectance to replace");
+    if (!exi_problem_is_classic(problem))
+        return exi_fail(error, EXI_ERROR_ARGUMENT, "%s has no reflectance to replace",
+                        problem->scene ? "a bake's system" : "a matrix");
     const exi_status status = check_reflectance(reflectance, error);
     if (status == EXI_OK) {
         problem->options.reflectance = reflectance;
-        exi_problem_update_source(problem);
+        exi_terms_combine(&problem->equations.terms, reflectance);
     }
     return status;
 }
@@ -288,31 +316,13 @@ void exi_problem_get_info(const exi_problem *problem, exi_problem_info *info, si
     exi_struct_write(info, size, &problem->info, sizeof problem->info);
 }
 
-exi_system exi_problem_system(const exi_problem *problem)
+const char *exi_problem_object_name(const exi_problem *problem, uint32_t object)
 {
-    return (exi_system){&problem->factors.f, problem->p, problem->e, problem->weights,
-                        .clusters = problem->info.clusters > 0 ? &problem->clusters : NULL};
+    return object < problem->info.objects ? problem->exchange.names[object] : NULL;
 }
 
-/* y += matrix x */
-static void add_product(const exi_sparse *matrix, const double *x, double *y)
+double exi_problem_view_factor(const exi_problem *problem, uint32_t from, uint32_t to)
 {
-    for (size_t i = 0; i < matrix->rows; i++)
-        for (size_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
-            for (size_t c = 0; c < EXI_CHANNELS; c++)
-                y[EXI_CHANNELS * i + c] +=
-                    exi_sparse_value(matrix, k) * x[(size_t)EXI_CHANNELS * matrix->column[k] + c];
-}
-
-double *exi_problem_gather(const exi_problem *problem, const double *x)
-{
-    const size_t rows = problem->info.rows;
-    double *gathered = exi_alloc_zero(rows + problem->info.clusters, EXI_CHANNELS * sizeof *x);
-    if (!gathered)
-        return NULL;
-    double *means = gathered + EXI_CHANNELS * rows;
-    add_product(&problem->factors.f, x, gathered);
-    add_product(&problem->clusters.members, x, means);
-    add_product(&problem->clusters.links, means, gathered);
-    return gathered;
+    const size_t count = problem->info.objects;
+    return from < count && to < count ? problem->exchange.factors[from * count + to] : NAN;
 }

@@ -2,7 +2,7 @@
 #include "engine/laboratory/study.h"
 
 #include "base/memory.h"
-#include "engine/laboratory/trial.h"
+#include "engine/laboratory/timing.h"
 
 #include <string.h>
 
@@ -36,6 +36,7 @@ typedef struct comparison {
     const exi_problem *problem;
     const exi_study_options *options;
     exi_job job;
+    exi_trial_bench bench;
     exi_case *record;
     double *x, *reference; /* the second is NULL until there is one */
     double best;           /* the residual of the case's solution */
@@ -44,13 +45,6 @@ typedef struct comparison {
 const char *exi_study_solver_name(uint32_t index)
 {
     return index < NAMES ? names[index] : NULL;
-}
-
-static const exi_solver *solver_of(uint32_t index)
-{
-    const exi_solver *const others[] = {&exi_southwell, &exi_overshooting, NULL, &exi_sparse_lu,
-                                        &exi_dense_lu};
-    return index < SOUTHWELL ? exi_solver_find(names[index]) : others[index - SOUTHWELL];
 }
 
 void exi_study_options_init(exi_study_options *options, size_t size)
@@ -67,6 +61,9 @@ static exi_status read_options(const exi_study_options *options, bool *named, ex
     if (!(options->omega >= 0 && options->omega < 2))
         return exi_fail(error, EXI_ERROR_ARGUMENT, "omega must be between 0 and 2, not %g",
                         options->omega);
+    if (options->repeats > EXI_MAX_REPEATS)
+        return exi_fail(error, EXI_ERROR_ARGUMENT, "a solve can be timed at most %d times",
+                        EXI_MAX_REPEATS);
     for (const char *name = options->solvers ? options->solvers : names[ALL];; name++) {
         name += strspn(name, " ");
         const size_t length = strcspn(name, ",");
@@ -89,7 +86,7 @@ static exi_status choose(const comparison *c, bool *named, uint32_t *reference)
 {
     const exi_problem *problem = c->problem;
     const bool has_matrix = !problem->options.matrix_free;
-    const exi_system system = exi_problem_system(problem);
+    const exi_system system = exi_equations_system(&problem->equations);
     const exi_solver *quicker = &exi_dense_lu;
     double cost = INFINITY;
     exi_status status = EXI_OK;
@@ -100,28 +97,38 @@ static exi_status choose(const comparison *c, bool *named, uint32_t *reference)
     named[direct] |= named[DIRECT] || (named[ALL] && unasked);
     const bool can_shoot =
         !system.clusters || exi_clusters_flat_size(system.f, system.clusters) <= affordable_entries;
-    for (uint32_t i = 0; named[ALL] && i < EXI_STUDY_SOLVERS; i++)
+    for (uint32_t i = 0; named[ALL] && i < EXI_STUDY_SOLVERS; i++) {
+        const exi_solver *solver = exi_solver_find_any(names[i]);
+        if (solver && problem->scene && !system.weights && exi_solver_needs_weights(solver))
+            continue;
         named[i] |= i < SOUTHWELL      ? has_matrix
                     : i < RANDOM_WALK  ? has_matrix && can_shoot
-                    : i == RANDOM_WALK ? problem->scene != NULL
+                    : i == RANDOM_WALK ? exi_problem_is_classic(problem)
                                        : unasked && problem->info.rows <= few_rows;
+    }
     const uint32_t other = DENSE_LU + SPARSE_LU - direct;
     *reference = named[direct] ? direct : named[other] ? other : unasked ? direct : EXI_NONE;
     return status;
 }
 
-static double true_error(const comparison *c)
+/* Each term is summed on its own, so the three agree only if x is a solution and F is sound. */
+static bool find_balance(const exi_equations *q, const double *x, exi_case_info *info)
 {
-    double worst = 0;
-    for (size_t channel = 0; channel < EXI_CHANNELS; channel++) {
-        double error = 0, size = 0;
-        for (size_t i = 0, k = channel; i < c->problem->info.rows; i++, k += EXI_CHANNELS) {
-            error += (c->x[k] - c->reference[k]) * (c->x[k] - c->reference[k]);
-            size += c->reference[k] * c->reference[k];
+    const exi_terms *t = &q->terms;
+    double *gathered = exi_equations_gather(q, x);
+    if (!gathered)
+        return false;
+    for (size_t c = 0; c < EXI_CHANNELS; c++)
+        info->emitted[c] = info->absorbed[c] = info->escaped[c] = 0;
+    for (size_t i = 0; i < t->rows; i++) {
+        for (size_t c = 0, k = EXI_CHANNELS * i; c < EXI_CHANNELS; c++, k++) {
+            info->emitted[c] += t->areas[i] * (t->emitted[k] + t->direct[k]);
+            info->absorbed[c] += t->areas[i] * (1 - t->p[k]) * (gathered[k] + t->direct[k]);
+            info->escaped[c] += t->areas[i] * x[k] * q->factors.escape[i];
         }
-        worst = fmax(worst, size > 0 ? sqrt(error / size) : 0);
     }
-    return worst;
+    free(gathered);
+    return true;
 }
 
 /* Runs the trial's solver. Its answer may become the reference, and if `listed`, the solution. */
@@ -129,17 +136,15 @@ static exi_status try_solver(comparison *c, exi_trial *trial, bool listed, bool 
 {
     const size_t values = (size_t)EXI_CHANNELS * c->problem->info.rows;
     exi_solver_result *result = &trial->result;
-    const exi_status status =
-        exi_trial_run(c->problem, solver_of(trial->solver), c->options, &c->job, trial, c->x);
+    const exi_status status = exi_trial_run(&c->bench, trial, c->x);
     if (status != EXI_OK || result->status != EXI_OK)
         return status;
     if (is_reference) {
-        c->reference = exi_duplicate(c->x, values, sizeof *c->x);
+        c->bench.reference = c->reference = exi_duplicate(c->x, values, sizeof *c->x);
         if (!c->reference)
             return exi_fail_memory(c->job.error);
+        result->error = 0;
     }
-    if (c->reference)
-        result->error = true_error(c);
     const double rank = trial->solver == RANDOM_WALK ? INFINITY : result->residual;
     if (listed && (!c->record->info.solver || rank < c->best)) {
         c->best = rank;
@@ -154,22 +159,30 @@ static exi_status compare(comparison *c, bool *named)
     exi_case *record = c->record;
     uint32_t reference;
     exi_status status = choose(c, named, &reference);
-    exi_trial unlisted = {.solver = reference}, *first = reference == EXI_NONE ? NULL : &unlisted;
+    exi_trial unlisted = {.solver = reference, .name = exi_study_solver_name(reference)},
+              *first = reference == EXI_NONE ? NULL : &unlisted;
     for (uint32_t i = 0; i < EXI_STUDY_SOLVERS; i++) {
         if (!named[i])
             continue;
         exi_trial *trial = &record->trials[record->info.results++];
         trial->solver = i;
+        trial->name = names[i];
         first = i == reference ? trial : first;
     }
     if (status == EXI_OK && first)
         status = try_solver(c, first, first != &unlisted, true);
-    free(unlisted.steps);
+    exi_trial_free(&unlisted);
     for (uint32_t i = 0; status == EXI_OK && i < record->info.results; i++)
         if (&record->trials[i] != first)
             status = try_solver(c, &record->trials[i], true, false);
-    if (status == EXI_OK && record->info.solution && c->problem->factors.escape &&
-        !exi_problem_balance(c->problem, record->solution, &record->info))
+    if (status == EXI_OK)
+        status = exi_time_trials(&c->bench, record->trials, record->info.results, c->x);
+    const exi_equations *q = &c->problem->equations;
+    for (size_t k = 0;
+         record->info.solution && q->outside && k < (size_t)EXI_CHANNELS * q->terms.rows; k++)
+        record->solution[k] = fmax(record->solution[k], 0) + q->outside[k];
+    if (status == EXI_OK && record->info.solution && exi_problem_is_classic(c->problem) &&
+        q->factors.escape && !find_balance(q, record->solution, &record->info))
         status = exi_fail_memory(c->job.error);
     return status == EXI_OK ? exi_job_end(&c->job) : status;
 }
@@ -179,7 +192,7 @@ static void free_case(exi_case *record)
     if (!record)
         return;
     for (uint32_t i = 0; i < record->info.results; i++)
-        free(record->trials[i].steps);
+        exi_trial_free(&record->trials[i]);
     free(record->solution);
     free(record);
 }
@@ -205,6 +218,7 @@ exi_status exi_study_add(exi_study *study, const exi_problem *problem,
                     .record = record,
                     .x = exi_alloc(problem->info.rows, EXI_CHANNELS * sizeof(double))};
     exi_job_init(&c.job, ours.threads, problem->options.seed, &ours.monitor, error);
+    c.bench = (exi_trial_bench){problem, &ours, &c.job, NULL};
     record->info = (exi_case_info){.rows = problem->info.rows,
                                    .reflectance = problem->options.reflectance,
                                    .emitted = {NAN, NAN, NAN},
@@ -218,10 +232,17 @@ exi_status exi_study_add(exi_study *study, const exi_problem *problem,
                                           .threads = c.job.threads};
     record->solution = exi_alloc(problem->info.rows, EXI_CHANNELS * sizeof(double));
     status = c.x && record->solution ? compare(&c, named) : exi_fail_memory(error);
-    if (status == EXI_OK)
+    if (status == EXI_OK) {
+        /* Only the last case is pictured. */
+        exi_case *last = study->count > 0 ? study->cases[study->count - 1] : NULL;
+        for (uint32_t i = 0; last && i < last->info.results; i++) {
+            free(last->trials[i].snapshots);
+            last->trials[i].snapshots = NULL;
+        }
         study->cases[study->count++] = record;
-    else
+    } else {
         free_case(record);
+    }
     free(c.x);
     free(c.reference);
     return status;
@@ -235,8 +256,12 @@ exi_status exi_problem_solve(const exi_problem *problem, const exi_study_options
     exi_struct_read(&ours, sizeof ours, options);
     ours.skip_reference = true;
     if (!ours.solvers)
-        ours.solvers = !problem->scene ? "direct" : problem->options.matrix_free ? "all" : "cg";
+        ours.solvers = !problem->scene                 ? "direct"
+                       : problem->options.matrix_free  ? "all"
+                       : problem->equations.reciprocal ? "cg"
+                                                       : "gcr";
     exi_study study = {0};
+    ours.repeats = 1;
     exi_status status = exi_study_add(&study, problem, &ours, error);
     const exi_case *record = study.cases[0];
     if (record && record->info.solution)

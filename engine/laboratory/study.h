@@ -2,19 +2,11 @@
 #ifndef EXI_ENGINE_LABORATORY_STUDY_H
 #define EXI_ENGINE_LABORATORY_STUDY_H
 
-#include "engine/laboratory/problem.h"
+#include "engine/laboratory/trial.h"
 
 enum {
     EXI_STUDY_SOLVERS = 11
 };
-
-typedef struct exi_trial {
-    exi_solver_result result; /* points to the two below */
-    char message[512];
-    exi_solver_step *steps;
-    size_t step_room;
-    uint32_t solver; /* its index for exi_study_solver_name */
-} exi_trial;
 
 typedef struct exi_case {
     exi_case_info info;

@@ -26,9 +26,8 @@ static float area_of(const exi_scene *scene, uint32_t side, bool casting_only)
     return casting_only && !exi_scene_casts(scene, side / 2) ? 0 : scene->facets[side / 2].area;
 }
 
-/* Makes each side one element of the patch that `patch_of` names. */
-static exi_status from_whole_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count,
-                                   bool casting_only, exi_job *job, exi_patches *patches)
+exi_status exi_patches_from_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count,
+                                  bool casting_only, exi_job *job, exi_patches *patches)
 {
     const uint32_t sides = 2 * scene->triangle_count;
     const exi_vec2 whole[3] = {{0, 0}, {1, 0}, {0, 1}};
@@ -85,7 +84,7 @@ exi_status exi_patches_uniform(const exi_tracer *tracer, uint32_t target, exi_jo
     for (uint32_t side = 0; side < sides; side++)
         seed_of_side[side] = seed_of(scene, side);
     exi_patches seeds;
-    exi_status status = from_whole_sides(scene, seed_of_side, count, false, job, &seeds);
+    exi_status status = exi_patches_from_sides(scene, seed_of_side, count, false, job, &seeds);
     uint32_t *parts = seed_of_side + sides;
     for (uint32_t i = 0; status == EXI_OK && i < count; i++)
         parts[i] = (uint32_t)lround(target * seeds.area[i] / (2 * scene->area));
@@ -123,7 +122,7 @@ static exi_status from_faces(const exi_scene *scene, bool casting_only, exi_job 
             patch_of[exi_side(t, false)] = (uint32_t)(face - faces);
             patch_of[exi_side(t, true)] = (uint32_t)(face - faces) + count;
         }
-        status = from_whole_sides(scene, patch_of, 2 * count, casting_only, job, patches);
+        status = exi_patches_from_sides(scene, patch_of, 2 * count, casting_only, job, patches);
     } else {
         status = exi_fail_memory(job->error);
     }

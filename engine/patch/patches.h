@@ -59,6 +59,11 @@ exi_status exi_patches_from_faces(const exi_scene *scene, exi_job *job, exi_patc
 exi_status exi_patches_from_casting_faces(const exi_scene *scene, exi_job *job,
                                           exi_patches *patches);
 
+/* Makes each side one element of the patch that `patch_of` names, of `count`. With `casting_only`,
+ * what light passes is left out. */
+exi_status exi_patches_from_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count, bool casting_only,
+                                  exi_job *job, exi_patches *patches);
+
 void exi_patches_free(exi_patches *patches);
 
 /* A patch's triangles all cast or all do not; see exi_object_casts. One that does not gathers

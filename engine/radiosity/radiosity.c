@@ -252,7 +252,8 @@ exi_status exi_radiosity_illuminate(const exi_tracer *tracer, const exi_lights *
     exi_status status = exi_job_begin(job, "patch light");
     if (status == EXI_OK)
         status = find_sources(&s, &plan->guidance);
-    if (status == EXI_OK)
-        status = exi_job_begin(job, "solve");
+    if (status != EXI_OK || !settings->solver)
+        return status;
+    status = exi_job_begin(job, "solve");
     return status == EXI_OK ? solve(&s) : status;
 }

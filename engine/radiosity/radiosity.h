@@ -14,7 +14,7 @@ typedef struct exi_radiosity_settings {
     uint32_t patches; /* the budget, or EXI_PATCHES_FACES */
     uint8_t strata;   /* a patch that matters takes EXI_LANES x strata x strata form-factor rays */
     exi_direct_settings direct;
-    const exi_solver *solver;
+    const exi_solver *solver; /* or NULL, to stop short of the solve */
     double tolerance;
     uint32_t photons; /* for caustics */
     exi_factor_method method;

@@ -3,7 +3,8 @@
  *
  * A problem is G x = e in three channels. For a scene, G = I - P F, where P holds the reflectances
  * and F the form factors, and x is radiosity: pi times radiance. Every surface is taken as opaque
- * and diffuse, with its base colour. Vectors hold three values a row, side by side. */
+ * and diffuse, with its base colour, unless the system is a bake's. Vectors hold three values a
+ * row, side by side. */
 #ifndef EXITANCE_SOLVE_H
 #define EXITANCE_SOLVE_H
 
@@ -21,6 +22,7 @@ typedef struct exi_study exi_study;
 
 #define EXI_MAX_HEMICUBE_RESOLUTION 4096
 #define EXI_MAX_STUDY_CASES 100
+#define EXI_MAX_REPEATS 99
 
 typedef struct exi_problem_options {
     size_t size;
@@ -37,6 +39,11 @@ typedef struct exi_problem_options {
     uint64_t seed;                  /* picks the noise; default 0 */
     exi_monitor monitor;
     bool no_clusters; /* with `adaptive`: keep a factor for each pair, however far apart */
+    /* Default NULL. Otherwise the problem is the very system that a bake with these options solves,
+     * and they replace `quality`, `patches`, `form_factors` and `seed`. Its F is reciprocal only if
+     * their solver needs that. The solvers work on reflected light, and solutions add the rest. */
+    const exi_bake_options *bake;
+    bool by_material; /* view factors are between materials, not objects */
 } exi_problem_options;
 
 /* A square matrix as a list of entries in any order. Those that share a place are added. */
@@ -56,7 +63,7 @@ typedef struct exi_problem_info {
     uint32_t fronts;
     uint64_t entries;     /* of F; for a matrix, those off its diagonal */
     uint64_t exact_pairs; /* of patches, whose factors came from the polygon formula */
-    uint32_t objects;     /* that have view factors; 0 if patches span several objects */
+    uint32_t objects;     /* that have view factors; 0 if there are too many */
     /* Of F as it was sampled and as it is used. Reciprocity is the sum of |A_i F_ij - A_j F_ji|
      * over that of A_i F_ij + A_j F_ji. Row sum is the furthest that a row and its escape are
      * from 1. */
@@ -64,7 +71,9 @@ typedef struct exi_problem_info {
     double reciprocity_error, row_sum_error;
     uint64_t rays;
     double seconds;
-    uint32_t clusters; /* of distant patches; `entries` counts their links and members */
+    uint32_t clusters;         /* of distant patches; `entries` counts their links and members */
+    double mean_row_sum_error; /* as sampled, by area */
+    bool by_material;          /* the `objects` are materials: as asked, or past 1,024 objects */
 } exi_problem_info;
 
 /* Fills in the defaults. `size` is `sizeof *options`. */
@@ -115,6 +124,9 @@ typedef struct exi_study_options {
     bool skip_reference;     /* do not solve directly just to measure the true error */
     uint32_t threads;        /* default 0: every core. Only the times depend on it */
     exi_monitor monitor;
+    /* The most times that a short solve is timed, up to EXI_MAX_REPEATS. Default 0: 9 where several
+     * solvers are compared, or else once. */
+    uint32_t repeats;
 } exi_study_options;
 
 typedef struct exi_solver_step {
@@ -131,12 +143,18 @@ typedef struct exi_solver_result {
     const char *message; /* the same in words, or "" */
     uint32_t iterations;
     double passes;   /* the work, in products of the matrix with three channels */
-    double seconds;  /* on the clock; with one thread, its processor time */
+    double seconds;  /* the median: on the clock, or with one thread its processor time */
     double residual; /* in the worst channel */
     double error;    /* |x - direct| / |direct| in the 2-norm, in the worst channel */
     double noise;    /* a random walk's own estimate of that error; it ignores the tolerance */
     uint32_t step_count;
     const exi_solver_step *steps;
+    double spread; /* of `seconds`, between its quartiles */
+    uint32_t runs;
+    /* By time, from 1, among those that reached the tolerance; otherwise 0. Solvers that the times
+     * cannot tell apart are `tied`, and share a rank. */
+    uint32_t rank;
+    bool tied;
 } exi_solver_result;
 
 /* One problem in a study. The study owns the pointers. */

@@ -23,25 +23,27 @@ static bool is_direct(const exi_solver_result *result)
 
 /* Direct solvers land ten decades below the rest, and would squeeze them into a corner. So their
  * one point is drawn no lower than the tolerance. */
-static size_t trace(const exi_case *record, const exi_solver_result *r, exi_plot_point *points)
+static size_t trace(const exi_case *record, const exi_trial *trial, exi_plot_point *points)
 {
-    const double lowest = is_direct(r) ? record->options.tolerance : least_residual;
-    for (uint32_t k = 0; k < r->step_count; k++) {
-        const exi_solver_step *step = &r->steps[k];
-        const double worst =
-            fmax(fmax(step->residual[0], step->residual[1]), fmax(step->residual[2], lowest));
-        points[k] = (exi_plot_point){{step->iteration, step->seconds}, {worst, worst}};
+    const double lowest = is_direct(&trial->result) ? record->options.tolerance : least_residual;
+    for (size_t k = 0; k < trial->sample_count; k++) {
+        const exi_trial_sample *s = &trial->samples[k];
+        const double left = s->residual < lowest ? lowest : s->residual;
+        points[k] = (exi_plot_point){{s->iterations, s->seconds, s->passes, s->passes},
+                                     {left, left, left, s->error < lowest ? lowest : s->error}};
     }
-    return r->step_count;
+    return trial->sample_count;
 }
 
 void exi_plot_convergence(exi_printer *out, const exi_case *record)
 {
     size_t count = 0;
     uint32_t longest = 0;
+    bool has_errors = false;
     for (uint32_t i = 0; i < record->info.results; i++) {
         const exi_solver_result *r = &record->trials[i].result;
-        count += r->step_count;
+        count += record->trials[i].sample_count;
+        has_errors |= !isnan(r->error);
         longest = r->iterations > longest ? r->iterations : longest;
     }
     exi_plot_point *points = exi_alloc(count, sizeof *points), *next = points;
@@ -55,22 +57,29 @@ void exi_plot_convergence(exi_printer *out, const exi_case *record)
     exi_plot_series series[EXI_STUDY_SOLVERS];
     const exi_plot_axis residual = {.label = "Relative residual, worst channel",
                                     .logarithmic = true};
+    const exi_plot_axis work = {.label = "Work (matrix passes)", .logarithmic = true};
     exi_plot plot = {.title = title,
+                     .panels = has_errors ? 4 : 3,
                      .x = {{.label = "Iterations", .logarithmic = longest > MOST_LINEAR_ITERATIONS},
-                           {.label = "Time (seconds)", .logarithmic = true}},
-                     .y = {residual, residual},
+                           {.label = "Time (seconds)", .logarithmic = true},
+                           work,
+                           work},
+                     .y = {residual,
+                           residual,
+                           residual,
+                           {.label = "True error, worst channel", .logarithmic = true}},
                      .series = series};
     for (uint32_t i = 0; points && i < record->info.results; i++) {
         const exi_solver_result *r = &record->trials[i].result;
-        if (r->step_count == 0)
+        if (record->trials[i].sample_count == 0)
             continue;
         snprintf(names[i], sizeof names[i], "%s%s", r->solver,
                  r->status != EXI_OK ? " (failed)"
                  : is_direct(r)      ? " (at most)"
                                      : "");
-        series[plot.series_count++] =
-            (exi_plot_series){names[i], record->trials[i].solver, next, trace(record, r, next)};
-        next += r->step_count;
+        series[plot.series_count++] = (exi_plot_series){names[i], record->trials[i].solver, next,
+                                                        trace(record, &record->trials[i], next)};
+        next += record->trials[i].sample_count;
     }
     exi_plot_print(&plot, out);
     free(points);
@@ -107,6 +116,7 @@ void exi_plot_sweep(exi_printer *out, const exi_study *study)
     const char *names[EXI_MAX_STUDY_CASES];
     const exi_plot_axis cases = {name_cases(study, texts, names), false, names, study->count};
     exi_plot plot = {.title = "The cost of reaching the tolerance",
+                     .panels = 2,
                      .x = {cases, cases},
                      .y = {{.label = "Work (matrix passes)", .logarithmic = true},
                            {.label = "Time (seconds)", .logarithmic = true}},

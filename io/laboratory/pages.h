@@ -11,11 +11,22 @@ void exi_print_radiosity(exi_printer *out, const exi_case *record);
 void exi_print_patches(exi_printer *out, const exi_problem *problem, const exi_case *record);
 void exi_print_view_factors(exi_printer *out, const exi_problem *problem);
 void exi_print_convergence(exi_printer *out, const exi_case *record);
+void exi_print_work(exi_printer *out, const exi_case *record);
 void exi_print_results(exi_printer *out, const exi_study *study);
 
 /* figures.c */
 void exi_plot_convergence(exi_printer *out, const exi_case *record);
 void exi_plot_sweep(exi_printer *out, const exi_study *study);
+
+/* strip.c: the solvers' first steps as a PNG, which stays empty if there is nothing to show; and
+ * the same with labels, as SVG. */
+exi_status exi_encode_strip(const exi_problem *problem, const exi_case *record, exi_bytes *png,
+                            exi_error *error);
+void exi_print_strip(exi_printer *out, const exi_case *record, exi_span png);
+
+/* html.c */
+void exi_print_study_page(exi_printer *out, const exi_study *study, const exi_problem *problem,
+                          exi_span strip);
 
 /* report.c: `files` are the others that are written with it. */
 void exi_print_study_report(exi_printer *out, const exi_study *study, const exi_problem *problem,

@@ -8,9 +8,8 @@ enum {
     PANEL_WIDTH = 400,
     PANEL_HEIGHT = 330,
     TOP = 46,
-    BOTTOM = TOP + PANEL_HEIGHT,
-    WIDTH = EXI_PLOT_PANELS * (MARGIN + PANEL_WIDTH) + 26,
-    LEGEND_TOP = BOTTOM + 74,
+    ROW_HEIGHT = PANEL_HEIGHT + 70,
+    WIDTH = 2 * (MARGIN + PANEL_WIDTH) + 26,
     LEGEND_COLUMNS = 5,
     LEGEND_LINE = 22
 };
@@ -67,9 +66,10 @@ static void round_off(scale *s)
 
 static void fit(const exi_plot *plot, int panel, scale *x, scale *y)
 {
-    const double left = MARGIN + panel * (MARGIN + PANEL_WIDTH);
+    const double left = MARGIN + panel % 2 * (MARGIN + PANEL_WIDTH);
+    const int row = panel / 2, bottom = TOP + row * ROW_HEIGHT + PANEL_HEIGHT;
     *x = (scale){&plot->x[panel], INFINITY, -INFINITY, 1, left, PANEL_WIDTH};
-    *y = (scale){&plot->y[panel], INFINITY, -INFINITY, 1, BOTTOM, -PANEL_HEIGHT};
+    *y = (scale){&plot->y[panel], INFINITY, -INFINITY, 1, bottom, -PANEL_HEIGHT};
     for (const exi_plot_series *s = plot->series; s < plot->series + plot->series_count; s++) {
         for (const exi_plot_point *p = s->points; p < s->points + s->count; p++) {
             const double at_x = level(x->axis, p->x[panel]), at_y = level(y->axis, p->y[panel]);
@@ -93,7 +93,7 @@ static void print_ticks(const scale *s, const scale *other, bool upright, exi_pr
         exi_print(out, "<path d='M%.1f %.1f%c%.0f' stroke='#ddd'/>", upright ? other->start : place,
                   upright ? place : other->start, upright ? 'h' : 'v', other->length);
         exi_print(out, "<text x='%.1f' y='%.1f' text-anchor='%s'>",
-                  upright ? other->start - 7 : place, upright ? place + 4 : BOTTOM + 20,
+                  upright ? other->start - 7 : place, upright ? place + 4 : other->start + 20,
                   upright ? "end" : "middle");
         if (s->axis->names)
             exi_print(out, "%s", s->axis->names[(size_t)at]);
@@ -144,10 +144,10 @@ static void print_panel(const exi_plot *plot, int panel, exi_printer *out)
     fit(plot, panel, &x, &y);
     print_ticks(&x, &y, false, out);
     print_ticks(&y, &x, true, out);
-    exi_print(out, "<rect x='%.0f' y='%d' width='%d' height='%d' fill='none' stroke='#000'/>\n",
-              x.start, TOP, PANEL_WIDTH, PANEL_HEIGHT);
-    exi_print(out, "<text x='%.0f' y='%d' text-anchor='middle'>%s</text>\n", x.start + x.length / 2,
-              BOTTOM + 42, x.axis->label);
+    exi_print(out, "<rect x='%.0f' y='%.0f' width='%d' height='%d' fill='none' stroke='#000'/>\n",
+              x.start, y.start + y.length, PANEL_WIDTH, PANEL_HEIGHT);
+    exi_print(out, "<text x='%.0f' y='%.0f' text-anchor='middle'>%s</text>\n",
+              x.start + x.length / 2, y.start + 42, x.axis->label);
     exi_print(out,
               "<text transform='translate(%.0f %.0f) rotate(-90)' text-anchor='middle'>%s</text>\n",
               x.start - 52, y.start + y.length / 2, y.axis->label);
@@ -158,18 +158,19 @@ static void print_panel(const exi_plot *plot, int panel, exi_printer *out)
 void exi_plot_print(const exi_plot *plot, exi_printer *out)
 {
     const size_t lines = (plot->series_count + LEGEND_COLUMNS - 1) / LEGEND_COLUMNS;
-    const size_t height = LEGEND_TOP + LEGEND_LINE * lines;
+    const size_t legend_top = TOP + ((size_t)plot->panels + 1) / 2 * ROW_HEIGHT + 4;
+    const size_t height = legend_top + LEGEND_LINE * lines;
     exi_print(out,
               "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%zu' "
               "viewBox='0 0 %d %zu' font-family='Helvetica, Arial, sans-serif' font-size='13'>\n"
               "<title>%s</title>\n<rect width='100%%' height='100%%' fill='#fff'/>\n"
               "<text x='%d' y='26' text-anchor='middle' font-size='15'>%s</text>\n",
               WIDTH, height, WIDTH, height, plot->title, WIDTH / 2, plot->title);
-    for (int panel = 0; panel < EXI_PLOT_PANELS; panel++)
+    for (int panel = 0; panel < plot->panels; panel++)
         print_panel(plot, panel, out);
     for (size_t i = 0; i < plot->series_count; i++) {
         const size_t x = MARGIN + i % LEGEND_COLUMNS * (WIDTH - MARGIN) / LEGEND_COLUMNS;
-        const size_t y = LEGEND_TOP + i / LEGEND_COLUMNS * LEGEND_LINE;
+        const size_t y = legend_top + i / LEGEND_COLUMNS * LEGEND_LINE;
         open_style(plot->series[i].style, out);
         exi_print(out, "%zu,%zu %zu,%zu'/><circle cx='%zu' cy='%zu' r='2.4'/></g>", x, y, x + 36, y,
                   x + 18, y);

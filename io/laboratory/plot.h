@@ -1,11 +1,11 @@
-/* Line plots as SVG: two panels side by side, over one legend. Call it in the C locale. */
+/* Line plots as SVG: panels two to a row, over one legend. Call it in the C locale. */
 #ifndef EXI_IO_LABORATORY_PLOT_H
 #define EXI_IO_LABORATORY_PLOT_H
 
 #include "io/support/printer.h"
 
 enum {
-    EXI_PLOT_PANELS = 2
+    EXI_PLOT_PANELS = 4
 };
 
 typedef struct exi_plot_axis {
@@ -31,6 +31,7 @@ typedef struct exi_plot_series {
 /* Its texts are ours, never a user's, and are not escaped. */
 typedef struct exi_plot {
     const char *title;
+    int panels;
     exi_plot_axis x[EXI_PLOT_PANELS], y[EXI_PLOT_PANELS];
     const exi_plot_series *series;
     size_t series_count;

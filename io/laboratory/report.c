@@ -21,11 +21,13 @@ static json_t *describe_color(const double *color)
 
 static json_t *describe_result(const exi_solver_result *r)
 {
-    return json_pack("{ss sb so sI so so so so so}", "solver", r->solver, "solved",
+    return json_pack("{ss sb so sI so so so so so so si si sb}", "solver", r->solver, "solved",
                      r->status == EXI_OK, "message", exi_json_text(r->message), "iterations",
                      (json_int_t)r->iterations, "passes", exi_json_number(r->passes), "seconds",
                      exi_json_number(r->seconds), "residual", exi_json_number(r->residual), "error",
-                     exi_json_number(r->error), "noise", exi_json_number(r->noise));
+                     exi_json_number(r->error), "noise", exi_json_number(r->noise), "spread",
+                     exi_json_number(r->spread), "runs", (int)r->runs, "rank", (int)r->rank, "tied",
+                     r->tied);
 }
 
 static json_t *describe_factors(const exi_case *record)
@@ -33,13 +35,14 @@ static json_t *describe_factors(const exi_case *record)
     const exi_problem_info *p = &record->problem;
     if (!record->of_scene || p->entries == 0)
         return json_null();
-    return json_pack("{sI sI sI so so so so so}", "exact_pairs", (json_int_t)p->exact_pairs,
+    return json_pack("{sI sI sI so so so so so so}", "exact_pairs", (json_int_t)p->exact_pairs,
                      "clusters", (json_int_t)p->clusters, "rays", (json_int_t)p->rays, "seconds",
                      exi_json_number(p->seconds), "raw_reciprocity_error",
                      exi_json_number(p->raw_reciprocity_error), "raw_row_sum_error",
                      exi_json_number(p->raw_row_sum_error), "reciprocity_error",
                      exi_json_number(p->reciprocity_error), "row_sum_error",
-                     exi_json_number(p->row_sum_error));
+                     exi_json_number(p->row_sum_error), "mean_row_sum_error",
+                     exi_json_number(p->mean_row_sum_error));
 }
 
 static json_t *describe_case(const exi_case *record)
@@ -71,18 +74,20 @@ static json_t *describe_settings(const exi_problem *problem)
     if (!problem->scene)
         return json_null();
     const bool hemicube = o->form_factors == EXI_FACTORS_HEMICUBE && !o->matrix_free;
-    const uint32_t resolution =
-        o->hemicube_resolution ? o->hemicube_resolution : problem->effort.hemicube_resolution;
-    return json_pack("{ss so sb ss? so so}", "quality", exi_quality_name(o->quality), "patches",
-                     o->patches == EXI_PATCHES_FACES
-                         ? json_string("faces")
-                         : json_integer(o->patches ? o->patches : problem->effort.patches),
+    const bool classic = exi_problem_is_classic(problem);
+    const uint32_t resolution = problem->settings.diffuse.effort.hemicube_resolution;
+    const uint32_t patches =
+        classic ? problem->settings.diffuse.patches : problem->settings.surveyed.patches;
+    return json_pack("{ss ss so sb ss? so so}", "system", classic ? "diffuse" : "bake", "quality",
+                     exi_quality_name(o->quality), "patches",
+                     patches == EXI_PATCHES_FACES ? json_string("faces") : json_integer(patches),
                      "adaptive", o->adaptive, "form_factors",
                      o->matrix_free ? NULL
                      : hemicube     ? "hemicube"
                                     : "rays",
-                     "hemicube_resolution", hemicube ? json_integer(resolution) : json_null(),
-                     "seed", json_sprintf("%" PRIu64, o->seed));
+                     "hemicube_resolution",
+                     hemicube && classic ? json_integer(resolution) : json_null(), "seed",
+                     json_sprintf("%" PRIu64, o->seed));
 }
 
 void exi_print_study_report(exi_printer *out, const exi_study *study, const exi_problem *problem,
@@ -114,7 +119,8 @@ static bool is_stale(const exi_folder *folder, const char *name)
     if (!name || strlen(name) >= sizeof folder->entries->name)
         return false;
     const char *ending = name + strspn(name, letters);
-    if (strcmp(ending, ".csv") != 0 && strcmp(ending, ".svg") != 0 && strcmp(ending, ".mtx") != 0)
+    if (strcmp(ending, ".csv") != 0 && strcmp(ending, ".svg") != 0 && strcmp(ending, ".mtx") != 0 &&
+        strcmp(ending, ".png") != 0)
         return false;
     for (size_t i = 0; i < folder->count; i++)
         if (strcmp(folder->entries[i].name, name) == 0)

@@ -30,19 +30,27 @@ void exi_print_radiosity(exi_printer *out, const exi_case *record)
     }
 }
 
+/* A patch that spans objects goes by this one's. */
+static const exi_element *largest_element(const exi_patches *patches, uint32_t patch)
+{
+    const exi_element *largest = &patches->elements[patches->first_element[patch]];
+    for (uint32_t e = patches->first_element[patch]; e < patches->first_element[patch + 1]; e++)
+        largest = patches->elements[e].area > largest->area ? &patches->elements[e] : largest;
+    return largest;
+}
+
 void exi_print_patches(exi_printer *out, const exi_problem *problem, const exi_case *record)
 {
     const exi_scene *scene = problem->scene;
-    const exi_patches *patches = &problem->mesh.patches;
+    const exi_patches *patches = &problem->equations.mesh.patches;
     exi_print(out, "object,side,area,x,y,z,r,g,b\n");
     for (uint32_t i = 0; i < problem->info.rows; i++) {
-        const bool real = problem->weights[i] > 0;
-        const uint32_t triangle = real ? patches->elements[patches->first_element[i]].side / 2 : 0;
-        const char *name = scene->objects[scene->triangles[triangle].object].name;
-        print_name(out, real && name && problem->mesh.by_object ? name : "");
-        exi_print(out, ",%s,%.9g", i < problem->info.fronts ? "front" : "back",
-                  problem->weights[i]);
-        const exi_vec3 centroid = exi_pieces_centroid(&problem->pieces, i);
+        const bool real = problem->equations.pieces.area[i] > 0;
+        const uint32_t side = real ? largest_element(patches, i)->side : i >= problem->info.fronts;
+        print_name(out,
+                   real ? exi_object_label(scene, scene->triangles[side / 2].object, false) : "");
+        exi_print(out, ",%s,%.9g", side % 2 ? "back" : "front", problem->equations.terms.areas[i]);
+        const exi_vec3 centroid = exi_pieces_centroid(&problem->equations.pieces, i);
         for (int axis = 0; axis < 3; axis++)
             print_cell(out, real ? scene->origin[axis] + exi_axis(centroid, axis) : NAN);
         for (size_t c = 0; c < EXI_CHANNELS; c++)
@@ -57,9 +65,9 @@ void exi_print_view_factors(exi_printer *out, const exi_problem *problem)
     exi_print(out, "from,to,view_factor\n");
     for (uint32_t from = 0; from < problem->info.objects; from++) {
         for (uint32_t to = 0; to < problem->info.objects; to++) {
-            print_name(out, problem->object_names[from]);
+            print_name(out, problem->exchange.names[from]);
             exi_print(out, ",");
-            print_name(out, problem->object_names[to]);
+            print_name(out, problem->exchange.names[to]);
             exi_print(out, ",%.9g\n", exi_problem_view_factor(problem, from, to));
         }
     }
@@ -77,10 +85,26 @@ void exi_print_convergence(exi_printer *out, const exi_case *record)
     }
 }
 
+void exi_print_work(exi_printer *out, const exi_case *record)
+{
+    exi_print(out, "solver,iteration,passes,seconds,residual,error\n");
+    for (const exi_trial *t = record->trials; t < record->trials + record->info.results; t++) {
+        for (size_t k = 0; k < t->sample_count; k++) {
+            exi_print(out, "%s", t->name);
+            print_cell(out, t->samples[k].iterations);
+            print_cell(out, t->samples[k].passes);
+            print_cell(out, t->samples[k].seconds);
+            print_cell(out, t->samples[k].residual);
+            print_cell(out, t->samples[k].error);
+            exi_print(out, "\n");
+        }
+    }
+}
+
 void exi_print_results(exi_printer *out, const exi_study *study)
 {
-    exi_print(out,
-              "case,patches,reflectance,solver,solved,iterations,passes,seconds,residual,error\n");
+    exi_print(out, "case,patches,reflectance,solver,solved,iterations,passes,seconds,residual,"
+                   "error,spread,runs,rank\n");
     for (uint32_t k = 0; k < study->count; k++) {
         const exi_case *record = study->cases[k];
         for (uint32_t i = 0; i < record->info.results; i++) {
@@ -92,7 +116,8 @@ void exi_print_results(exi_printer *out, const exi_study *study)
             print_cell(out, r->seconds);
             print_cell(out, r->residual);
             print_cell(out, r->error);
-            exi_print(out, "\n");
+            print_cell(out, r->spread);
+            exi_print(out, ",%u,%u\n", r->runs, r->rank);
         }
     }
 }

@@ -40,7 +40,8 @@ EXI_PRINTF(2, 3) static void save(writer *w, const char *format, ...)
 
 static bool is_grey(const exi_problem *problem)
 {
-    for (const double *p = problem->p; p < problem->p + (size_t)EXI_CHANNELS * problem->info.rows;
+    for (const double *p = problem->equations.terms.p;
+         p < problem->equations.terms.p + (size_t)EXI_CHANNELS * problem->info.rows;
          p += EXI_CHANNELS)
         if (p[0] != p[1] || p[0] != p[2])
             return false;
@@ -51,25 +52,32 @@ static void write_system(writer *w, const exi_problem *problem, const exi_sparse
 {
     exi_market_print_sparse(&w->out, f, NULL, 0, "Form factors from each row's patch");
     save(w, "F.mtx");
-    exi_market_print_dense(&w->out, problem->weights, f->rows, 1, 1, "Areas in square metres");
+    exi_market_print_dense(&w->out, problem->equations.terms.areas, f->rows, 1, 1,
+                           "Areas in square metres");
     save(w, "areas.mtx");
-    exi_market_print_dense(&w->out, problem->p, f->rows, EXI_CHANNELS, EXI_CHANNELS,
+    exi_market_print_dense(&w->out, problem->equations.terms.p, f->rows, EXI_CHANNELS, EXI_CHANNELS,
                            "The diagonal of P: red, green and blue");
     save(w, "reflectance.mtx");
-    exi_market_print_dense(&w->out, problem->e, f->rows, EXI_CHANNELS, EXI_CHANNELS,
+    exi_market_print_dense(&w->out, problem->equations.terms.e, f->rows, EXI_CHANNELS, EXI_CHANNELS,
                            "e in G m = e: red, green and blue");
     save(w, "e.mtx");
+    if (problem->equations.outside) {
+        exi_market_print_dense(&w->out, problem->equations.outside, f->rows, EXI_CHANNELS,
+                               EXI_CHANNELS,
+                               "The radiosity of lights, which radiosity.csv adds to the solution");
+        save(w, "lights.mtx");
+    }
     if (is_grey(problem)) {
-        exi_market_print_sparse(&w->out, f, problem->p, EXI_CHANNELS,
+        exi_market_print_sparse(&w->out, f, problem->equations.terms.p, EXI_CHANNELS,
                                 "G = I - P F in every channel");
         save(w, "G.mtx");
         return;
     }
     for (int c = 0; c < EXI_CHANNELS; c++) {
-        exi_market_print_sparse(&w->out, f, problem->p + c, EXI_CHANNELS,
+        exi_market_print_sparse(&w->out, f, problem->equations.terms.p + c, EXI_CHANNELS,
                                 "G = I - P F in one channel");
         save(w, "G_%c.mtx", "rgb"[c]);
-        exi_market_print_dense(&w->out, problem->e + c, f->rows, 1, EXI_CHANNELS,
+        exi_market_print_dense(&w->out, problem->equations.terms.e + c, f->rows, 1, EXI_CHANNELS,
                                "e in one channel");
         save(w, "e_%c.mtx", "rgb"[c]);
     }
@@ -77,7 +85,7 @@ static void write_system(writer *w, const exi_problem *problem, const exi_sparse
 
 static void write_matrices(writer *w, const exi_problem *problem)
 {
-    const exi_system system = exi_problem_system(problem);
+    const exi_system system = exi_equations_system(&problem->equations);
     exi_sparse flat = {0};
     if (w->status == EXI_OK && system.clusters)
         w->status = exi_clusters_flatten(system.f, system.clusters, &flat, w->error);
@@ -97,6 +105,8 @@ static void write_tables(writer *w, const exi_study *study, const exi_problem *p
     save(w, "convergence.csv");
     exi_plot_convergence(&w->out, last);
     save(w, "convergence.svg");
+    exi_print_work(&w->out, last);
+    save(w, "work.csv");
     exi_print_results(&w->out, study);
     save(w, "solvers.csv");
     if (problem->scene) {
@@ -117,6 +127,23 @@ static void write_tables(writer *w, const exi_study *study, const exi_problem *p
         exi_plot_convergence(&w->out, study->cases[k]);
         save(w, "convergence_%u.svg", k + 1);
     }
+}
+
+static void write_pictures(writer *w, const exi_study *study, const exi_problem *problem)
+{
+    const exi_case *last = study->cases[study->count - 1];
+    exi_bytes png = {0};
+    if (w->status == EXI_OK)
+        w->status = exi_encode_strip(problem, last, &png, w->error);
+    if (png.size > 0) {
+        w->out.failed |= !exi_bytes_append(&w->out.text, png.data, png.size);
+        save(w, "steps.png");
+        exi_print_strip(&w->out, last, exi_bytes_span(&png));
+        save(w, "steps.svg");
+    }
+    exi_print_study_page(&w->out, study, problem, exi_bytes_span(&png));
+    save(w, "report.html");
+    exi_bytes_free(&png);
 }
 
 static const exi_inputs *inputs_of(const exi_problem *problem)
@@ -142,6 +169,7 @@ exi_status exi_study_write(const exi_study *study, const exi_problem *problem, c
     writer w = {.error = error};
     w.status = exi_folder_open(&w.folder, folder, inputs_of(problem), error);
     write_tables(&w, study, problem);
+    write_pictures(&w, study, problem);
     if (ours.matrices)
         write_matrices(&w, problem);
     exi_print_study_report(&w.out, study, problem, &w.folder);

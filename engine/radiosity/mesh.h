@@ -1,6 +1,7 @@
-/* The patches of a problem: the fronts of all surfaces, and the backs that can affect them. */
-#ifndef EXI_ENGINE_LABORATORY_MESH_H
-#define EXI_ENGINE_LABORATORY_MESH_H
+/* The patches of the classic system: the fronts of all surfaces, and the backs that can affect
+ * them. */
+#ifndef EXI_ENGINE_RADIOSITY_MESH_H
+#define EXI_ENGINE_RADIOSITY_MESH_H
 
 #include "engine/patch/patches.h"
 

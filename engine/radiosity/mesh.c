@@ -1,4 +1,4 @@
-#include "engine/laboratory/mesh.h"
+#include "engine/radiosity/mesh.h"
 
 #include "base/memory.h"
 #include "engine/factors/count.h"

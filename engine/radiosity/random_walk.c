@@ -4,7 +4,7 @@
  * last arrived, so the walks solve the same system as the matrix would, with exact form factors.
  *
  * Independent batches give a running estimate, and its standard error. */
-#include "engine/laboratory/walk.h"
+#include "engine/radiosity/random_walk.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -32,7 +32,8 @@ typedef struct ray {
 } ray;
 
 typedef struct walker {
-    const exi_problem *problem;
+    const exi_tracer *tracer;
+    const exi_equations *q;
     exi_job *job;
     double worth[EXI_CHANNELS]; /* of a unit of power: 1 over the channel's total */
     double *unshot, *arriving;  /* power; while rays fly, `unshot` is what each one carries */
@@ -46,18 +47,17 @@ static bool trace_rays(void *context, exi_range range)
 {
     const uint32_t golden = 0x9e3779b9u;
     const walker *w = context;
-    const exi_problem *problem = w->problem;
+    const exi_equations *q = w->q;
     for (ray *r = w->rays + range.begin; r < w->rays + range.end; r++) {
         const uint64_t seed = exi_subseed(w->seed, r->from);
         const exi_vec2 place = exi_sample_2d(exi_subseed(seed, 0), r->index);
-        const exi_patch_point spot = exi_pieces_at(&problem->pieces, r->from, place.x, place.y);
+        const exi_patch_point spot = exi_pieces_at(&q->pieces, r->from, place.x, place.y);
         const double height = (r->index + 1.0 - exi_fraction((uint32_t)seed)) / r->count;
         const exi_vec3 direction =
             exi_around(spot.normal, (float)sqrt(height),
                        exi_fraction((uint32_t)(seed >> 32) + r->index * golden));
-        const exi_hit hit = exi_trace(problem->tracer, spot.position, direction, FLT_MAX);
-        r->to = hit.side == EXI_NONE ? EXI_NONE
-                                     : exi_patch_at(&problem->mesh.patches, hit.side, hit.at);
+        const exi_hit hit = exi_trace(w->tracer, spot.position, direction, FLT_MAX);
+        r->to = hit.side == EXI_NONE ? EXI_NONE : exi_patch_at(&q->mesh.patches, hit.side, hit.at);
     }
     return true;
 }
@@ -67,7 +67,7 @@ static bool deal_rays(walker *w, double quantum)
 {
     double owed = exi_fraction((uint32_t)w->seed);
     w->ray_count = 0;
-    for (uint32_t i = 0; i < w->problem->info.rows; i++) {
+    for (uint32_t i = 0; i < w->q->terms.rows; i++) {
         double *power = &w->unshot[(size_t)EXI_CHANNELS * i];
         const double due =
             (power[0] * w->worth[0] + power[1] * w->worth[1] + power[2] * w->worth[2]) / quantum;
@@ -88,28 +88,28 @@ static bool deal_rays(walker *w, double quantum)
 
 static void land_rays(walker *w)
 {
-    const exi_problem *problem = w->problem;
-    const size_t rows = problem->info.rows;
+    const exi_equations *q = w->q;
+    const size_t rows = q->terms.rows;
     memset(w->arriving, 0, EXI_CHANNELS * rows * sizeof *w->arriving);
     for (const ray *r = w->rays; r < w->rays + w->ray_count; r++)
         for (size_t c = 0; c < EXI_CHANNELS && r->to < rows; c++)
             w->arriving[(size_t)EXI_CHANNELS * r->to + c] +=
                 w->unshot[(size_t)EXI_CHANNELS * r->from + c];
     for (size_t k = 0; k < EXI_CHANNELS * rows; k++) {
-        w->unshot[k] = problem->p[k] * w->arriving[k];
+        w->unshot[k] = q->terms.p[k] * w->arriving[k];
         if (w->unshot[k] > 0)
-            w->estimate[k] += w->unshot[k] / problem->weights[k / EXI_CHANNELS];
+            w->estimate[k] += w->unshot[k] / q->terms.areas[k / EXI_CHANNELS];
     }
 }
 
 /* Sets `estimate` from about `walks` walks, and counts their rays. */
 static exi_status run_batch(walker *w, uint32_t batch, double walks, double *rays)
 {
-    const exi_problem *problem = w->problem;
+    const exi_equations *q = w->q;
     const double lit = (w->worth[0] > 0) + (w->worth[1] > 0) + (w->worth[2] > 0);
-    for (size_t k = 0; k < (size_t)EXI_CHANNELS * problem->info.rows; k++) {
-        w->estimate[k] = problem->e[k];
-        w->unshot[k] = problem->e[k] * problem->weights[k / EXI_CHANNELS];
+    for (size_t k = 0; k < (size_t)EXI_CHANNELS * q->terms.rows; k++) {
+        w->estimate[k] = q->terms.e[k];
+        w->unshot[k] = q->terms.e[k] * q->terms.areas[k / EXI_CHANNELS];
     }
     double watched = walks;
     *rays = 0;
@@ -145,7 +145,7 @@ static double standard_error(const walker *w, const double *x)
     double worst = 0;
     for (size_t c = 0; c < EXI_CHANNELS; c++) {
         double spread = 0, size = 0;
-        for (size_t k = c; k < (size_t)EXI_CHANNELS * w->problem->info.rows; k += EXI_CHANNELS) {
+        for (size_t k = c; k < (size_t)EXI_CHANNELS * w->q->terms.rows; k += EXI_CHANNELS) {
             spread += w->squares[k];
             size += x[k] * x[k];
         }
@@ -154,14 +154,16 @@ static double standard_error(const walker *w, const double *x)
     return worst;
 }
 
-exi_status exi_solve_by_walks(const exi_problem *problem, exi_batch_observer *observe, void *user,
-                              exi_job *job, double *x, double *noise)
+exi_status exi_solve_by_walks(const exi_tracer *tracer, const exi_equations *q,
+                              const exi_factor_effort *effort, exi_batch_observer *observe,
+                              void *user, exi_job *job, double *x, double *noise)
 {
-    const size_t values = (size_t)EXI_CHANNELS * problem->info.rows;
+    const size_t values = (size_t)EXI_CHANNELS * q->terms.rows;
     double *vectors = exi_alloc_zero(values, 4 * sizeof *vectors);
     if (!vectors)
         return exi_fail_memory(job->error);
-    walker w = {.problem = problem,
+    walker w = {.tracer = tracer,
+                .q = q,
                 .job = job,
                 .unshot = vectors,
                 .arriving = vectors + values,
@@ -169,15 +171,14 @@ exi_status exi_solve_by_walks(const exi_problem *problem, exi_batch_observer *ob
                 .squares = vectors + 3 * values};
     memset(x, 0, values * sizeof *x);
     for (size_t k = 0; k < values; k++)
-        w.worth[k % EXI_CHANNELS] += problem->e[k] * problem->weights[k / EXI_CHANNELS];
+        w.worth[k % EXI_CHANNELS] += q->terms.e[k] * q->terms.areas[k / EXI_CHANNELS];
     for (int c = 0; c < EXI_CHANNELS; c++)
         w.worth[c] = w.worth[c] > 0 ? 1 / w.worth[c] : 0;
 
     double rays = 0;
     exi_status status = run_batch(&w, 0, PILOT_WALKS, &rays);
     const double length = fmax(rays / PILOT_WALKS, 1);
-    const double budget =
-        fmax(problem->effort.rays, (double)problem->effort.least_rays * problem->info.rows);
+    const double budget = fmax(effort->rays, (double)effort->least_rays * q->terms.rows);
     const double walks = fmax(ray_share * budget / BATCHES / length, PILOT_WALKS);
     for (uint32_t batch = 1; status == EXI_OK && batch <= BATCHES; batch++) {
         status = run_batch(&w, batch, walks, &rays);
@@ -186,7 +187,7 @@ exi_status exi_solve_by_walks(const exi_problem *problem, exi_batch_observer *ob
             x[k] += deviation / batch;
             w.squares[k] += deviation * (w.estimate[k] - x[k]);
         }
-        if (status == EXI_OK)
+        if (status == EXI_OK && observe)
             observe(user, batch, x);
     }
     *noise = standard_error(&w, x);

@@ -1,5 +1,4 @@
-/* Each patch's mean reflectance and emission, and the light that lamps and the sky cast on it. */
-#include "engine/laboratory/problem.h"
+#include "engine/radiosity/diffuse_source.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -10,14 +9,15 @@
 #include <string.h>
 
 enum {
-    RAYS_A_POINT = 16, /* a patch takes a point for this many of its form-factor rays */
     LEAST_POINTS = 64,
     MOST_POINTS = 1 << 18,
     SEED_LIGHT = 102
 };
 
 typedef struct lighting {
-    exi_problem *problem;
+    const exi_tracer *tracer;
+    const exi_pieces *pieces;
+    exi_terms *terms;
     exi_lights lights;
     exi_light *lamps; /* those that are no patch: points, spots, and emitters that do not cast */
     uint32_t lamp_count, points;
@@ -33,7 +33,7 @@ static exi_vec3 arriving(const lighting *l, const exi_patch_point *spot, exi_vec
     if (!(cosine > 0 && exi_sum(light) > 0))
         return exi_v3(0, 0, 0);
     ++*rays;
-    const bool blocked = exi_occluded(l->problem->tracer, spot->position, direction, reach);
+    const bool blocked = exi_occluded(l->tracer, spot->position, direction, reach);
     return exi_scale(light, blocked ? 0 : cosine);
 }
 
@@ -57,7 +57,7 @@ static exi_vec3 from_emitter(const lighting *l, const exi_patch_point *spot,
     if (!(in_front > emitter->offset))
         return exi_v3(0, 0, 0);
     ++*rays;
-    if (exi_occluded(l->problem->tracer, spot->position, way, 1 - emitter->offset / in_front))
+    if (exi_occluded(l->tracer, spot->position, way, 1 - emitter->offset / in_front))
         return exi_v3(0, 0, 0);
     return exi_scale(
         emitter->radiance,
@@ -80,7 +80,7 @@ static exi_vec3 from_lamps(const lighting *l, const exi_patch_point *spot, exi_v
 static exi_vec3 from_sky(const lighting *l, const exi_patch_point *spot, exi_vec2 random,
                          uint64_t *rays)
 {
-    const exi_scene *scene = l->problem->scene;
+    const exi_scene *scene = l->pieces->scene;
     const exi_sky *image = scene->sky_image;
     const float cosine = sqrtf(1 - random.x);
     const exi_vec3 direction = exi_around(spot->normal, cosine, random.y);
@@ -102,24 +102,24 @@ static void add_to(double *sums, exi_vec3 value)
 static bool light_patches(void *context, exi_range range)
 {
     const lighting *l = context;
-    const exi_problem *problem = l->problem;
+    const exi_scene *scene = l->pieces->scene;
     uint64_t rays = 0;
     for (size_t i = range.begin; i < range.end; i++) {
         const uint64_t seed = exi_subseed(exi_subseed(l->job->seed, SEED_LIGHT), i);
         double albedo[EXI_CHANNELS] = {0}, radiance[EXI_CHANNELS] = {0}, direct[EXI_CHANNELS] = {0};
-        for (uint32_t k = 0; k < l->points && problem->weights[i] > 0; k++) {
+        for (uint32_t k = 0; k < l->points && l->pieces->area[i] > 0; k++) {
             const exi_patch_point spot =
-                exi_pieces_spot(&problem->pieces, (uint32_t)i, k, l->points, seed);
-            add_to(albedo, exi_scene_albedo(problem->scene, spot.place.side / 2, spot.place.at));
-            add_to(radiance, exi_scene_emission(problem->scene, spot.place.side, spot.place.at));
+                exi_pieces_spot(l->pieces, (uint32_t)i, k, l->points, seed);
+            add_to(albedo, exi_scene_albedo(scene, spot.place.side / 2, spot.place.at));
+            add_to(radiance, exi_scene_emission(scene, spot.place.side, spot.place.at));
             add_to(direct, from_lamps(l, &spot, exi_sample_2d(exi_subseed(seed, 1), k), &rays));
             if (l->sample_sky)
                 add_to(direct, from_sky(l, &spot, exi_sample_2d(exi_subseed(seed, 0), k), &rays));
         }
         for (size_t c = 0; c < EXI_CHANNELS; c++) {
-            problem->p[EXI_CHANNELS * i + c] = albedo[c] / l->points;
-            problem->emitted[EXI_CHANNELS * i + c] = EXI_PI * radiance[c] / l->points;
-            problem->direct[EXI_CHANNELS * i + c] = direct[c] / l->points;
+            l->terms->p[EXI_CHANNELS * i + c] = albedo[c] / l->points;
+            l->terms->emitted[EXI_CHANNELS * i + c] = EXI_PI * radiance[c] / l->points;
+            l->terms->direct[EXI_CHANNELS * i + c] = direct[c] / l->points;
         }
     }
     exi_job_count_rays(l->job, rays);
@@ -128,7 +128,7 @@ static bool light_patches(void *context, exi_range range)
 
 static exi_status find_lamps(lighting *l)
 {
-    const exi_status status = exi_lights_build(l->problem->scene, l->job, &l->lights);
+    const exi_status status = exi_lights_build(l->pieces->scene, l->job, &l->lights);
     if (status != EXI_OK)
         return status;
     l->lamps = exi_alloc(l->lights.count, sizeof *l->lamps);
@@ -136,37 +136,26 @@ static exi_status find_lamps(lighting *l)
         return exi_fail_memory(l->job->error);
     for (uint32_t i = 0; i < l->lights.count; i++)
         if (l->lights.lights[i].is_punctual ||
-            !exi_scene_casts(l->problem->scene, l->lights.lights[i].emitter.side / 2))
+            !exi_scene_casts(l->pieces->scene, l->lights.lights[i].emitter.side / 2))
             l->lamps[l->lamp_count++] = l->lights.lights[i];
     return EXI_OK;
 }
 
-exi_status exi_problem_light(exi_problem *problem, exi_job *job)
+exi_status exi_diffuse_source(const exi_tracer *tracer, const exi_pieces *pieces, uint32_t rows,
+                              double points, bool with_sky, exi_job *job, exi_terms *terms)
 {
-    const uint32_t rows = problem->info.rows = problem->mesh.rows;
-    problem->info.fronts = problem->mesh.fronts;
-    problem->weights = exi_alloc(rows, sizeof(double));
-    problem->p = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
-    problem->e = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
-    problem->emitted = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
-    problem->direct = exi_alloc(rows, EXI_CHANNELS * sizeof(double));
-    if (!problem->weights || !problem->p || !problem->e || !problem->emitted || !problem->direct)
+    if (!exi_terms_create(rows, terms))
         return exi_fail_memory(job->error);
-    const double points = problem->effort.rays / RAYS_A_POINT / rows;
-    lighting l = {.problem = problem,
-                  .points = (uint32_t)fmin(fmax(points, LEAST_POINTS), MOST_POINTS),
-                  .sample_sky = problem->scene->sky_image || problem->options.matrix_free,
+    memcpy(terms->areas, pieces->area, rows * sizeof *terms->areas);
+    lighting l = {tracer,
+                  pieces,
+                  terms,
+                  .points = (uint32_t)fmin(fmax(points / rows, LEAST_POINTS), MOST_POINTS),
+                  .sample_sky = with_sky,
                   .job = job};
-    exi_status status =
-        exi_pieces_cut(problem->scene, &problem->mesh.patches, job, &problem->pieces);
-    if (status == EXI_OK) {
-        memcpy(problem->weights, problem->pieces.area, rows * sizeof(double));
-        status = find_lamps(&l);
-    }
+    exi_status status = find_lamps(&l);
     if (status == EXI_OK)
         status = exi_parallel(job, rows, rows / 512 + 1, light_patches, &l);
-    if (status == EXI_OK)
-        exi_problem_update_source(problem);
     exi_lights_free(&l.lights);
     free(l.lamps);
     return status;

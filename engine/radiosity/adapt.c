@@ -5,9 +5,10 @@
  * trial, solves roughly, and sees how much the radiosity varies among each patch's parts. Only
  * where it varies most is the patch really split. Surface far from lights, corners and shadows
  * stays in its clusters. */
-#include "engine/laboratory/problem.h"
+#include "engine/radiosity/adapt.h"
 
 #include "base/memory.h"
+#include "engine/radiosity/equations.h"
 
 enum {
     ROUNDS = 4,
@@ -23,53 +24,53 @@ static const double first_share = 0.125;
 
 static const exi_solve_limits trial_limits = {1e-3, 20000};
 
+typedef struct adapting {
+    const exi_tracer *tracer;
+    exi_job *job;
+    exi_system_mesh *mesh;
+    exi_diffuse_settings trial;
+} adapting;
+
 /* Each coarse row's squared error: its parts' areas times their squared distances from its mean. */
-static void sum_errors(const exi_problem *trial, const double *x, double *errors)
+static void sum_errors(const exi_equations *trial, const double *x, double *errors)
 {
     const uint32_t *parent = trial->mesh.patches.parent;
-    for (size_t first = 0, end; first < trial->info.rows; first = end) {
-        for (end = first; end < trial->info.rows && parent[end] == parent[first];)
+    for (size_t first = 0, end; first < trial->terms.rows; first = end) {
+        for (end = first; end < trial->terms.rows && parent[end] == parent[first];)
             end++;
         for (size_t c = 0; c < EXI_CHANNELS; c++) {
             double area = 0, sum = 0, squares = 0;
             for (size_t i = first; i < end; i++) {
                 const double value = x[EXI_CHANNELS * i + c];
-                area += trial->weights[i];
-                sum += trial->weights[i] * value;
-                squares += trial->weights[i] * value * value;
+                area += trial->terms.areas[i];
+                sum += trial->terms.areas[i] * value;
+                squares += trial->terms.areas[i] * value * value;
             }
             errors[parent[first]] += area > 0 ? fmax(squares - sum * sum / area, 0) : 0;
         }
     }
 }
 
-static exi_status estimate_errors(const exi_problem *problem, uint32_t *parts, exi_job *job,
-                                  double *errors)
+static exi_status estimate_errors(const adapting *a, uint32_t *parts, double *errors)
 {
-    exi_problem trial = {
-        .options = {.reflectance = problem->options.reflectance},
-        .scene = problem->scene,
-        .tracer = problem->tracer,
-        .effort = {.least_rays = TRIAL_RAYS, .bright_patches = TRIAL_BRIGHT_PATCHES}};
-    for (uint32_t i = 0; i < problem->mesh.rows; i++)
+    exi_job *job = a->job;
+    exi_equations trial = {0};
+    for (uint32_t i = 0; i < a->mesh->rows; i++)
         parts[i] = TRIAL_PARTS;
-    exi_status status =
-        exi_system_mesh_split(problem->tracer, &problem->mesh, parts, false, job, &trial.mesh);
+    exi_status status = exi_system_mesh_split(a->tracer, a->mesh, parts, false, job, &trial.mesh);
     if (status == EXI_OK)
-        status = exi_problem_light(&trial, job);
-    if (status == EXI_OK)
-        status = exi_problem_find_factors(&trial, job);
-    double *x = exi_alloc(trial.info.rows, EXI_CHANNELS * sizeof *x);
+        status = exi_equations_on_mesh(a->tracer, &a->trial, false, job, &trial);
+    double *x = exi_alloc(trial.terms.rows, EXI_CHANNELS * sizeof *x);
     if (status == EXI_OK && !x)
         status = exi_fail_memory(job->error);
-    const exi_system system = exi_problem_system(&trial);
+    const exi_system system = exi_equations_system(&trial);
     exi_solve_outcome outcome;
     if (status == EXI_OK)
         status = exi_solver_run(exi_solver_find("cg"), &system, &trial_limits, job, x, &outcome);
     if (status == EXI_OK)
         sum_errors(&trial, x, errors);
     free(x);
-    exi_problem_clear(&trial);
+    exi_equations_free(&trial);
     return status;
 }
 
@@ -106,16 +107,17 @@ static void share_out(const exi_system_mesh *mesh, double *errors, double target
     buy_parts(errors, mesh->rows, high, parts);
 }
 
-static exi_status grow(exi_problem *problem, double target, exi_job *job)
+static exi_status grow(const adapting *a, double target)
 {
-    exi_system_mesh *mesh = &problem->mesh, finer = {0};
+    exi_job *job = a->job;
+    exi_system_mesh *mesh = a->mesh, finer = {0};
     uint32_t *parts = exi_alloc(mesh->patches.count, sizeof *parts);
     double *errors = exi_alloc_zero(mesh->rows, sizeof *errors);
-    exi_status status = parts && errors ? estimate_errors(problem, parts, job, errors)
-                                        : exi_fail_memory(job->error);
+    exi_status status =
+        parts && errors ? estimate_errors(a, parts, errors) : exi_fail_memory(job->error);
     if (status == EXI_OK) {
         share_out(mesh, errors, target, parts);
-        status = exi_system_mesh_split(problem->tracer, mesh, parts, true, job, &finer);
+        status = exi_system_mesh_split(a->tracer, mesh, parts, true, job, &finer);
     }
     exi_patches_free(&mesh->patches);
     *mesh = finer;
@@ -124,13 +126,20 @@ static exi_status grow(exi_problem *problem, double target, exi_job *job)
     return status;
 }
 
-exi_status exi_problem_adapt_mesh(exi_problem *problem, uint32_t target, exi_job *job)
+exi_status exi_system_mesh_adaptive(const exi_tracer *tracer, uint32_t target, double reflectance,
+                                    exi_job *job, exi_system_mesh *mesh)
 {
-    exi_status status = exi_system_mesh_uniform(
-        problem->tracer, (uint32_t)ceil(first_share * target), target, job, &problem->mesh);
-    for (int left = ROUNDS; status == EXI_OK && left > 0 && problem->mesh.rows < target; left--) {
-        const double rows = problem->mesh.rows;
-        status = grow(problem, rows * pow(target / rows, 1.0 / left), job);
+    const adapting a = {
+        tracer,
+        job,
+        mesh,
+        {.effort = {.least_rays = TRIAL_RAYS, .bright_patches = TRIAL_BRIGHT_PATCHES},
+         .reflectance = reflectance}};
+    exi_status status =
+        exi_system_mesh_uniform(tracer, (uint32_t)ceil(first_share * target), target, job, mesh);
+    for (int left = ROUNDS; status == EXI_OK && left > 0 && mesh->rows < target; left--) {
+        const double rows = mesh->rows;
+        status = grow(&a, rows * pow(target / rows, 1.0 / left));
     }
     return status;
 }
