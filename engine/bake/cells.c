@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "engine/light/direct.h"
+#include "engine/lightmap/texels/texels.h"
 #include "engine/material/bsdf.h"
 
 #include <float.h>
@@ -18,6 +19,10 @@ enum {
 
 /* The outer points lie this share of the way from the middle to the corners. */
 static const float SPREAD = 0.96f;
+
+/* Where a normal leans further than this from its facet, points rise to the smooth surface, as
+ * texels do. */
+static const float COARSE_COSINE = 0.995f;
 
 /* Light below this share of the cell's brightest counts as that much: a black shadow's edge shows
  * no more than a very dark one's. */
@@ -65,9 +70,11 @@ static void place_points(const trying *t, int index, batch *b)
         const exi_vec2 at = {middle.x + SPREAD * (to.x - middle.x),
                              middle.y + SPREAD * (to.y - middle.y)};
         const exi_vec3 normal = exi_scale(exi_scene_normal(t->scene, triangle, at), sign);
+        exi_vec3 position = exi_scene_point(t->scene, triangle, at);
+        if (exi_dot(normal, plane) < COARSE_COSINE)
+            position = exi_add(position, exi_bulge(t->scene, cell->side, at, position));
         exi_set_lane(&b->bundle.position, lane,
-                     exi_add_scaled(exi_scene_point(t->scene, triangle, at), plane,
-                                    t->scene->facets[triangle].offset));
+                     exi_add_scaled(position, plane, t->scene->facets[triangle].offset));
         exi_set_lane(&b->bundle.normal, lane, normal);
         exi_set_lane(&b->bundle.plane, lane, plane);
         b->bundle.live[lane] = index < b->count ? 1 : 0;

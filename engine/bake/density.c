@@ -29,7 +29,7 @@ static const float LANDING_SLACK = 3;
 /* Detail is the share of the light that a texel of one metre would get wrong. These two, for edges
  * and for smooth light, and the shares below, were fitted to the error on a game level, a garden
  * and a diorama.  */
-static const float EDGE_DETAIL = 3;
+static const float EDGE_DETAIL = 6;
 static const float SMOOTH_DETAIL = 0.08f;
 
 /* Mirrors and glass cast caustics: this is the blur of a texel that has nothing else in view. */
@@ -50,11 +50,14 @@ static const float INSIDE_OUT = 0.03f;
 static const float INHERITED = 0.25f;
 
 /* These shares of the texels are spread evenly, at most, over what can be seen and what cannot. */
-static const float EVEN_SHARE = 0.3f;
+static const float EVEN_SHARE = 0.25f;
 static const double HIDDEN_SHARE = 0.01;
 
 static const float HIDDEN_DENSITY = 0.1f;
 static const float MOST_DENSITY = 4;
+
+/* What has only sky in view and no shadow takes this much of an even share. */
+static const float OPEN_SKY = 0.1f;
 
 /* A mirror or glass shows next to nothing of its lightmap. */
 static const float LEAST_DIFFUSE = 0.01f;
@@ -252,7 +255,7 @@ static void share_out(field *f)
         if (cell->halves)
             continue;
         const detail d = detail_of(f, cell);
-        cell->exposure = d.exposure;
+        cell->exposure = d.exposure * (d.smooth + d.edges > 0 ? 1 : OPEN_SKY);
         cell->density = cbrtf(weight_of(cell, d));
         asked += (double)cell->area * cell->density * cell->density;
         seen += cell->area * cell->exposure;

@@ -101,10 +101,7 @@ static void offer_span(void *context, int32_t y, int32_t x0, int32_t x1)
     }
 }
 
-/* How far the smooth surface that the normals describe bulges above a point of the flat triangle
- * (Hanika, "Hacking the Shadow Terminator", 2021). Rays that start there are not shadowed by the
- * neighbouring facets. */
-static exi_vec3 bulge(const exi_scene *scene, uint32_t side, exi_vec2 at, exi_vec3 point)
+exi_vec3 exi_bulge(const exi_scene *scene, uint32_t side, exi_vec2 at, exi_vec3 point)
 {
     const uint32_t triangle = side / 2;
     const float weights[3] = {1 - at.x - at.y, at.x, at.y};
@@ -136,7 +133,7 @@ static void finish_texel(const exi_tracer *tracer, const exi_atlas *atlas, exi_t
     if (exi_dot(texel->normal, plane) > flat)
         return;
     /* The bulge must not carry the point through anything that lies above it. */
-    exi_vec3 lift = bulge(scene, face->side, at, point);
+    exi_vec3 lift = exi_bulge(scene, face->side, at, point);
     if (exi_length(lift) > facet->offset)
         texel->position = exi_add_scaled(
             texel->position, lift,

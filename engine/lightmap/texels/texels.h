@@ -44,6 +44,11 @@ exi_status exi_texels_place(const exi_tracer *tracer, const exi_atlas *atlas, ui
 
 void exi_texels_free(exi_texels *texels);
 
+/* How far the smooth surface that the normals describe bulges above a point of the flat triangle
+ * (Hanika, "Hacking the Shadow Terminator", 2021). Rays that start there are not shadowed by the
+ * neighbouring facets. */
+exi_vec3 exi_bulge(const exi_scene *scene, uint32_t side, exi_vec2 at, exi_vec3 point);
+
 /* These four are for a texel in use. */
 
 EXI_INLINE uint32_t exi_texel_side(const exi_texels *texels, size_t index)
