@@ -9,6 +9,7 @@
 
 static const char YARD[] = DATA_PATH("engines/yard.json"),
                   BALLS[] = DATA_PATH("engines/balls.json"),
+                  TILES[] = DATA_PATH("engines/tiles.gltf"),
                   CORNELL[] = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
                   EXAMPLE[] = EXI_SOURCE_DIR "/examples/web/main.js#",
                   SHOOT[] = EXI_SOURCE_DIR "/loaders/test/shoot.js";
@@ -49,12 +50,15 @@ static void prepare(desk *d)
     assert_int_equal(access("pages/lightmap_1.hdr", F_OK), 0);
     expect_exitance("bake", YARD, "-o", "packed", QUICKLY, "--resolution=128",
                     "--encoding=ktx2-bc6h", MESHOPT);
-    expect_exitance("render", YARD, "--from=pages", "-o", "yard.exr", "--size=128x128",
+    expect_exitance("render", YARD, "--from=pages", "-o", "yard.exr", "--size=256x256",
+                    "--threads=1");
+    expect_exitance("bake", TILES, "-o", "tiles", QUICKLY, "--resolution=64", "--keep-instances");
+    expect_exitance("render", TILES, "--from=tiles", "-o", "tiles.exr", "--size=256x256",
                     "--threads=1");
     expect_exitance("bake", BALLS, "-o", "balls", QUICKLY, SKY, "--resolution=64",
                     "--encoding=ktx2", "--reflection-size=32", "--probes=3");
-    expect_exitance("render", BALLS, "--mode=path", "--samples=16", SKY, "-o", "balls.exr",
-                    "--size=128x128", "--threads=1");
+    expect_exitance("render", BALLS, "--mode=path", "--samples=8", SKY, "-o", "balls.exr",
+                    "--size=256x256", "--threads=1");
 }
 
 static void assert_drew_ktx2(desk *d, const char *title)
@@ -68,16 +72,18 @@ static void assert_drew_ktx2(desk *d, const char *title)
 static void try_engine(desk *d, const char *engine, float gamma, const char *variant)
 {
     prepare(d);
-    char pages[4][96];
+    char pages[5][96];
     snprintf(pages[0], sizeof *pages, "%s#folder=pages&exposure=2", engine);
     snprintf(pages[1], sizeof *pages, "%s#folder=packed&exposure=2", engine);
     snprintf(pages[2], sizeof *pages, "%s#folder=balls&exposure=1&sky=sky.hdr", engine);
     snprintf(pages[3], sizeof *pages, "%s#folder=balls&exposure=1&sky=sky.hdr&%s", engine,
              variant ? variant : "");
-    expect_tool("node", SHOOT, "128", pages[0], "pages.png", pages[1], "packed.png", pages[2],
-                "balls.png", variant ? pages[3] : NULL, "variant.png");
+    snprintf(pages[4], sizeof *pages, "%s#folder=tiles&exposure=2", engine);
+    expect_tool("node", SHOOT, "256", pages[0], "pages.png", pages[1], "packed.png", pages[2],
+                "balls.png", pages[4], "tiles.png", variant ? pages[3] : NULL, "variant.png");
     const double off[] = {screenshot_difference("pages.png", "yard.exr", 2, gamma),
                           screenshot_difference("packed.png", "yard.exr", 2, gamma),
+                          screenshot_difference("tiles.png", "tiles.exr", 2, gamma),
                           screenshot_difference("balls.png", "balls.exr", 1, gamma),
                           variant ? screenshot_difference("variant.png", "balls.exr", 1, gamma)
                                   : 0};

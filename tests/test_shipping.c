@@ -13,7 +13,8 @@
 
 static const char CORNELL[] = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
                   GALLERY[] = EXI_SOURCE_DIR "/examples/scenes/gallery.gltf",
-                  DIM_ROOM[] = DATA_PATH("engines/dim_room.obj"), KTX2[] = EXI_SOURCE_DIR "/loaders/test/ktx2.js";
+                  DIM_ROOM[] = DATA_PATH("engines/dim_room.obj"),
+                  KTX2[] = EXI_SOURCE_DIR "/loaders/test/ktx2.js";
 
 enum {
     SIDE = 128
@@ -74,7 +75,7 @@ static mismatch compare(const exi_bake *bake, const exi_image *page, float inten
             for (int k = 0; i + k <= steps; k++) {
                 const exi_vec2 at = {(float)i / (float)steps, (float)k / (float)steps};
                 const exi_vec3 right = exi_baked_irradiance(bake, exi_side(t, false), at);
-                const exi_vec3 read = exi_baked_layer(bake, page, t, at);
+                const exi_vec3 read = exi_baked_layer(bake, page, exi_side(t, false), at);
                 if (exi_length(right) < 1e-4f)
                     continue;
                 const double share =
@@ -127,7 +128,7 @@ static void mipmaps_keep_charts_apart(void **state)
     exi_bake *bake = bake_file(d, CORNELL, 7);
     for (int i = 0; i < SIDE * SIDE; i++)
         ((exi_vec3 *)bake->pages->pixels)[i] = exi_v3(0x1p20f, 0, 0);
-    for (uint32_t t = 0; t < bake->scene->triangle_count; t++) {
+    for (uint32_t t = 0; t < bake->atlas.faces.count; t++) {
         exi_vec2 corners[3];
         exi_atlas_corners(&bake->atlas, t, corners);
         exi_vec3 color = exi_v3(0, ldexpf(1, (int)bake->atlas.chart[t] % 20), 1);
@@ -236,8 +237,8 @@ static void a_dim_room_beside_sunlit_ground_gets_an_hdr_page(void **state)
 {
     desk *d = *state;
     require(chdir(d->folder) == 0);
-    expect_exitance("bake", DIM_ROOM, "-o", "out", "--quality=draft",
-                    "--patches=200", "--resolution=64", "--sky=1,1,1", "--sun=1,2,0.2:30,30,30");
+    expect_exitance("bake", DIM_ROOM, "-o", "out", "--quality=draft", "--patches=200",
+                    "--resolution=64", "--sky=1,1,1", "--sun=1,2,0.2:30,30,30");
     const exi_document *document = desk_load(d, "out/scene.glb")->source;
     const json_t *texture = json_array_get(json_object_get(document->json, "textures"), 0);
     assert_int_equal(json_integer_value(

@@ -10,6 +10,7 @@
 
 static const char CORNELL[] = EXI_SOURCE_DIR "/bench/cases/cornell/scene.glb",
                   GALLERY[] = EXI_SOURCE_DIR "/examples/scenes/gallery.gltf",
+                  TILES[] = DATA_PATH("engines/tiles.gltf"),
                   VALIDATE[] = EXI_SOURCE_DIR "/tests/tools/validate.mjs",
                   SCREENSHOT[] = EXI_SOURCE_DIR "/tests/tools/screenshot.mjs",
                   IMPORT[] = EXI_SOURCE_DIR "/tests/tools/blender_import.py";
@@ -42,8 +43,9 @@ static void the_validator_finds_no_new_error(void **state)
     need_program(*state, "node");
     bake_samples(*state);
     bake_quickly("yard.gltf", "small", "16", MESHOPT);
-    expect_tool("node", VALIDATE, "yard.gltf", "small/scene.glb", "yard.gltf", "pages/scene.glb", "yard.gltf", "mixed/scene.glb",
-                "a.obj", "obj/scene.glb", GALLERY, "gallery/scene.glb");
+    expect_tool("node", VALIDATE, "yard.gltf", "small/scene.glb", "yard.gltf", "pages/scene.glb",
+                "yard.gltf", "mixed/scene.glb", "a.obj", "obj/scene.glb", GALLERY,
+                "gallery/scene.glb");
 }
 
 static void blender_imports_every_triangle(void **state)
@@ -73,6 +75,19 @@ static void chromium_shows_what_the_renderer_does(void **state)
     assert_near(screenshot_difference("plain.png", "truth.exr", 2, 0), 0, 0.03);
     assert_near(screenshot_difference("other.png", "truth.exr", 2, 0), 0, 0.03);
     assert_true(screenshot_difference("texels.png", "truth.exr", 2, 0) > 0.3);
+}
+
+static void the_viewer_shows_instances(void **state)
+{
+    need_packages("viewer");
+    need_program(*state, "node");
+    need_program(*state, "chromium");
+    bake_quickly(TILES, "out", "64", "--keep-instances");
+    expect_exitance("render", TILES, "--from=out", "-o", "truth.exr", "--size=128x128",
+                    "--threads=1");
+    expect_exitance("view", "out", "--no-open");
+    expect_tool("node", SCREENSHOT, "128", "128", "out/view.html#exposure=2&panel=0", "tiles.png");
+    assert_near(screenshot_difference("tiles.png", "truth.exr", 2, 0), 0, 0.03);
 }
 
 /* Replaces the error layer by this share of the lightmap. */
@@ -145,6 +160,7 @@ int main(void)
         desk_test(the_validator_finds_no_new_error),
         desk_test(blender_imports_every_triangle),
         desk_test(chromium_shows_what_the_renderer_does),
+        desk_test(the_viewer_shows_instances),
         desk_test(the_error_view_shows_noise_against_the_light),
         desk_test(the_page_keeps_names_as_text_and_goes_with_its_bake),
     };

@@ -99,7 +99,8 @@ def light_objects(objects: list[Any], folder: Path, report: dict[str, Any]) -> N
     pages = [bpy.data.images.load(str(folder / (files.get("exr") or files["hdr"])))
              for files in report["lightmaps"]]
     unit = math.pi if report["unit"] == "E/pi" else 1
-    for item in objects:
+    # Instances come first, while the materials that they copy are still unlit.
+    for item in sorted(objects, key=lambda each: "lightmap_scale_offset" not in each):
         rectangle = item.get("lightmap_scale_offset")
         for slot in item.material_slots:
             material = slot.material

@@ -80,6 +80,7 @@ def an_awkward_scene() -> None:
     """Centimetres, other kinds of lamp, a turned sky, an instance, and things that are hidden."""
     scene = set_up()
     scene.unit_settings.scale_length = 0.01
+    scene.exitance.options += " --keep-instances"
     objects, add = bpy.data.objects, room["add"]
     objects["Ceiling"].hide_render = objects["Sun"].hide_render = True
     objects["Green wall"].hide_viewport = True
@@ -90,6 +91,7 @@ def an_awkward_scene() -> None:
     sign = add("Sign", bpy.data.curves.new("Sign", "FONT"), (-1.5, 1.9, 1.5), (90, 0, 0)).data
     sign.body, sign.extrude, sign.resolution_u = "Hi", 0.05, 2
     sign.materials.append(bpy.data.materials["Red"])
+    add("Twin", objects["Table foot"].data, (-0.6, -1.2, 0))
     panel = objects["Panel"]
     panel.data.shape, panel.scale, panel.location.z = "ELLIPSE", (-2, 1, 1), 2
 
