@@ -10,6 +10,7 @@
 #include "engine/bake/hash.h"
 #include "engine/bake/mapping.h"
 #include "engine/bake/pages.h"
+#include "engine/bake/progress.h"
 #include "engine/bake/shut_lamps.h"
 #include "engine/probes/probes.h"
 
@@ -252,7 +253,9 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     b.bake->scene = scene;
     b.bake->options = ours;
     b.effort = choose_effort(b.bake);
-    exi_job_init(&b.job, ours.threads, ours.seed, &ours.monitor, error);
+    exi_bake_progress progress = {.bake = b.bake, .group_count = &b.group_count};
+    const exi_monitor monitor = exi_bake_monitor(&progress);
+    exi_job_init(&b.job, ours.threads, ours.seed, &monitor, error);
     if (ours.farm.ranks > 1)
         b.job.farm = ours.farm;
     b.job.checkpoints = ours.checkpoints;
@@ -260,6 +263,8 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
     if (ours.checkpoints || ours.farm.ranks > 1)
         b.job.hash = exi_hash_bake(for_render, scene, &ours);
     status = run(&b);
+    if (status == EXI_OK && ours.overall_progress)
+        ours.overall_progress(ours.monitor.user, 1);
     exi_groups_free(&b);
     exi_radiosity_free(&b.survey);
     exi_patch_system_free(&b.survey_system);

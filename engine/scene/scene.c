@@ -82,6 +82,8 @@ void exi_scene_free(exi_scene *scene)
     for (uint32_t i = 0; i < scene->profile_count; i++)
         exi_profile_free(scene->profiles[i]);
     free((void *)scene->profiles);
+    free(scene->edits.first_numbers);
+    free(scene->edits.colors);
     exi_sky_free(scene->sky_image);
     exi_box_tree_free(&scene->overlaps);
     void *arrays[] = {scene->name,   scene->positions, scene->normals,

@@ -64,6 +64,21 @@ typedef struct exi_object {
     exi_vec2 *lightmap_uvs; /* for each of its vertices, or NULL; in the allocation of `name` */
 } exi_object;
 
+enum {
+    EXI_EDITED_BASE_COLOR = 1,
+    EXI_EDITED_EMISSION = 2
+};
+
+/* What the calls of <exitance/edit.h> have changed; all zeros if nothing. */
+typedef struct exi_scene_edits {
+    bool lamps;
+    /* For the first `lamp_count` lamps, their numbers before any edit; EXI_NONE once changed. */
+    uint32_t *first_numbers, lamp_count;
+    uint8_t *colors; /* the flags above, for the first `material_count` materials */
+    uint32_t material_count;
+    size_t color_room;
+} exi_scene_edits;
+
 struct exi_scene {
     char *name;
     bool committed;
@@ -98,6 +113,7 @@ struct exi_scene {
     /* What a reader keeps so that a writer can preserve the rest of the file. */
     void *source;
     void (*free_source)(void *source);
+    exi_scene_edits edits;
 
     struct {
         double (*positions)[3]; /* world space; freed by the commit */

@@ -80,6 +80,10 @@ typedef struct exi_bake_options {
     /* Instances (see exi_mesh.shape) share one unwrap, and are not cut. Each has its own scale and
      * offset into a page, which costs some texels. Default false. */
     bool keep_instances;
+
+    /* Optional. Called with `monitor.user` whenever `monitor.progress` would be; `done` rises from
+     * 0 to 1 over the whole bake, roughly in step with the time. Return false to cancel. */
+    bool (*overall_progress)(void *user, double done);
 } exi_bake_options;
 
 typedef struct exi_bake_info {

@@ -4,6 +4,7 @@
 
 #include <exitance/bake.h>
 #include <exitance/common.h>
+#include <exitance/edit.h>
 #include <exitance/load.h>
 #include <exitance/measure.h>
 #include <exitance/render.h>

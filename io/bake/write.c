@@ -8,6 +8,7 @@
 #include "io/bake/reflections.h"
 #include "io/bake/replace.h"
 #include "io/gltf/write/compress.h"
+#include "io/gltf/write/edits.h"
 #include "io/gltf/write/export.h"
 #include "io/image/encode.h"
 #include "io/image/encode_png.h"
@@ -262,9 +263,14 @@ exi_status exi_write_bake(const exi_bake *bake, const char *folder,
                           const exi_write_options *options, json_t *amendments, exi_job *job)
 {
     bake_writer writer = {.bake = bake, .options = options, .document = bake->scene->source};
-    exi_document *exported = NULL;
+    exi_document *exported = NULL, edited = {0};
     exi_status status = EXI_OK;
-    if (!writer.document) {
+    if (writer.document) {
+        edited = *writer.document;
+        edited.json = exi_follow_edits(bake->scene);
+        writer.document = &edited;
+        status = edited.json ? EXI_OK : exi_fail_memory(job->error);
+    } else {
         status = exi_document_export(bake->scene, &exported, job->error);
         writer.document = exported;
     }
@@ -288,6 +294,7 @@ exi_status exi_write_bake(const exi_bake *bake, const char *folder,
     exi_image_free(&writer.preview);
     exi_baked_free(&writer.glb);
     exi_document_free(exported);
+    json_decref(edited.json);
     return status;
 }
 

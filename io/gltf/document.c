@@ -41,6 +41,7 @@ void exi_document_free(exi_document *document)
     free(document->faces);
     free(document->sky.path);
     free(document->placements);
+    free(document->lamp_nodes);
     free(document->path);
     free(document);
 }

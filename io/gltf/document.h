@@ -75,6 +75,8 @@ typedef struct exi_document {
     uint32_t *faces; /* each triangle's polygon in scene order; NULL if the format has none */
     exi_placement *placements; /* one an object; those of a node are together, and ascend */
     size_t placement_room;
+    uint32_t *lamp_nodes, lamp_count; /* for each lamp that the scene got from it */
+    float lamp_scale, emission_scale; /* by which the scene's lights were multiplied */
     /* These nodes were made from EXT_mesh_gpu_instancing. None, in a scene file. */
     uint32_t first_instance_node, instance_node_count;
     exi_document_sky sky;

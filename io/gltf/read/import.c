@@ -222,6 +222,8 @@ static void add_nodes(importer *in)
             add_mesh(in, node, world);
         if (!own->excluded && own->lod_level == 0)
             exi_import_lamp(node, world, own->group, in->options->lamp_scale, in->job, in->scene);
+        if (in->scene->lamp_count > in->document->lamp_count)
+            in->document->lamp_nodes[in->document->lamp_count++] = node.index;
         exi_import_camera(node, world, in->job, in->scene);
     }
 }
@@ -237,7 +239,10 @@ exi_status exi_document_import(exi_document *document, const exi_load_options *o
                    .last_copy = {.of = EXI_NONE, .group = ""}};
     in.uv_sets = exi_alloc(exi_reader_count(&in.reader, "materials"), sizeof *in.uv_sets);
     in.settings = exi_alloc_zero(exi_reader_count(&in.reader, "nodes"), sizeof *in.settings);
-    if (!in.uv_sets || !in.settings) {
+    document->lamp_nodes = exi_alloc(exi_reader_count(&in.reader, "nodes"), sizeof(uint32_t));
+    document->lamp_scale = options->lamp_scale;
+    document->emission_scale = options->emission_scale;
+    if (!in.uv_sets || !in.settings || !document->lamp_nodes) {
         exi_reader_fail_memory(&in.reader);
     } else if (exi_tree_walk(&in.reader, &in.tree) &&
                exi_read_settings(&in.reader, &in.tree, options, job, in.settings)) {

@@ -50,8 +50,11 @@ json_t *exi_compose_node(exi_builder *builder, const char *name)
 {
     json_t *node = name && name[0] ? json_pack("{so}", "name", exi_json_text(name)) : json_object();
     uint32_t index = exi_builder_append(builder, builder->json, "nodes", node);
-    exi_builder_append(builder, json_array_get(json_object_get(builder->json, "scenes"), 0),
-                       "nodes", json_integer(index));
+    json_t *scene =
+        json_array_get(json_object_get(builder->json, "scenes"),
+                       (size_t)json_integer_value(json_object_get(builder->json, "scene")));
+    if (scene)
+        exi_builder_append(builder, scene, "nodes", json_integer(index));
     return builder->failed ? NULL : node;
 }
 
