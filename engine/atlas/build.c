@@ -293,7 +293,7 @@ static exi_status write_atlas(build *b, exi_atlas *atlas)
         return exi_fail_memory(b->job->error);
     for (uint32_t t = 0; t < count; t++)
         atlas->chart[t] = atlas->page[t] = EXI_NONE;
-    for (uint32_t i = 0; i < ordinary; i++)
+    for (uint32_t i = 0; i < b->charts.count && i < ordinary; i++)
         write_chart(b, i, atlas);
     for (uint32_t i = ordinary; i < b->charts.count; i++)
         exi_place_square(squares, i - ordinary, &b->packing.places[i], atlas);

@@ -314,8 +314,9 @@ static bool try_cells(void *context, exi_range range)
         batch b = {.seed = exi_subseed(0, t->list[next]),
                    .tracer = exi_tracer_for_level(t->trial->tracer, level),
                    .bundle.level = level};
-        while (b.count < CELLS_A_BUNDLE && next < range.end && level_of(t, next) == level)
+        do
             b.cells[b.count++] = &t->cells[t->list[next++]];
+        while (b.count < CELLS_A_BUNDLE && next < range.end && level_of(t, next) == level);
         try_batch(t, &b);
         rays += b.rays;
     }

@@ -207,7 +207,7 @@ static bool plant(field *f)
         if (!split_to_width(f, f->roots[side], sqrtf(2 * CELL_TEXELS) * f->texel))
             return false;
     }
-    return split_under_lamps(f);
+    return !f->cells || split_under_lamps(f);
 }
 
 typedef struct detail {
