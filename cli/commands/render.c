@@ -11,6 +11,14 @@
 
 static const double DEGREE = 3.14159265358979323846 / 180;
 
+static bool is_bake_solver(const char *name)
+{
+    uint32_t index = 0;
+    while (exi_bake_solver_name(index) && strcmp(exi_bake_solver_name(index), name) != 0)
+        index++;
+    return exi_bake_solver_name(index) != NULL;
+}
+
 /* A flag that would do nothing is a mistake worth hearing of. */
 static bool check_flags(const cli_render_settings *s)
 {
@@ -26,6 +34,12 @@ static bool check_flags(const cli_render_settings *s)
              (s->from || !(multipass || patches)),
          "--resolution, --patches, --form-factors and --solver need --mode multipass or radiosity, "
          "without --from"},
+        {(r->bounces >= 0 || r->max_iterations || r->adaptive) && !patches,
+         "--bounces, --max-iterations and --adaptive need --mode radiosity"},
+        {r->bounces >= 0 && (s->bake.solver || r->max_iterations),
+         "--bounces takes no --solver or --max-iterations"},
+        {multipass && s->bake.solver && !is_bake_solver(s->bake.solver),
+         "that solver needs --mode radiosity; multipass takes those of bake"},
         {r->wireframe && !patches, "--wireframe needs --mode radiosity"},
         {r->shading != EXI_SHADING_PHONG && !patches && !raster,
          "--shading needs --mode raster or radiosity"},

@@ -244,6 +244,12 @@ static const cli_option accuracy_options[] = {
     {0},
 };
 
+static const char *solver_name(uint32_t index)
+{
+    return exi_study_solver_name(index + 1) ? exi_study_solver_name(index)
+                                            : NULL; /* the last is "all" */
+}
+
 static const cli_option first_pass_options[] = {
     {.name = "--resolution",
      .value = "N",
@@ -268,10 +274,10 @@ static const cli_option first_pass_options[] = {
      .choice = factors_name},
     {.name = "--solver",
      .value = "NAME",
-     .help = "Default: the first, which is the fastest",
+     .help = "Multipass takes those of bake. Default: gcr",
      .read = cli_read_name,
      .offset = FIELD(bake.solver),
-     .choice = exi_bake_solver_name},
+     .choice = solver_name},
     {0},
 };
 
@@ -285,6 +291,22 @@ static const cli_option classic_options[] = {
     {.name = "--wireframe",
      .help = "Radiosity: outline the patches",
      .offset = FIELD(render.wireframe)},
+    {.name = "--bounces",
+     .value = "N",
+     .help = "Radiosity: light that was reflected at most N times; 0 shows emission alone",
+     .read = cli_read_count,
+     .offset = FIELD(render.bounces),
+     .most = INT32_MAX},
+    {.name = "--max-iterations",
+     .value = "N",
+     .help = "Radiosity: show how far the solver has come after N iterations",
+     .read = cli_read_count,
+     .offset = FIELD(render.max_iterations),
+     .least = 1,
+     .most = 100000000},
+    {.name = "--adaptive",
+     .help = "Radiosity: the adaptive mesh of solve, with every surface opaque and diffuse",
+     .offset = FIELD(render.adaptive)},
     {.name = "--ambient",
      .value = "R,G,B",
      .help =

@@ -6,6 +6,7 @@
 #include "engine/render/film.h"
 #include "engine/render/frame.h"
 #include "engine/render/light_paths.h"
+#include "engine/render/patch_light.h"
 #include "engine/render/rasterize.h"
 #include "engine/render/tone.h"
 
@@ -43,7 +44,8 @@ void exi_render_options_init(exi_render_options *options, size_t size)
                                          .shading = EXI_SHADING_PHONG,
                                          .ambient = {-1},
                                          .attenuation = {0, 0, 1},
-                                         .spot_exponent = -1};
+                                         .spot_exponent = -1,
+                                         .bounces = -1};
     exi_struct_write(options, size, &defaults, sizeof defaults);
 }
 
@@ -102,6 +104,13 @@ static exi_status run_first_pass(rendering *r)
     ours.solver = given.solver;
     ours.form_factors = given.form_factors;
     ours.resolution = given.resolution ? given.resolution : choose_resolution(&r->frame);
+    if (options->mode == EXI_MODE_RADIOSITY) {
+        const exi_patch_steps steps = {options->bounces, options->max_iterations,
+                                       options->adaptive};
+        const exi_status lit = exi_light_patches(r->frame.tracer, &ours, &steps, &r->job, &r->bake);
+        r->frame.bake = r->bake;
+        return lit;
+    }
     exi_status status = exi_bake_for_render(r->frame.scene, &ours, &r->bake, r->job.error);
     if (status == EXI_ERROR_LIMIT && !given.resolution) {
         ours.resolution = 0;
@@ -117,6 +126,11 @@ static exi_status check_bake(const exi_frame_setup *frame, exi_error *error)
     if (mode == EXI_MODE_MULTIPASS && !exi_bake_find_layer(frame->bake, EXI_LAYER_AMBIENT, 0))
         return exi_fail(error, EXI_ERROR_INPUT,
                         "the bake has no ambient layer, which multipass needs; bake all the light");
+    if (mode == EXI_MODE_RADIOSITY &&
+        (frame->options.bounces >= 0 || frame->options.max_iterations || frame->options.adaptive))
+        return exi_fail(error, EXI_ERROR_ARGUMENT,
+                        "a bake is solved already; render the scene itself for bounces, iterations "
+                        "or an adaptive mesh");
     if (mode == EXI_MODE_RADIOSITY && frame->bake->system.patches.count == 0)
         return exi_fail(error, EXI_ERROR_INPUT,
                         "a stored bake has no patches to show; render the scene itself");

@@ -84,6 +84,12 @@ typedef struct exi_render_options {
      * its two angles, as in the other modes. */
     float spot_exponent;
     bool no_shadows;
+
+    /* Radiosity, from a scene. There the solver of `bake` may be any that exi_study_solver_name
+     * gives but "all". */
+    uint32_t max_iterations; /* show the solver's state after this many. Default 0: its answer */
+    int32_t bounces;         /* light that was reflected at most this often. Default -1: all */
+    bool adaptive;           /* the adaptive mesh of <exitance/solve.h>, where all is diffuse */
 } exi_render_options;
 
 typedef struct exi_render_info {
