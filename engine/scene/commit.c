@@ -69,7 +69,8 @@ static void measure_all(exi_scene *scene)
         }
     }
     scene->extent = exi_distance(scene->low, scene->high);
-    for (exi_object *o = scene->objects; o < scene->objects + scene->object_count; o++) {
+    for (uint32_t i = 0; i < scene->object_count; i++) {
+        exi_object *o = &scene->objects[i];
         double area = 0;
         for (uint32_t t = o->first_triangle; t < o->first_triangle + o->triangle_count; t++) {
             area += scene->facets[t].area;
@@ -119,7 +120,8 @@ exi_status exi_scene_commit(exi_scene *scene, exi_error *error)
     exi_status status = give_default_material(scene, error);
     if (status != EXI_OK)
         return status;
-    if (!exi_scene_find_casters(scene) || !exi_scene_find_doubles(scene) || !exi_scene_find_overlaps(scene))
+    if (!exi_scene_find_casters(scene) || !exi_scene_find_doubles(scene) ||
+        !exi_scene_find_overlaps(scene))
         return exi_fail_memory(error);
     free(scene->building.positions);
     scene->building.positions = NULL;
