@@ -3,8 +3,8 @@
 #
 #     bench/solvers.sh ENCLOSURE_FOLDER OUTPUT_FOLDER
 #
-# ENCLOSURE_FOLDER holds enclosure.obj and View3D's radiosity.csv. The plot is
-# OUTPUT_FOLDER/sweep/convergence.svg.
+# ENCLOSURE_FOLDER holds enclosure.obj and View3D's radiosity.csv. The pictures are
+# sweep/convergence.svg and steps/steps.svg in OUTPUT_FOLDER.
 set -eu
 if [ $# -ne 2 ]; then
     echo "usage: bench/solvers.sh ENCLOSURE_FOLDER OUTPUT_FOLDER" >&2
@@ -59,6 +59,23 @@ for method in rays hemicube; do
             "$out/squares/view_factors.csv"
     done
 done
+
+echo "== Step by step"
+solve bench/cases/cornell/scene.glb -o "$out/steps" --patches 1000 --quality draft \
+    --solver jacobi,gauss-seidel,overshooting >/dev/null
+
+echo "== White hollows"
+awk 'BEGIN {
+    split("1 3 4 2  1 2 6 5  2 4 8 6  4 3 7 8  3 1 5 7  9 10 12 11", corner)
+    for (jar = 0; jar < 12; jar++) {
+        for (v = 0; v < 12; v++)
+            print "v", 2 * jar + v % 2, (v < 8 ? int(v / 4) : 1 + 0.05 / 1.5 ^ jar), int(v / 2) % 2
+        for (k = 1; k <= 24; k += 4)
+            print "f", corner[k] - 13, corner[k + 1] - 13, corner[k + 2] - 13, corner[k + 3] - 13
+    }
+}' >"$out/jars.obj"
+solve "$out/jars.obj" -o "$out/jars" --reflectance 1 --sky 1,1,1 --patches 1500 \
+    --solver jacobi,gauss-seidel,sor,chebyshev,cg,gcr
 
 echo "== The product with F"
 build/bench/bench_product "$enclosure" faces

@@ -142,6 +142,25 @@ static void faces_in_one_plane_count_once(void **state)
     }
 }
 
+/* Three boards lie in a pile on a floor, with gaps of 2 mm between them. */
+static void narrow_gaps_keep_their_row_sums(void **state)
+{
+    bench *b = *state;
+    const uint32_t grey = studio_grey(&b->s, 0.5f, 1);
+    studio_room(&b->s, grey, zero, exi_v3(1, 1, 1));
+    for (int i = 1; i <= 3; i++)
+        studio_box(&b->s, grey, exi_v3(0.02f * (float)i, 0.002f * (float)(2 * i - 1), 0.03f),
+                   exi_v3(0.9f + 0.02f * (float)i, 0.004f * (float)i, 0.95f));
+    b->options.patches = 60;
+    build(b);
+    const exi_sparse *f = &b->problem->equations.factors.f;
+    assert_true(b->problem->info.raw_row_sum_error < 0.05);
+    for (uint32_t i = 0; i < f->rows; i++) {
+        const size_t k = exi_sparse_seek(f, i, i);
+        assert_true(k == f->start[i + 1] || f->column[k] != i || f->value[k] < 0.02);
+    }
+}
+
 /* Whatever a white surface does not see of the sky, it sees of surfaces that are as bright. */
 static void white_things_under_a_sky_are_as_bright_as_it(void **state)
 {
@@ -499,6 +518,7 @@ int main(void)
         bench_test(blocked_squares_match_their_closed_form),
         bench_test(adjacent_squares_match_their_closed_form),
         bench_test(faces_in_one_plane_count_once),
+        bench_test(narrow_gaps_keep_their_row_sums),
         bench_test(white_things_under_a_sky_are_as_bright_as_it),
         bench_test(lamps_and_suns_enter_as_reflected_light),
         bench_test(every_solver_agrees_and_energy_balances),

@@ -9,7 +9,7 @@ enum {
     MOST_PRINTED_OBJECTS = 12
 };
 
-static const double NOTABLE_ROW_ERROR = 0.2;
+static const double NOTABLE_ROW_ERROR = 0.1;
 
 static void print_view_factors(const exi_problem *problem, uint32_t objects, const char *kind)
 {
@@ -56,11 +56,10 @@ void cli_print_problem(const char *name, const exi_problem *problem, bool has_fa
            info.reciprocity_error);
     printf("  Row sums      off by %.1e as sampled (%.1e by area), %.1e as used\n",
            info.raw_row_sum_error, info.mean_row_sum_error, info.row_sum_error);
-    if (info.raw_row_sum_error > NOTABLE_ROW_ERROR)
-        puts(of_bake ? "                A ray counts on each glossy or clear surface that it "
-                       "meets, so rows need not sum to 1"
-                     : "                The worst row is of a patch that touches or is buried in "
-                       "another surface");
+    if (of_bake && info.raw_row_sum_error > NOTABLE_ROW_ERROR)
+        puts("                Rays carry on through gloss, mirrors and glass, and count each time");
+    else if (info.raw_row_sum_error > NOTABLE_ROW_ERROR)
+        puts("                The worst row's exact and counted parts disagree: raise --quality");
     print_view_factors(problem, info.objects, info.by_material ? "materials" : "objects");
 }
 

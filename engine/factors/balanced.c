@@ -201,7 +201,7 @@ exi_status exi_factors_balanced(const exi_tracer *tracer, const exi_sources *s,
         /* What strayed onto hidden backs counts as an error in the sum. */
         exi_sparse_drop(&factors->f, s->rows);
         status = effort->method == EXI_FACTORS_RAYS
-                     ? exi_factors_take_pairs(tracer, s->pieces, &pairs, job, &factors->f, &exact)
+                     ? exi_factors_take_pairs(tracer, s->pieces, &pairs, job, factors, &exact)
                      : exi_sparse_assemble(s->rows, NULL, 0, &exact, job->error);
     }
     exi_job_span(job, 0.85, 1);

@@ -13,11 +13,11 @@ typedef struct exi_pair_settings {
     uint64_t seed;
 } exi_pair_settings;
 
-/* Takes those pairs out of `counted`, whose rows are the first patches, and gives their factors in
+/* Takes those pairs out of `sampled`, whose rows are the first patches, and gives their factors in
  * `exact`. These are reciprocal, and no row of them sums to more than 1. On failure `exact` is left
  * empty. */
 exi_status exi_factors_take_pairs(const exi_tracer *tracer, const exi_pieces *pieces,
                                   const exi_pair_settings *settings, exi_job *job,
-                                  exi_sparse *counted, exi_sparse *exact);
+                                  exi_factors *sampled, exi_sparse *exact);
 
 #endif
