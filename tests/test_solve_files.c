@@ -215,9 +215,10 @@ static double enclosure_error(const double *ours)
 static void enclosure_matches_view3d(void **state)
 {
     static double ours[ENCLOSURE_VALUES];
+    const char *const scene = DATA_PATH("enclosure/enclosure.obj");
     command_result r;
-    run_exitance(&r, "solve", DATA_PATH("enclosure/enclosure.obj"), "-o", in(*state, "out").text,
-                 "--patches", "faces", "--solver", "cg", "--no-reference", "--quality", "draft");
+    run_exitance(&r, "solve", scene, "-o", in(*state, "out").text, "--patches", "faces", "--solver",
+                 "cg", "--no-reference", "--quality", "draft");
     assert_holds(r.out, "1920 patches");
     assert_int_equal(read_radiosity(in(*state, "out/radiosity.csv").text, ours, ENCLOSURE_VALUES),
                      ENCLOSURE_VALUES);

@@ -117,8 +117,9 @@ exi_status exi_exchange_find(const exi_tracer *tracer, const exi_equations *q, b
             x->count = number_objects(scene, x, numbers);
         x->factors = exi_alloc_zero((size_t)x->count * x->count, sizeof(double));
     }
-    exi_status status = x->factors ? EXI_OK : exi_fail_memory(job->error);
-    if (x->factors && x->count > 0)
+    const bool ready = numbers && x->factors;
+    exi_status status = ready ? EXI_OK : exi_fail_memory(job->error);
+    if (ready && x->count > 0)
         status = q->mesh.by_object
                      ? sum_rows(&q->pieces, &q->factors.f, q->mesh.fronts, numbers, job, x)
                      : cast(tracer, numbers, rays, job, x);

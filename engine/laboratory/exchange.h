@@ -13,8 +13,8 @@ typedef struct exi_exchange {
 
 /* Sums the equations' own F, which must have no clusters, if no patch spans two objects. Otherwise
  * it casts about `rays`. Too many objects go by material. Free the result even after a failure. */
-exi_status exi_exchange_find(const exi_tracer *tracer, const exi_equations *equations,
-                             bool by_material, double rays, exi_job *job, exi_exchange *exchange);
+exi_status exi_exchange_find(const exi_tracer *tracer, const exi_equations *q, bool by_material,
+                             double rays, exi_job *job, exi_exchange *x);
 void exi_exchange_free(exi_exchange *exchange);
 
 /* An object's name, or its material's if it has none or that is asked for; never NULL. */

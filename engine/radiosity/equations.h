@@ -30,17 +30,16 @@ typedef struct exi_diffuse_settings {
 /* Completes equations that have only their mesh, taking every surface as opaque and diffuse. It
  * begins a stage of the job for each step if `staged`. */
 exi_status exi_equations_on_mesh(const exi_tracer *tracer, const exi_diffuse_settings *settings,
-                                 bool staged, exi_job *job, exi_equations *equations);
+                                 bool staged, exi_job *job, exi_equations *q);
 
 /* Moves the far part of a reciprocal F into clusters. */
-exi_status exi_equations_cluster(const exi_factor_effort *effort, exi_job *job,
-                                 exi_equations *equations);
+exi_status exi_equations_cluster(const exi_factor_effort *effort, exi_job *job, exi_equations *q);
 
-void exi_equations_free(exi_equations *equations);
+void exi_equations_free(exi_equations *q);
 
-exi_system exi_equations_system(const exi_equations *equations);
+exi_system exi_equations_system(const exi_equations *q);
 
 /* F x, which the caller frees; NULL if memory ran out. */
-double *exi_equations_gather(const exi_equations *equations, const double *x);
+double *exi_equations_gather(const exi_equations *q, const double *x);
 
 #endif
