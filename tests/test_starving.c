@@ -2,6 +2,7 @@
  * it and leak nothing. */
 #include "base/random.h"
 #include "engine/render/preview.h"
+#include "io/laboratory/pages.h"
 #include "tests/support/folders.h"
 
 #include <errno.h>
@@ -172,6 +173,23 @@ static exi_status keep_problem(desk *d, const exi_bake *bake)
 }
 
 /* A study goes on without a solver that runs out of memory, and says so in its result. */
+/* The pictures are slow, so they are drawn last, and not again for each allocation of the report.
+ */
+static exi_status write_study(desk *d, exi_study *study)
+{
+    exi_case *record = study->cases[0];
+    const exi_case pictured = *record;
+    for (uint32_t i = 0; i < record->info.results; i++)
+        record->trials[i].snapshots = NULL;
+    exi_status status = exi_study_write(study, studied, desk_path(d, "study"), NULL, &d->error);
+    *record = pictured;
+    exi_bytes png = {0};
+    if (status == EXI_OK)
+        status = exi_encode_strip(studied, record, &png, &d->error);
+    exi_bytes_free(&png);
+    return status;
+}
+
 static exi_status study_problem(desk *d, const exi_bake *bake)
 {
     (void)bake;
@@ -189,7 +207,7 @@ static exi_status study_problem(desk *d, const exi_bake *bake)
          status == EXI_OK && exi_study_get_result(study, 0, i, &result, sizeof result); i++)
         status = result.status;
     if (status == EXI_OK)
-        status = exi_study_write(study, studied, desk_path(d, "study"), NULL, &d->error);
+        status = write_study(d, study);
     exi_study_free(study);
     return status;
 }
