@@ -60,7 +60,7 @@ static exi_status write_down(const exi_scene *scene, const exi_radiosity *r, exi
     const uint32_t count = system->patches.count;
     q->reciprocal = exi_solver_needs_weights(settings->solver);
     exi_status status =
-        exi_radiosity_set_up(r, sky, q->reciprocal ? &q->factors : NULL, job, &q->terms);
+        exi_radiosity_set_up(scene, r, sky, q->reciprocal ? &q->factors : NULL, job, &q->terms);
     if (status != EXI_OK)
         return status;
     const bool faces = settings->patches == EXI_PATCHES_FACES;

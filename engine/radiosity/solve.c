@@ -53,7 +53,8 @@ static const exi_factors *factors_of(const solving *s, size_t row)
 static exi_vec3 sky_seen(const solving *s, size_t row)
 {
     const exi_factors *factors = factors_of(s, row);
-    return factors->sky ? exi_mul(s->sky, factors->sky[row]) : exi_scale(s->sky, factors->escape[row]);
+    return factors->sky ? exi_mul(s->sky, factors->sky[row])
+                        : exi_scale(s->sky, factors->escape[row]);
 }
 
 /* E = direct + relayed + pi (F L + sky) */
@@ -124,8 +125,8 @@ static bool set_up_rows(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_radiosity_set_up(const exi_radiosity *r, exi_vec3 sky, exi_factors *reciprocal,
-                                exi_job *job, exi_terms *terms)
+exi_status exi_radiosity_set_up(const exi_scene *scene, const exi_radiosity *r, exi_vec3 sky,
+                                exi_factors *reciprocal, exi_job *job, exi_terms *terms)
 {
     const uint32_t count = r->patches->count;
     if (!exi_terms_create(count, terms))
@@ -133,8 +134,9 @@ exi_status exi_radiosity_set_up(const exi_radiosity *r, exi_vec3 sky, exi_factor
     terms->worth = exi_alloc(count, sizeof *terms->worth);
     float *largest = exi_alloc(count, sizeof *largest);
     exi_status status = terms->worth && largest ? EXI_OK : exi_fail_memory(job->error);
-    for (size_t i = 0; largest && i < count; i++) {
-        terms->areas[i] = r->patches->area[i] * r->light[i].resting;
+    for (uint32_t i = 0; largest && i < count; i++) {
+        terms->areas[i] =
+            exi_patch_casts(scene, r->patches, i) ? r->patches->area[i] * r->light[i].resting : 0;
         largest[i] = exi_largest(r->light[i].albedo);
     }
     if (status == EXI_OK && reciprocal)
@@ -198,7 +200,7 @@ exi_status exi_radiosity_solve(const exi_scene *scene, exi_vec3 sky, const exi_s
         free(m);
         return exi_fail_memory(job->error);
     }
-    exi_status status = exi_radiosity_set_up(r, sky, reciprocal, job, &terms);
+    exi_status status = exi_radiosity_set_up(scene, r, sky, reciprocal, job, &terms);
     if (status == EXI_OK)
         status = run_solver(&s, solver, tolerance, job, m, &r->outcome);
     for (size_t i = 0; status == EXI_OK && i < count; i++)
