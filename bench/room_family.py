@@ -109,8 +109,9 @@ def png(side: int, color: Callable[[float, float], tuple[int, int, int]]) -> byt
 
     rows = b"".join(b"\0" + bytes(c for x in range(side) for c in color(x / side, y / side))
                     for y in range(side))
-    return (b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR" + struct.pack(">IIBBBBB", side, side, 8, 2, 0, 0, 0))
-            + chunk(b"IDAT" + zlib.compress(rows)) + chunk(b"IEND"))
+    header = struct.pack(">IIBBBBB", side, side, 8, 2, 0, 0, 0)
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))
 
 
 def window(room: Room) -> None:
@@ -181,7 +182,8 @@ def neon(room: Room) -> None:
     def sign(u: float, v: float) -> tuple[int, int, int]:
         if abs(math.hypot(u - 0.3, v - 0.5) - 0.17) < 0.004:
             return (255, 30, 90)
-        return (20, 200, 255) if u > 0.55 and abs(v - 0.5 - 0.1 * math.sin(30 * u)) < 0.005 else (0, 0, 0)
+        wave = u > 0.55 and abs(v - 0.5 - 0.1 * math.sin(30 * u)) < 0.005
+        return (20, 200, 255) if wave else (0, 0, 0)
 
     room.shell([], [])
     room.table()

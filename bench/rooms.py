@@ -3,7 +3,8 @@
 
 Usage: rooms.py EXITANCE FOLDER [ROOM ...]
 
-A ROOM is a name from room_family.py, or 'SCENE FLAG ...' for a file with the same floor. The traced
+A ROOM is a name from glb import Array
+from room_family.py, or 'SCENE FLAG ...' for a file with the same floor. The traced
 floor is kept in FOLDER. It exits with 1 if a room misses a limit.
 """
 
@@ -13,17 +14,16 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 import glb
 import score
+from glb import Array
 from room_family import FAMILY, Room
-
-Array = NDArray[np.float64]
 
 # Per cent: between seeds on average and at the 99th percentile, and of a 40 cm square's mean.
 LIMITS = (2, 8, 3)
 SQUARES, POINTS_A_SIDE = 10, 3
+SUNBEAM = 30
 
 
 def floor_points(side: int) -> Array:
@@ -76,6 +76,10 @@ def judge(exitance: str, name: str, scene: list[str], folder: Path) -> bool:
     apart = 200 * np.abs(first - second) / (first + second)
     truth, doubt = trace_floor(exitance, scene, folder)
     off = 100 * (by_square(read_bake(folder / "0", square_points())) / truth - 1)
+    # Nine points cannot give the mean of a square that the edge of a sunbeam crosses.
+    cells = first.reshape((SQUARES, 100 // SQUARES) * 2)
+    where = (square_points()[:: POINTS_A_SIDE**2, [2, 0]] * SQUARES / 4).astype(int)
+    off = off[(cells.max((1, 3)) < SUNBEAM * cells.min((1, 3)))[tuple(where.T)]]
     report = json.loads((folder / "0/report.json").read_text())
     figures = (apart.mean(), np.percentile(apart, 99), np.abs(off).max())
     print(f"| {name} | {figures[0]:.2f} | {figures[1]:.1f} | {figures[2]:.1f} | {off.mean():+.2f} |"

@@ -88,7 +88,8 @@ static exi_status light_group(exi_baking *b, const exi_group *group, const exi_p
     if (status == EXI_OK && (paths != EXI_LIGHT_DIRECT || exi_sum(group->lights->sky) > 0))
         status = exi_gather(page, &surroundings, &b->effort.gather, exi_subseed(seed, SEED_GATHER));
     if (status == EXI_OK && paths != EXI_LIGHT_DIRECT && radiosity->secondary_emitters.count > 0)
-        status = exi_add_direct(page, &radiosity->secondary_emitters, &b->effort.direct, true,
+        status = exi_add_direct(page, &radiosity->secondary_emitters, &b->effort.direct,
+                                exi_lights_only_coarse_grid(&b->effort.gather),
                                 exi_subseed(seed, SEED_SECONDARY));
     if (status == EXI_OK)
         status = add_to_layer(page, pixels_of(bake, EXI_LAYER_AMBIENT, 0, number));

@@ -10,7 +10,8 @@ enum {
     USUAL_COUNT = 300,
     /* Paths are stratified within a batch, and the batches' spread gives the standard error. */
     BATCH = 256,
-    FEWEST_BATCHES = 16,
+    FEWEST_TRIALS = 6,
+    FEWEST_BATCHES = 10,
     PLANNED_TEXELS = 1024 * 1024
 };
 
@@ -18,7 +19,10 @@ static const float TOLERANCES[] = {
     [EXI_QUALITY_DRAFT] = 0.03f, [EXI_QUALITY_STANDARD] = 0.01f, [EXI_QUALITY_HIGH] = 0.003f};
 
 /* A sensor gives up after as many paths as would do if each erred by this many times the mean. */
-static const double WORST_DEVIATION = 4;
+static const double WORST_DEVIATION = 6;
+
+/* The trials take this share of those. They tend to find too little noise, hence the margin. */
+static const double TRIAL_SHARE = 0.01, MARGIN = 1.5;
 
 /* The mean absolute value of a normal error, over its standard deviation. */
 static const double MEAN_DEVIATION = 0.7979;
@@ -138,14 +142,14 @@ static double sum_of(const double v[3])
     return v[0] + v[1] + v[2];
 }
 
-static void trace_sensor(measuring *m, uint32_t sensor)
+/* Replaces the reading with one from so many batches, numbered from `first`. */
+static void trace_batches(measuring *m, uint32_t sensor, uint32_t first, uint32_t batches)
 {
     exi_reading *reading = &m->result->readings[sensor];
-    const double tolerance = m->options.tolerance, most = pow(WORST_DEVIATION / tolerance, 2);
     double sums[3] = {0}, squares[3] = {0};
     uint64_t rays = 0;
-    for (uint32_t batches = 1;; batches++) {
-        const uint64_t seed = exi_subseed(exi_subseed(m->job.seed, sensor), batches);
+    for (uint32_t batch = first; batch < first + batches; batch++) {
+        const uint64_t seed = exi_subseed(exi_subseed(m->job.seed, sensor), batch);
         exi_vec3 mean = {0, 0, 0};
         for (uint32_t i = 0; i < BATCH; i++) {
             const exi_vec3 sample =
@@ -154,20 +158,32 @@ static void trace_sensor(measuring *m, uint32_t sensor)
             mean = isfinite(exi_sum(sample)) ? exi_add_scaled(mean, sample, 1.0f / BATCH) : mean;
         }
         for (int c = 0; c < 3; c++) {
-            const double value = exi_axis(mean, c), so_far = (sums[c] += value) / batches;
-            squares[c] += value * value;
-            reading->irradiance[c] = so_far;
-            reading->standard_error[c] =
-                sqrt(fmax(squares[c] / batches - so_far * so_far, 0) / fmax(batches - 1, 1));
+            sums[c] += exi_axis(mean, c);
+            squares[c] += (double)exi_axis(mean, c) * exi_axis(mean, c);
         }
-        reading->paths += BATCH;
-        /* It looks only now and then, or it would tend to stop on a lucky run. */
-        if (batches >= FEWEST_BATCHES && (batches & (batches - 1)) == 0 &&
-            (sum_of(reading->standard_error) <= tolerance * sum_of(reading->irradiance) ||
-             (double)reading->paths >= most))
-            break;
     }
+    for (int c = 0; c < 3; c++) {
+        const double mean = reading->irradiance[c] = sums[c] / batches;
+        reading->standard_error[c] =
+            sqrt(fmax(squares[c] / batches - mean * mean, 0) / (batches - 1));
+    }
+    reading->paths = (uint64_t)batches * BATCH;
     exi_job_count_rays(&m->job, rays);
+}
+
+/* Trial paths decide how many to take, and are thrown away. Stopping once the reading looks good
+ * would favour runs that had missed the rare bright paths, and so read low. */
+static void trace_sensor(measuring *m, uint32_t sensor)
+{
+    const exi_reading *reading = &m->result->readings[sensor];
+    const double tolerance = m->options.tolerance,
+                 most = pow(WORST_DEVIATION / tolerance, 2) / BATCH;
+    const uint32_t trials = (uint32_t)fmax(TRIAL_SHARE * most, FEWEST_TRIALS);
+    trace_batches(m, sensor, 0, trials);
+    const double level = sum_of(reading->irradiance);
+    const double excess = level > 0 ? sum_of(reading->standard_error) / (tolerance * level) : 1;
+    trace_batches(m, sensor, trials,
+                  (uint32_t)fmax(fmin(MARGIN * trials * excess * excess, most), FEWEST_BATCHES));
 }
 
 static bool take_readings(void *context, exi_range range)

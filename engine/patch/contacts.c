@@ -167,11 +167,14 @@ bool exi_splitter_cut_contacts(exi_splitter *work, size_t first, float size)
     return true;
 }
 
-static bool is_covered(exi_splitter *work, const exi_fragment *fragment, float size)
+/* What faces a back, or is one and faces anything, is most likely inside a solid. */
+static void look_up(exi_splitter *work, exi_fragment *fragment, float size)
 {
+    const exi_hit hit = exi_trace(work->tracer, above(work->scene, fragment, fragment->centre, 0),
+                                  exi_side_normal(work->scene, fragment->element.side), INFINITY);
     work->rays++;
-    return exi_occluded(work->tracer, above(work->scene, fragment, fragment->centre, 0),
-                        exi_side_normal(work->scene, fragment->element.side), COVER_HEIGHT * size);
+    fragment->covered = hit.t < COVER_HEIGHT * size;
+    fragment->buried = hit.side != EXI_NONE && (hit.side % 2 || fragment->element.side % 2);
 }
 
 static bool lie_open(exi_splitter *work, const exi_fragment *a, const exi_fragment *b)
@@ -192,8 +195,12 @@ static bool lie_open(exi_splitter *work, const exi_fragment *a, const exi_fragme
            !exi_occluded(work->tracer, to, exi_sub(top, to), 1);
 }
 
-static int larger_first(const void *a, const void *b)
+/* Those that are not buried, and then the larger. */
+static int greater_first(const void *a, const void *b)
 {
+    const int buried = ((const exi_fragment *)a)->buried - ((const exi_fragment *)b)->buried;
+    if (buried)
+        return buried;
     const exi_element *first = &((const exi_fragment *)a)->element;
     const exi_element *second = &((const exi_fragment *)b)->element;
     if (first->area != second->area)
@@ -212,8 +219,8 @@ static uint32_t nearest_group(const exi_fragment *fragment, const exi_fragment *
     return nearest;
 }
 
-/* The largest fragment that fits no group starts one. When no more may start, the last takes what
- * is left, which is mostly hidden. Returns the number of groups. */
+/* The first fragment that fits no group starts one. The last group is kept for what is buried, so
+ * that a small lit face is never lost among the insides of walls. Returns the number of groups. */
 static uint32_t assign_groups(exi_splitter *work, exi_fragment *fragments, size_t count,
                               uint32_t most)
 {
@@ -222,19 +229,25 @@ static uint32_t assign_groups(exi_splitter *work, exi_fragment *fragments, size_
     float area = 0;
     for (size_t i = 0; i < count; i++)
         area += fragments[i].element.area;
-    for (size_t i = 0; i < count; i++) {
-        exi_fragment *fragment = &fragments[i];
-        if (groups > 0 && fragment->element.area < NEGLIGIBLE_AREA * area) {
-            fragment->group = nearest_group(fragment, seeds, groups);
+    for (exi_fragment *f = fragments; f < fragments + count; f++) {
+        f->covered = f->buried = false;
+        if (count > 1 && most > 1 && f->element.area >= NEGLIGIBLE_AREA * area)
+            look_up(work, f, sqrtf(area));
+    }
+    qsort(fragments, count, sizeof *fragments, greater_first);
+    for (exi_fragment *f = fragments; f < fragments + count; f++) {
+        if (groups > 0 && (most == 1 || f->element.area < NEGLIGIBLE_AREA * area)) {
+            f->group = nearest_group(f, seeds, groups);
             continue;
         }
-        fragment->covered = count > 1 && most > 1 && is_covered(work, fragment, sqrtf(area));
         uint32_t group = 0;
-        while (group < groups && group + 1 < most && !lie_open(work, fragment, seeds[group]))
+        while (group < groups && group + 1 < most && !lie_open(work, f, seeds[group]))
             group++;
+        if (group > 0 && group + 1 == most && !f->buried)
+            group = nearest_group(f, seeds, groups);
         if (group == groups)
-            seeds[groups++] = fragment;
-        fragment->group = group;
+            seeds[groups++] = f;
+        f->group = group;
     }
     return groups;
 }
@@ -246,7 +259,6 @@ bool exi_splitter_group(exi_splitter *work, size_t first, uint32_t most)
     if (!exi_reserve(&work->elements, &work->element_room, work->element_count + count,
                      sizeof *work->elements))
         return false;
-    qsort(fragments, count, sizeof *fragments, larger_first);
     uint32_t groups =
         assign_groups(work, fragments, count, most < MOST_GROUPS ? most : MOST_GROUPS);
     for (uint32_t group = 0; group < groups; group++, work->patch_count++) {

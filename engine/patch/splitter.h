@@ -10,7 +10,7 @@ typedef struct exi_fragment {
     exi_vec3 centre, low, high;
     /* Scratch for exi_splitter_group. */
     uint32_t group;
-    bool covered;
+    bool covered, buried;
 } exi_fragment;
 
 typedef struct exi_splitter {

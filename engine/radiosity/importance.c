@@ -113,7 +113,10 @@ void exi_share_out_parts(const exi_patch_demand *demand, uint32_t count, uint32_
     double owed = 0.5; /* the remainders are carried on */
     for (uint32_t i = 0; i < count; i++) {
         owed += demand[i].parts * spare;
-        parts[i] = 1 + (uint32_t)owed;
+        parts[i] = 1 + (uint32_t)fmax(owed, 0);
+        /* Only a split parts what is seen of a patch from what is hidden in it. */
+        if (parts[i] == 1 && spare > count && demand[i].rays * (float)count > 1)
+            parts[i] = 2;
         owed -= parts[i] - 1;
     }
 }

@@ -49,34 +49,37 @@ static bool blend(void *context, exi_range range)
     const denoising *d = context;
     for (size_t i = range.begin; i < range.end; i++) {
         const float apart = d->evidence[i].x,
-                    by_chance = BY_CHANCE * exi_max(d->evidence[i].y, d->far_noise[i].y);
+                    by_chance =
+                        BY_CHANCE * exi_max(d->evidence[i].y, d->far_noise[i].y);
         if (apart > by_chance)
             d->wide[i] = exi_lerp(d->wide[i], d->narrow[i], 1 - by_chance / apart);
     }
     return true;
 }
 
-exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, exi_radii radius,
                        exi_job *job, exi_vec3 *images, size_t count)
 {
     const size_t texels = (size_t)resolution * resolution;
     denoising d = {images, exi_alloc(texels, sizeof *images),
                    exi_duplicate(images, texels, sizeof *images), exi_alloc(texels, sizeof *images),
-                   exi_alloc(texels, sizeof *d.radius)};
+                   exi_alloc(texels, 2 * sizeof *d.radius)};
     exi_status status =
         d.narrow && d.evidence && d.far_noise && d.radius ? EXI_OK : exi_fail_memory(job->error);
     for (size_t image = 0; status == EXI_OK && image < count; image++, d.wide += texels) {
         for (size_t i = 0; i < texels; i++) {
             d.narrow[i] = d.wide[i];
-            d.radius[i] = exi_min(radius[i], NARROW);
+            d.radius[i] = exi_min(radius.across[i], NARROW);
+            d.radius[texels + i] = exi_min(radius.down[i], NARROW);
         }
-        status = exi_filter(resolution, adjacency, d.radius, job, d.narrow);
+        status = exi_filter(resolution, adjacency, (exi_radii){d.radius, d.radius + texels}, job,
+                            d.narrow);
         if (status == EXI_OK)
             status = exi_filter_twice(resolution, adjacency, radius, job, d.wide);
         if (status == EXI_OK && image == 0)
             status = exi_parallel_quiet(job, texels, TEXELS_A_TASK, compare, &d);
         if (status == EXI_OK && image == 0)
-            status = exi_blur(resolution, adjacency, d.radius, job, d.evidence);
+            status = exi_blur(resolution, adjacency, exi_round(d.radius), job, d.evidence);
         if (status == EXI_OK && image == 0)
             status = exi_blur(resolution, adjacency, radius, job, d.far_noise);
         if (status == EXI_OK)

@@ -21,7 +21,7 @@ static const float TRESPASS = 1.5f;
 typedef struct filtering {
     size_t resolution, width; /* of the page, and of a plane with its margin */
     const uint8_t *adjacency;
-    const float *radius;
+    exi_radii radius;
     exi_vec3 *values;
     bool level;   /* take the mean instead of fitting a line */
     float *lines; /* the result of the first pass, between two lines of zeros */
@@ -118,7 +118,8 @@ static float *line_at(const filtering *f, size_t row)
 
 EXI_WIDE static void write_gates(const filtering *f, size_t row, uint8_t link, float *restrict line)
 {
-    const float *restrict radius = f->radius + row * f->resolution;
+    const float *restrict radius =
+        (link == EXI_ADJACENT_RIGHT ? f->radius.across : f->radius.down) + row * f->resolution;
     const uint8_t *restrict adjacency = f->adjacency + row * f->resolution;
     float *gate = line + GATE * f->width;
     for (size_t x = 0, resolution = f->resolution; x < resolution; x++)
@@ -181,15 +182,15 @@ static exi_status run_passes(filtering f, exi_job *job)
     return status;
 }
 
-exi_status exi_filter(uint32_t resolution, const uint8_t *adjacency, const float *radius,
-                      exi_job *job, exi_vec3 *values)
+exi_status exi_filter(uint32_t resolution, const uint8_t *adjacency, exi_radii radius, exi_job *job,
+                      exi_vec3 *values)
 {
     return run_passes(
         (filtering){resolution, .adjacency = adjacency, radius, values, .level = false}, job);
 }
 
-exi_status exi_blur(uint32_t resolution, const uint8_t *adjacency, const float *radius,
-                    exi_job *job, exi_vec3 *values)
+exi_status exi_blur(uint32_t resolution, const uint8_t *adjacency, exi_radii radius, exi_job *job,
+                    exi_vec3 *values)
 {
     return run_passes(
         (filtering){resolution, .adjacency = adjacency, radius, values, .level = true}, job);
@@ -216,7 +217,7 @@ static bool give_back(void *context, exi_range range)
     return true;
 }
 
-exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, exi_radii radius,
                             exi_job *job, exi_vec3 *values)
 {
     const size_t count = (size_t)resolution * resolution, grain = (size_t)ROWS_A_TASK * resolution;

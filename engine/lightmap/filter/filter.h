@@ -6,18 +6,27 @@
 
 #include "engine/lightmap/texels/texels.h"
 
-/* `radius` gives each texel the distance, in texels, at which its weights reach zero; at 1 or less
- * the texel is left alone. */
-exi_status exi_filter(uint32_t resolution, const uint8_t *adjacency, const float *radius,
-                      exi_job *job, exi_vec3 *values);
+/* For each texel, the distance in texels at which its weights reach zero, along its row and down
+ * its column. At 1 or less the texel is left alone. */
+typedef struct exi_radii {
+    const float *across, *down;
+} exi_radii;
+
+EXI_INLINE exi_radii exi_round(const float *radius)
+{
+    return (exi_radii){radius, radius};
+}
+
+exi_status exi_filter(uint32_t resolution, const uint8_t *adjacency, exi_radii radius, exi_job *job,
+                      exi_vec3 *values);
 
 /* The same, but it takes the mean. */
-exi_status exi_blur(uint32_t resolution, const uint8_t *adjacency, const float *radius,
-                    exi_job *job, exi_vec3 *values);
+exi_status exi_blur(uint32_t resolution, const uint8_t *adjacency, exi_radii radius, exi_job *job,
+                    exi_vec3 *values);
 
 /* exi_filter, after which what it took off is blurred and given back (Tukey's "twicing"). That
  * restores most of a peak's height, and changes no sign. */
-exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, const float *radius,
+exi_status exi_filter_twice(uint32_t resolution, const uint8_t *adjacency, exi_radii radius,
                             exi_job *job, exi_vec3 *values);
 
 /* For the same noise, it needs a radius this many times as large. */

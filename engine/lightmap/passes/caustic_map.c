@@ -150,13 +150,14 @@ static exi_status divide_by_area(const mapping *m)
     memcpy(m->pilot, m->tally, count * sizeof *m->pilot);
     for (size_t i = 0; i < count; i++)
         m->radius[i] = PILOT_RADIUS;
-    exi_status status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->pilot);
+    exi_status status =
+        exi_blur(resolution, adjacency, exi_round(m->radius), m->page->job, m->pilot);
     for (size_t i = 0; i < count; i++)
         m->radius[i] = m->tally[i].x < SLIVER * m->pilot[i].x ? POOL_RADIUS : 0;
     if (status == EXI_OK)
-        status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->flux);
+        status = exi_blur(resolution, adjacency, exi_round(m->radius), m->page->job, m->flux);
     if (status == EXI_OK)
-        status = exi_blur(resolution, adjacency, m->radius, m->page->job, m->tally);
+        status = exi_blur(resolution, adjacency, exi_round(m->radius), m->page->job, m->tally);
     for (size_t i = 0; i < count; i++) {
         const float missing = exi_max(least_area(m, i) - m->tally[i].x, 0);
         if (missing > 0 && m->page->texels->grid[i].triangle != EXI_NONE) {
@@ -175,11 +176,11 @@ static exi_status smooth(const mapping *m)
     const size_t count = (size_t)texels->resolution * texels->resolution;
     exi_job *job = m->page->job;
     exi_status status =
-        exi_filter_twice(texels->resolution, texels->adjacency, m->radius, job, m->flux);
+        exi_filter_twice(texels->resolution, texels->adjacency, exi_round(m->radius), job, m->flux);
     for (size_t i = 0; i < count; i++)
         m->radius[i] *= POLISH;
     return status == EXI_OK
-               ? exi_blur(texels->resolution, texels->adjacency, m->radius, job, m->flux)
+               ? exi_blur(texels->resolution, texels->adjacency, exi_round(m->radius), job, m->flux)
                : status;
 }
 

@@ -107,8 +107,8 @@ static exi_status filter_soft_light(lighting *l)
     exi_job *job = l->page->job;
     exi_status status = exi_parallel_quiet(job, l->count, TEXELS_A_TASK, start_filter, l);
     if (status == EXI_OK)
-        status = exi_filter_twice(l->texels->resolution, l->texels->adjacency, l->radius, job,
-                                  l->filtered);
+        status = exi_filter_twice(l->texels->resolution, l->texels->adjacency, exi_round(l->radius),
+                                  job, l->filtered);
     return status == EXI_OK ? exi_parallel_quiet(job, l->count, TEXELS_A_TASK, finish_filter, l)
                             : status;
 }

@@ -8,9 +8,9 @@ enum {
     GLANCES = 2
 };
 
-/* A place counts if it is this far on show, and as wide as this many of its texels. The gap behind
- * a cupboard is noisy too, and nobody minds. */
-static const float ON_SHOW = 0.5f, TEXELS_ACROSS = 8;
+/* A place counts if it is this far on show, this far enclosed by what is on show and lit, and as wide
+ * as this many of its texels. The gap behind a cupboard is noisy too, and nobody minds. */
+static const float ON_SHOW = 0.5f, ENCLOSED = 0.35f, TEXELS_ACROSS = 8;
 
 /* All that a region sees counts for this many times the region itself. */
 static const double OTHERS = 4;
@@ -50,8 +50,9 @@ exi_status exi_error_add_page(const exi_page *page, const exi_radiosity_plan *pl
             continue;
         sums[region].texels++;
         sums[region].error +=
-            exi_sum(layer[i]) /
-            (exi_sum(page->irradiance[i]) + EXI_ADAPTATION * plan->guidance.guides[region].around);
+            exi_min(exi_sum(layer[i]) / (exi_sum(page->irradiance[i]) +
+                                         EXI_ADAPTATION * plan->guidance.guides[region].around),
+                    1);
     }
     free(j.regions);
     return status;
@@ -97,7 +98,7 @@ bool exi_error_sum_up(const exi_scene *scene, const exi_radiosity_plan *plan,
     *noise = (exi_noise){texels > 0 ? error / texels : 0, 0, EXI_NONE};
     for (uint32_t i = 0; i < regions->count; i++) {
         const exi_place *place = &plan->guidance.guides[i].place;
-        if (pools[i].shown < ON_SHOW ||
+        if (pools[i].shown < ON_SHOW || places[i].shown < ENCLOSED * pow(1 + OTHERS, GLANCES) ||
             place->chord < TEXELS_ACROSS * sqrt(places[i].texel_area / places[i].shown) ||
             places[i].error <= noise->worst * places[i].shown)
             continue;

@@ -68,8 +68,8 @@ exi_status exi_find_occlusion(const exi_page *page, float distance, uint32_t str
     masking m = {page, open, distance, strata, .seed = seed};
     exi_status status = run(&m, occlude_tiles);
     if (status == EXI_OK)
-        status =
-            exi_filter(page->texels->resolution, page->texels->adjacency, radius, page->job, open);
+        status = exi_filter(page->texels->resolution, page->texels->adjacency, exi_round(radius),
+                            page->job, open);
     for (size_t i = 0; i < count; i++)
         open[i] = exi_min3(open[i], exi_v3(1, 1, 1));
     free(radius);

@@ -60,23 +60,20 @@ void exi_find_smooth_adjacency(const exi_texels *texels, const float *nearness, 
     }
 }
 
-/* The width of a texel at a coarse texel, and the square of how far the normal turns over it. */
-static exi_vec2 measure_coarse_texel(const piloting *p, size_t i)
+/* The square of how far the normal turns over a texel. */
+static float turn_at(const exi_texels *coarse, size_t i)
 {
-    const exi_texels *coarse = p->coarse;
-    exi_vec2 most = {0, 0};
+    float most = 0;
     for (int way = 0; way < 4; way++) {
         const size_t step = way % 2 ? coarse->resolution : 1, owner = way < 2 ? i : i - step;
         if (owner > i ||
             !(coarse->adjacency[owner] & (way % 2 ? EXI_ADJACENT_DOWN : EXI_ADJACENT_RIGHT)))
             continue;
-        const exi_texel *a = &coarse->grid[owner], *b = &coarse->grid[owner + step];
-        const exi_vec3 apart = exi_sub(a->position, b->position);
-        const exi_vec3 turn = exi_sub(a->normal, b->normal);
-        most = (exi_vec2){exi_max(most.x, exi_dot(apart, apart)),
-                          exi_max(most.y, exi_dot(turn, turn))};
+        const exi_vec3 turn =
+            exi_sub(coarse->grid[owner].normal, coarse->grid[owner + step].normal);
+        most = exi_max(most, exi_dot(turn, turn));
     }
-    return (exi_vec2){most.x > 0 ? sqrtf(most.x) / 2 : p->page->texel_size, most.y / 4};
+    return most / 4;
 }
 
 /* A few rays are a poor guide to the irradiance, and so is the patch, in another way. The direct
@@ -156,10 +153,9 @@ static void look_from(const piloting *p, size_t number)
     find_patches(p, number);
     exi_tile_bundle(p->coarse, tile, &bundle);
     for (int lane = 0; lane < EXI_LANES; lane++) {
-        const exi_vec2 size =
-            measure_coarse_texel(p, tile->texel[bundle.live[lane] > 0 ? lane : 0]);
-        sums.width[lane] = size.x;
-        turn[lane] = size.y;
+        const uint32_t texel = tile->texel[bundle.live[lane] > 0 ? lane : 0];
+        sums.width[lane] = exi_texel_width(p->page->texels, p->page->coarse->texel_of[texel]);
+        turn[lane] = turn_at(p->coarse, texel);
     }
     memset(so_far[0], 0, sizeof so_far[0]);
     exi_aim aims[MOST_AIMS];
@@ -226,9 +222,9 @@ static exi_status run(piloting *p)
                                             sizeof outputs / sizeof *outputs);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, p->coarse->resolution, ROWS_A_TASK, find_edges, p);
-    return status == EXI_OK
-               ? exi_blur(p->coarse->resolution, pilot->adjacency, p->radius, job, pilot->views)
-               : status;
+    return status == EXI_OK ? exi_blur(p->coarse->resolution, pilot->adjacency,
+                                       exi_round(p->radius), job, pilot->views)
+                            : status;
 }
 
 exi_status exi_pilot_run(const exi_page *page, const exi_surroundings *surroundings,
