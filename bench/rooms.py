@@ -46,7 +46,7 @@ def read_bake(folder: Path, points: Array) -> Array:
 
 
 def square_points() -> Array:
-    """Points in every fifth of the floor's squares: two in each row and column, the rim included."""
+    """Points in every fifth of the floor's squares: two in each row and each column."""
     grid = floor_points(SQUARES * POINTS_A_SIDE).reshape((SQUARES, POINTS_A_SIDE) * 2 + (6,))
     return np.concatenate([grid[row, :, column].reshape(-1, 6) for row in range(SQUARES)
                            for column in range(SQUARES) if (3 * row + column) % 5 == 0])

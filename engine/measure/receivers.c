@@ -11,9 +11,6 @@ static const float SNAP_METRES = 1.5e-3f, MOST_SNAP = 2e-3f;
 /* A surface faces a sensor's way if it is within about 45 degrees, as a shading normal may be. */
 static const float FACING = 0.7f;
 
-/* Open ground is plain, and can be any size. It counts for this share of enclosed surface. */
-static const float OPEN_GROUND = 0.01f;
-
 enum {
     ROUNDS = 8
 };
@@ -66,7 +63,7 @@ static double worth_of(const exi_guidance *guidance, uint32_t region)
     const exi_patch_guide *guide = &guidance->guides[region];
     const bool lit = guide->ambient + guide->contrast > 0 || guide->level > guide->around / 2;
     return lit ? guidance->regions->area[region] * guide->place.worth * guide->place.worth *
-                     (guide->place.enclosure + OPEN_GROUND)
+                     (guide->place.enclosure + EXI_OPEN_GROUND)
                : 0;
 }
 

@@ -13,6 +13,10 @@ typedef struct exi_place {
     float worth;
 } exi_place;
 
+/* Open ground is plain, and can be any size. In a mean it counts for this share of enclosed
+ * surface. */
+#define EXI_OPEN_GROUND 0.01f
+
 /* The caller frees `*places`, whatever the status. */
 exi_status exi_find_places(const exi_tracer *tracer, const exi_patches *patches, exi_job *job,
                            exi_place **places);

@@ -22,7 +22,8 @@ static const float BY_CHANCE = 0.22f;
 
 typedef struct denoising {
     exi_vec3 *wide, *narrow;
-    exi_vec3 *evidence; /* at first the raw light; then the squares of what differs, and of noise */
+    exi_vec3 *evidence; /* at first the raw light; then the squares of what differs and of noise,
+                         * as shares, and of the noise itself */
     exi_vec3
         *far_noise; /* the same over the wide filter, to which a speck beyond the narrow adds */
     float *radius;
@@ -35,9 +36,9 @@ static bool compare(void *context, exi_range range)
         /* As shares of the light, so that the dark side of an edge has its say. */
         const float narrow = exi_sum(d->narrow[i]), wide = exi_sum(d->wide[i]);
         const float scale = narrow + wide > 1e-30f ? 1 / (narrow + wide) : 0;
-        const float apart = (narrow - wide) * scale,
-                    noise = (exi_sum(d->evidence[i]) - narrow) * scale;
-        d->evidence[i] = exi_v3(apart * apart, noise * noise, 0);
+        const float taken = exi_sum(d->evidence[i]) - narrow;
+        const float apart = (narrow - wide) * scale, noise = taken * scale;
+        d->evidence[i] = exi_v3(apart * apart, noise * noise, taken * taken);
         d->far_noise[i] = d->evidence[i];
         d->radius[i] = COMPARED;
     }
@@ -49,8 +50,7 @@ static bool blend(void *context, exi_range range)
     const denoising *d = context;
     for (size_t i = range.begin; i < range.end; i++) {
         const float apart = d->evidence[i].x,
-                    by_chance =
-                        BY_CHANCE * exi_max(d->evidence[i].y, d->far_noise[i].y);
+                    by_chance = BY_CHANCE * exi_max(d->evidence[i].y, d->far_noise[i].y);
         if (apart > by_chance)
             d->wide[i] = exi_lerp(d->wide[i], d->narrow[i], 1 - by_chance / apart);
     }
@@ -58,7 +58,7 @@ static bool blend(void *context, exi_range range)
 }
 
 exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, exi_radii radius,
-                       exi_job *job, exi_vec3 *images, size_t count)
+                       exi_job *job, exi_vec3 *images, size_t count, float *variance)
 {
     const size_t texels = (size_t)resolution * resolution;
     denoising d = {images, exi_alloc(texels, sizeof *images),
@@ -85,6 +85,8 @@ exi_status exi_denoise(uint32_t resolution, const uint8_t *adjacency, exi_radii 
         if (status == EXI_OK)
             status = exi_parallel_quiet(job, texels, TEXELS_A_TASK, blend, &d);
     }
+    for (size_t i = 0; status == EXI_OK && i < texels; i++)
+        variance[i] = d.evidence[i].z;
     free(d.narrow);
     free(d.evidence);
     free(d.far_noise);

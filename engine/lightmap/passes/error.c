@@ -8,8 +8,8 @@ enum {
     GLANCES = 2
 };
 
-/* A place counts if it is this far on show, this far enclosed by what is on show and lit, and as wide
- * as this many of its texels. The gap behind a cupboard is noisy too, and nobody minds. */
+/* A place counts if it is this far on show, this far enclosed by what is on show and lit, and as
+ * wide as this many of its texels. The gap behind a cupboard is noisy too, and nobody minds. */
 static const float ON_SHOW = 0.5f, ENCLOSED = 0.35f, TEXELS_ACROSS = 8;
 
 /* All that a region sees counts for this many times the region itself. */
@@ -49,7 +49,10 @@ exi_status exi_error_add_page(const exi_page *page, const exi_radiosity_plan *pl
         if (region == EXI_NONE)
             continue;
         sums[region].texels++;
+        const float width = exi_texel_width(page->texels, i);
+        sums[region].area += width * width;
         sums[region].error +=
+            width * width *
             exi_min(exi_sum(layer[i]) / (exi_sum(page->irradiance[i]) +
                                          EXI_ADAPTATION * plan->guidance.guides[region].around),
                     1);
@@ -83,19 +86,20 @@ bool exi_error_sum_up(const exi_scene *scene, const exi_radiosity_plan *plan,
     pool *pools = exi_alloc_zero(regions->count, (GLANCES + 1) * sizeof *pools);
     if (!pools)
         return false;
-    double texels = 0, error = 0;
+    double area = 0, error = 0;
     for (uint32_t i = 0; i < regions->count; i++) {
         const double worth = plan->guidance.guides[i].place.worth;
-        texels += worth * sums[i].texels;
-        error += worth * sums[i].error;
+        const double weight = worth * (plan->guidance.guides[i].place.enclosure + EXI_OPEN_GROUND);
+        area += weight * sums[i].area;
+        error += weight * sums[i].error;
         if (sums[i].texels > 0)
-            pools[i] = (pool){worth, worth * sums[i].error / sums[i].texels,
+            pools[i] = (pool){worth, worth * sums[i].error / sums[i].area,
                               worth * regions->area[i] / sums[i].texels};
     }
     pool *places = pools;
     for (int round = 0; round < GLANCES; round++, places += regions->count)
         glance(&plan->factors.f, places, places + regions->count);
-    *noise = (exi_noise){texels > 0 ? error / texels : 0, 0, EXI_NONE};
+    *noise = (exi_noise){area > 0 ? error / area : 0, 0, EXI_NONE};
     for (uint32_t i = 0; i < regions->count; i++) {
         const exi_place *place = &plan->guidance.guides[i].place;
         if (pools[i].shown < ON_SHOW || places[i].shown < ENCLOSED * pow(1 + OTHERS, GLANCES) ||

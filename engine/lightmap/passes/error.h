@@ -8,11 +8,12 @@
 
 /* Sums over the lit texels of one region of a plan. */
 typedef struct exi_region_error {
-    double texels, error;
+    double texels, area;
+    double error; /* times area */
 } exi_region_error;
 
 typedef struct exi_noise {
-    double mean;     /* over the texels on show */
+    double mean;     /* over the surface on show */
     double worst;    /* the same mean, within the noisiest place */
     uint32_t object; /* one in that place, or EXI_NONE */
 } exi_noise;

@@ -23,6 +23,13 @@ enum {
  * of interleaved rays' noise than of random ones'. */
 static const float OVERSTATED = 0.7f;
 
+/* The same for noise that is measured between neighbours. Both were fitted to the difference
+ * between seeds in the rooms of bench/rooms.py. */
+static const float INTERLEAVED = 0.6f;
+
+/* The filter leaves more than this share of the noise of a texel that has hardly a neighbour. */
+static const float ALONE = 0.75f;
+
 /* Radiance beyond this many times a place's own comes from something small, and most likely far.
  * The surfaces near by do not shape that light, so it is filtered apart, widely even in a corner.
  * That is not worth doing for less than this share of the light on a page. */
@@ -88,8 +95,7 @@ static uint32_t cast(const gathering *g, const exi_tile *tile, float rays, exi_r
 {
     const exi_pilot *pilot = &g->pilot;
     /* A texel that needs few rays takes them through cells of four of the pilot's. */
-    const uint32_t fine = g->settings->pilot_strata,
-                   joined = fine > 2 && rays < FEW_RAYS ? 2 : 1;
+    const uint32_t fine = g->settings->pilot_strata, joined = fine > 2 && rays < FEW_RAYS ? 2 : 1;
     const uint32_t strata = fine / joined;
     exi_bundle bundle;
     exi_tile_bundle(g->texels, tile, &bundle);
@@ -151,8 +157,11 @@ static bool light_tiles(void *context, exi_range range)
             const size_t i = tile->texel[lane];
             g->nearness[i] = sums.nearness[lane];
             g->bright[i] = exi_lane(&sums.bright, lane);
-            g->variance[i] = variance_at(g, exi_coarse_texel_of(g->page->coarse, i), noise,
-                                         exi_sum(g->images[i]));
+            /* The filter measures the noise of a texel that has neighbours; the pilot guesses it.
+             */
+            const bool alone = exi_noise_left(&g->plan, g->texels, g->texels->adjacency, i) > ALONE;
+            g->variance[i] = variance_at(g, exi_coarse_texel_of(g->page->coarse, i),
+                                         alone ? noise : 0, exi_sum(g->images[i]));
         }
     }
     return true;
@@ -165,11 +174,25 @@ static bool find_edges(void *context, exi_range rows)
     return true;
 }
 
+/* Filters images, and adds the variance that is left in the first. `nearness` is no longer needed.
+ */
+static exi_status denoise(const gathering *g, exi_vec3 *images, size_t count)
+{
+    float *raw = g->nearness;
+    const exi_status status =
+        exi_denoise(g->texels->resolution, g->adjacency, (exi_radii){g->plan.across, g->plan.down},
+                    g->page->job, images, count, raw);
+    for (size_t i = 0; status == EXI_OK && i < g->count; i++) {
+        const float left =
+            raw[i] > 0 ? INTERLEAVED * exi_noise_left(&g->plan, g->texels, g->adjacency, i) : 0;
+        g->variance[i] += raw[i] * left * left;
+    }
+    return status;
+}
+
 static exi_status filter_images(const gathering *g)
 {
-    return exi_denoise(g->texels->resolution, g->adjacency,
-                       (exi_radii){g->plan.across, g->plan.down}, g->page->job, g->images,
-                       exi_image_count(g->page));
+    return denoise(g, g->images, exi_image_count(g->page));
 }
 
 static bool has_bright_light(const gathering *g)
@@ -187,8 +210,7 @@ static exi_status filter_in_two_parts(gathering *g)
     exi_status status = filter_images(g);
     exi_plan_far_radii(g->page, g->surroundings->radiosity, &g->pilot, &g->plan);
     if (status == EXI_OK)
-        status = exi_denoise(g->texels->resolution, g->adjacency,
-                             (exi_radii){g->plan.across, g->plan.down}, g->page->job, g->bright, 1);
+        status = denoise(g, g->bright, 1);
     for (size_t i = 0; i < g->count; i++)
         g->images[i] = exi_add(g->images[i], g->bright[i]);
     return status;
@@ -261,8 +283,7 @@ static exi_status gather_at_texels(gathering *g)
     g->images = exi_alloc_zero(g->count, exi_image_count(g->page) * sizeof *g->images);
     g->adjacency = exi_alloc(g->count, sizeof *g->adjacency);
     g->bright = exi_alloc_zero(g->count, sizeof *g->bright);
-    g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
-    exi_status status = g->images && g->bright && g->adjacency && g->nearness
+    exi_status status = g->images && g->bright && g->adjacency
                             ? light_texels(g)
                             : exi_fail_memory(g->page->job->error);
     if (status == EXI_OK)
@@ -270,7 +291,6 @@ static exi_status gather_at_texels(gathering *g)
     free(g->images);
     free(g->adjacency);
     free(g->bright);
-    free(g->nearness);
     return status;
 }
 
@@ -280,7 +300,8 @@ static exi_status gather(gathering *g)
     g->texels = sparse ? &g->page->coarse->texels : g->page->texels;
     g->count = (size_t)g->texels->resolution * g->texels->resolution;
     g->variance = exi_alloc_zero(g->count, sizeof *g->variance);
-    if (!g->variance)
+    g->nearness = exi_alloc_zero(g->count, sizeof *g->nearness);
+    if (!g->variance || !g->nearness)
         return exi_fail_memory(g->page->job->error);
     return sparse ? gather_on_coarse_grid(g) : gather_at_texels(g);
 }
@@ -299,5 +320,6 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
     exi_pilot_free(&g.pilot);
     exi_ray_plan_free(&g.plan);
     free(g.variance);
+    free(g.nearness);
     return status;
 }

@@ -94,10 +94,8 @@ static float size_up(const planning *p, const exi_footprint *steps, int lane, si
         width * height > 0 ? sqrtf(exi_clamp(width / height, 1 / MOST_STRETCH, MOST_STRETCH)) : 1;
     const float radius = radius_at(p, coarse_texel);
     p->plan->across[index] =
-        EXI_TWICE_WIDER *
-        exi_clamp(radius / stretch, LEAST_RADIUS, MOST_RADIUS);
-    p->plan->down[index] = EXI_TWICE_WIDER * exi_clamp(radius * stretch, LEAST_RADIUS,
-                                                       MOST_RADIUS);
+        EXI_TWICE_WIDER * exi_clamp(radius / stretch, LEAST_RADIUS, MOST_RADIUS);
+    p->plan->down[index] = EXI_TWICE_WIDER * exi_clamp(radius * stretch, LEAST_RADIUS, MOST_RADIUS);
     return (left + right) * (up + down) / 4;
 }
 
@@ -127,11 +125,13 @@ static exi_tile_plan plan_tile(const planning *p, const exi_tile *tile)
     const float worth = resting > 0 ? seen : SPECULAR_WORTH;
     const float excess = MARGIN * noise / live / p->settings->tolerance;
     const float size = whole / EXI_LANES / (p->page->texel_size * p->page->texel_size);
+    /* The pilot may have seen nothing, so only a texel that hardly counts takes fewer rays than it.
+     */
+    const float least = EXI_MOST_PILOT_CELLS * exi_min(FEWEST_RAYS * worth * size, 1);
     /* Short of rays, the mean error over the surface is least when they follow this root. */
-    return (exi_tile_plan){
-        exi_min(worth * powf(excess, 1 / EXI_CONVERGENCE), MOST_RAYS),
-        powf(worth * powf(size, BY_AREA) * excess, 1 / (1 + EXI_CONVERGENCE)),
-        noise / live};
+    return (exi_tile_plan){exi_clamp(worth * powf(excess, 1 / EXI_CONVERGENCE), least, MOST_RAYS),
+                           powf(worth * powf(size, BY_AREA) * excess, 1 / (1 + EXI_CONVERGENCE)),
+                           noise / live};
 }
 
 static bool plan_tiles(void *context, exi_range range)
@@ -155,8 +155,8 @@ static void keep_to_budget(const planning *p)
     for (size_t t = 0; t < pilot_tiles; t++)
         for (uint32_t k = 0; k < p->pilot->tiles[t].portals.count; k++)
             through_portals += p->pilot->tiles[t].portals.share[k] / (double)pilot_tiles;
-    const double budget = (double)p->settings->mean_rays * (double)count *
-                          (1 + PORTAL_ALLOWANCE * through_portals);
+    const double budget =
+        (double)p->settings->mean_rays * (double)count * (1 + PORTAL_ALLOWANCE * through_portals);
     float low = 1e-4f, high = 1e6f;
     for (int round = 0; round < 12; round++) {
         const float middle = sqrtf(low * high);
@@ -211,8 +211,7 @@ void exi_plan_far_radii(const exi_page *page, const exi_radiosity *radiosity,
         const float chord = exi_guide_of(radiosity, pilot->patch_of[coarse_texel])->place.chord;
         plan->across[i] = plan->down[i] =
             EXI_TWICE_WIDER *
-            exi_clamp(FAR_RADIUS * chord / pilot->views[coarse_texel].z, LEAST_RADIUS,
-                      MOST_RADIUS);
+            exi_clamp(FAR_RADIUS * chord / pilot->views[coarse_texel].z, LEAST_RADIUS, MOST_RADIUS);
     }
 }
 
