@@ -167,6 +167,16 @@ EXI_INLINE exi_vec2 exi_small_turn(float angle)
                       angle * (1 - a2 * (1.0f / 6 - a2 * (1.0f / 120 - a2 * (1.0f / 5040))))};
 }
 
+/* atan(t) / t for t squared in 0..1, good to 2e-8 (Abramowitz and Stegun, 4.4.49). */
+EXI_INLINE float exi_atan_ratio(float t2)
+{
+    float ratio = 0.0028662257f * t2 - 0.0161657367f;
+    ratio = (ratio * t2 + 0.0429096138f) * t2 - 0.0752896400f;
+    ratio = (ratio * t2 + 0.1065626393f) * t2 - 0.1420889944f;
+    ratio = (ratio * t2 + 0.1999355085f) * t2 - 0.3333314528f;
+    return ratio * t2 + 1;
+}
+
 /* Completes a right-handed frame round a unit normal (Duff et al., "Building an Orthonormal
  * Basis, Revisited", 2017). The frame jumps where normal.z changes sign; the jump is moved a
  * little off zero, where walls and floors lie. */

@@ -196,8 +196,9 @@ static void error_estimate_is_honest_and_can_be_targeted(void **state)
     const double noise = noise_between_seeds(&s), estimate = s.bake->info.error;
     assert_near(log2(estimate / noise), 0, 1);
     s.options.target_error = (float)estimate / 3;
-    assert_near(log2(noise_between_seeds(&s) / s.options.target_error), 0, 1);
-    assert_true(s.bake->info.error <= s.options.target_error);
+    const double refined = noise_between_seeds(&s);
+    assert_near(log2(s.bake->info.error / refined), 0, 1);
+    assert_true(s.bake->info.worst_error <= s.options.target_error);
     studio_close(&s);
 }
 

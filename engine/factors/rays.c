@@ -67,7 +67,7 @@ typedef struct row_batch {
 static void count_hits(const casting *c, row_batch *b, uint32_t p, const exi_packet_hits *hits,
                        uint32_t *found, exi_histogram *h)
 {
-    const uint8_t *lobes = exi_tracer_lobes(c->tracer);
+    const uint8_t *lobes = exi_tracer_solid_lobes(c->tracer);
     const uint64_t seed = exi_subseed(~b->seed, b->sent++);
     for (int i = 0; i < EXI_LANES; i++) {
         float weight = b->weights[p][i];

@@ -13,16 +13,6 @@ EXI_INLINE exi_vec3 exi_select(bool first, exi_vec3 a, exi_vec3 b)
     return exi_v3(first ? a.x : b.x, first ? a.y : b.y, first ? a.z : b.z);
 }
 
-/* atan(t) / t for t squared in 0..1, good to 2e-8 (Abramowitz and Stegun, 4.4.49). */
-EXI_INLINE float exi_atan_ratio(float t2)
-{
-    float ratio = 0.0028662257f * t2 - 0.0161657367f;
-    ratio = (ratio * t2 + 0.0429096138f) * t2 - 0.0752896400f;
-    ratio = (ratio * t2 + 0.1065626393f) * t2 - 0.1420889944f;
-    ratio = (ratio * t2 + 0.1999355085f) * t2 - 0.3333314528f;
-    return ratio * t2 + 1;
-}
-
 /* The angle between two unit vectors, times the cosine between their plane's normal and `normal`.
  */
 EXI_INLINE float exi_arc_term(exi_vec3 a, exi_vec3 b, exi_vec3 normal)

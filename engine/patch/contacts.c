@@ -4,6 +4,7 @@
 #include "engine/patch/contacts.h"
 
 #include "base/memory.h"
+#include "engine/scene/overlaps.h"
 
 enum {
     MOST_CUTS = 24, /* for one patch: a ring of small faces could ask for any number */
@@ -174,12 +175,17 @@ static void look_up(exi_splitter *work, exi_fragment *fragment, float size)
                                   exi_side_normal(work->scene, fragment->element.side), INFINITY);
     work->rays++;
     fragment->covered = hit.t < COVER_HEIGHT * size;
-    fragment->buried = hit.side != EXI_NONE && (hit.side % 2 || fragment->element.side % 2);
+    const uint32_t side = fragment->element.side;
+    fragment->hidden =
+        exi_side_may_be_hidden(work->scene, side) &&
+        exi_side_is_hidden(work->scene, side,
+                           exi_scene_locate(work->scene, side / 2, fragment->centre));
+    fragment->buried = fragment->hidden || (hit.side != EXI_NONE && (hit.side % 2 || side % 2));
 }
 
 static bool lie_open(exi_splitter *work, const exi_fragment *a, const exi_fragment *b)
 {
-    if (a->covered != b->covered)
+    if (a->covered != b->covered || a->hidden != b->hidden)
         return false;
     const exi_scene *scene = work->scene;
     exi_vec3 from = above(scene, a, a->centre, 0), to = above(scene, b, b->centre, 0);
@@ -230,7 +236,7 @@ static uint32_t assign_groups(exi_splitter *work, exi_fragment *fragments, size_
     for (size_t i = 0; i < count; i++)
         area += fragments[i].element.area;
     for (exi_fragment *f = fragments; f < fragments + count; f++) {
-        f->covered = f->buried = false;
+        f->covered = f->buried = f->hidden = false;
         if (count > 1 && most > 1 && f->element.area >= NEGLIGIBLE_AREA * area)
             look_up(work, f, sqrtf(area));
     }

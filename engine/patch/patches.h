@@ -61,8 +61,8 @@ exi_status exi_patches_from_casting_faces(const exi_scene *scene, exi_job *job,
 
 /* Makes each side one element of the patch that `patch_of` names, of `count`. With `casting_only`,
  * what light passes is left out. */
-exi_status exi_patches_from_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count, bool casting_only,
-                                  exi_job *job, exi_patches *patches);
+exi_status exi_patches_from_sides(const exi_scene *scene, const uint32_t *patch_of, uint32_t count,
+                                  bool casting_only, exi_job *job, exi_patches *patches);
 
 void exi_patches_free(exi_patches *patches);
 
@@ -92,11 +92,11 @@ enum {
     EXI_BATCH = 4 /* packets whose patches are found together, which is quicker than one by one */
 };
 
-/* Traces a packet, and starts to fetch what exi_patches_at_hits will read first. */
+/* Traces a packet past any holes, and starts to fetch what exi_patches_at_hits will read first. */
 EXI_INLINE void exi_trace_to_patches(const exi_tracer *tracer, const exi_patches *patches,
                                      const exi_packet *packet, exi_packet_hits *hits)
 {
-    exi_trace_packet(tracer, packet, hits);
+    exi_trace_past_holes(tracer, packet, hits);
     for (int i = 0; i < EXI_LANES; i++)
         __builtin_prefetch(&patches->nodes[hits->side[i] == EXI_NONE ? 0 : hits->side[i]]);
 }

@@ -10,7 +10,7 @@ typedef struct exi_fragment {
     exi_vec3 centre, low, high;
     /* Scratch for exi_splitter_group. */
     uint32_t group;
-    bool covered, buried;
+    bool covered, buried, hidden;
 } exi_fragment;
 
 typedef struct exi_splitter {

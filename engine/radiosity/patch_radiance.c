@@ -23,17 +23,31 @@ static exi_vec3 walk_and_sum(const exi_surroundings *s, exi_walk walk)
     return exi_add(sum, exi_mul(walk.weight, exi_lights_dome(s->lights, walk.direction)));
 }
 
-/* Carries on the rays that met more than a plain diffuse surface or an even sky. */
+static void add_dome(const exi_sky *sky, const exi_packet *packet, const exi_packet_hits *hits,
+                     exi_lanes3 *radiance)
+{
+    uint32_t escaped = 0, pixels[EXI_LANES];
+    for (int i = 0; i < EXI_LANES; i++)
+        escaped |= (hits->side[i] == EXI_NONE && packet->reach[i] > 0 ? 1u : 0u) << i;
+    if (escaped)
+        exi_sky_find_pixels(sky, packet->direction.x, packet->direction.y, packet->direction.z,
+                            EXI_LANES, pixels);
+    for (; escaped; escaped &= escaped - 1)
+        exi_set_lane(radiance, __builtin_ctz(escaped),
+                     exi_sky_dome_at(sky, pixels[__builtin_ctz(escaped)]));
+}
+
+/* Carries on the rays that met more than a plain diffuse surface or the sky. */
 static void follow_further(const exi_surroundings *s, const exi_packet *packet,
                            const exi_bundle *bundle, uint64_t seed, const exi_packet_hits *hits,
                            exi_lanes3 *radiance)
 {
-    const uint8_t *lobes = exi_tracer_lobes(s->tracer);
-    if (!lobes && !s->lights->sky_image && s->paths == EXI_LIGHT_ALL)
+    const uint8_t *lobes = exi_tracer_solid_lobes(s->tracer);
+    if (!lobes && s->paths == EXI_LIGHT_ALL)
         return;
     for (int i = 0; i < EXI_LANES; i++) {
         const uint32_t side = hits->side[i];
-        const bool plain = side == EXI_NONE ? !s->lights->sky_image : !lobes || !lobes[side / 2];
+        const bool plain = side == EXI_NONE || !lobes || !lobes[side / 2];
         if (packet->reach[i] == 0 || (plain && s->paths == EXI_LIGHT_ALL))
             continue;
         const exi_hit hit = {side, {hits->u[i], hits->v[i]}, hits->t[i]};
@@ -60,6 +74,8 @@ void exi_patch_radiance(const exi_surroundings *surroundings, const exi_packet *
     for (size_t p = 0; p < count; p++)
         for (int i = 0; i < EXI_LANES; i++)
             exi_set_lane(&radiance[p], i, of_patch[found[p][i]]);
+    for (size_t p = 0; s->lights->sky_image && p < count; p++)
+        add_dome(s->lights->sky_image, &packets[p], &hits[p], &radiance[p]);
     for (size_t p = 0; p < count; p++)
         follow_further(s, &packets[p], bundle, seed + p, &hits[p], &radiance[p]);
 }

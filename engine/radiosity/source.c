@@ -145,13 +145,16 @@ static bool read_surface(const exi_scene *scene, const exi_surface_point *points
     float translucent = 0;
     for (int i = 0; i < EXI_LANES; i++) {
         const exi_bsdf bsdf = exi_transport_bsdf(scene, points[i].side, points[i].at);
+        through[i] = exi_v3(0, 0, 0);
+        light->front += points[i].side % 2 ? 0 : share;
+        /* What another face hides is no more there than a hole is. */
+        if (exi_side_is_hidden(scene, points[i].side, points[i].at))
+            continue;
         light->albedo = exi_add_scaled(light->albedo, bsdf.diffuse, share);
         light->coverage += (1 - bsdf.hole) * share;
         const bool specular = exi_sum(exi_add(bsdf.diffuse, bsdf.diffuse_beyond)) == 0 &&
                               exi_sum(bsdf.gloss_grazing) + bsdf.glass + bsdf.pane > 0;
-        const bool hidden = exi_side_is_hidden(scene, points[i].side, points[i].at);
-        light->resting += specular || hidden ? 0 : (1 - bsdf.hole) * share;
-        light->front += points[i].side % 2 ? 0 : share;
+        light->resting += specular ? 0 : (1 - bsdf.hole) * share;
         translucent += exi_sum(through[i] = bsdf.diffuse_beyond);
     }
     const float scale = light->coverage > 0 ? 1 / light->coverage : 0;

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The ceiling, over the dome's own mean. */
@@ -85,13 +86,48 @@ void exi_sky_free(exi_sky *sky)
     free(sky);
 }
 
+/* atan2f in turns, in a form that vectorises. */
+EXI_INLINE float turns_of(float y, float x)
+{
+    const float t = exi_min(fabsf(x), fabsf(y)) / exi_max(exi_max(fabsf(x), fabsf(y)), FLT_MIN);
+    const float small = t * exi_atan_ratio(t * t) / (2 * EXI_PI_F);
+    const float quarter = fabsf(y) > fabsf(x) ? 0.25f - small : small;
+    return copysignf(x < 0 ? 0.5f - quarter : quarter, y);
+}
+
+EXI_INLINE uint32_t pixel_toward(float width, float height, float turn, float x, float y, float z)
+{
+    const float u = 0.5f + turns_of(x, -z) + turn, v = 2 * turns_of(sqrtf(x * x + z * z), y);
+    return (uint32_t)((int32_t)exi_clamp(v * height, 0, height - 1) * (int32_t)width +
+                      (int32_t)exi_clamp((u - floorf(u)) * width, 0, width - 1));
+}
+
+EXI_WIDE static void find_pixels(const exi_sky *sky, const float *x, const float *y, const float *z,
+                                 int count, uint32_t *pixels)
+{
+    const float width = (float)sky->image.width, height = (float)sky->image.height,
+                turn = sky->turn;
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        pixels[i] = pixel_toward(width, height, turn, x[i], y[i], z[i]);
+}
+
+void exi_sky_find_pixels(const exi_sky *sky, const float *x, const float *y, const float *z,
+                         int count, uint32_t *pixels)
+{
+    find_pixels(sky, x, y, z, count, pixels);
+}
+
+exi_vec3 exi_sky_dome_at(const exi_sky *sky, uint32_t pixel)
+{
+    return under_ceiling(sky, ((const exi_vec3 *)sky->image.pixels)[pixel]);
+}
+
 exi_vec3 exi_sky_radiance(const exi_sky *sky, exi_vec3 direction)
 {
-    const float width = (float)sky->image.width, height = (float)sky->image.height;
-    float u = 0.5f + atan2f(direction.x, -direction.z) / (2 * EXI_PI_F) + sky->turn;
-    float v = acosf(exi_clamp(direction.y, -1, 1)) / EXI_PI_F;
-    return exi_image_pixel(&sky->image, (uint32_t)exi_clamp((u - floorf(u)) * width, 0, width - 1),
-                           (uint32_t)exi_clamp(v * height, 0, height - 1));
+    const uint32_t pixel = pixel_toward((float)sky->image.width, (float)sky->image.height,
+                                        sky->turn, direction.x, direction.y, direction.z);
+    return ((const exi_vec3 *)sky->image.pixels)[pixel];
 }
 
 exi_vec3 exi_sky_dome(const exi_sky *sky, exi_vec3 direction)

@@ -31,6 +31,12 @@ void exi_sky_free(exi_sky *sky);
 exi_vec3 exi_sky_radiance(const exi_sky *sky, exi_vec3 direction);
 exi_vec3 exi_sky_dome(const exi_sky *sky, exi_vec3 direction);
 
+/* The dome for many directions at once: their pixels, and then the radiance of each that is wanted.
+ */
+void exi_sky_find_pixels(const exi_sky *sky, const float *x, const float *y, const float *z,
+                         int count, uint32_t *pixels);
+exi_vec3 exi_sky_dome_at(const exi_sky *sky, uint32_t pixel);
+
 /* Picks a direction in proportion to the glare, of which there must be some. Its density is the
  * glare's radiance there, channels added, over sky->glare. */
 exi_glare_sample exi_sky_sample(const exi_sky *sky, exi_vec2 random);

@@ -20,7 +20,9 @@ struct exi_tracer {
     RTCDevice device;
     RTCScene handle;
     uint8_t *lobes;
-    bool see_through; /* whether any triangle lets shadow rays pass */
+    uint8_t *solid_lobes; /* the same where a cut-out is there; or NULL */
+    bool cut_outs;        /* whether any triangle has holes that packets can pass */
+    bool see_through;     /* whether any triangle lets shadow rays pass */
     const exi_tracer *plain;
     exi_tracer *variants;      /* the camera's, then each coarse level's; or NULL */
     uint32_t level, lod_group; /* of a variant */
@@ -35,6 +37,7 @@ typedef struct query_context {
 #endif
     const exi_tracer *tracer;
     exi_lanes3 *light; /* of shadow rays, by ray id; NULL if every triangle is solid */
+    bool past_holes;
 } query_context;
 
 /* Embree 3 takes a context before the rays, and Embree 4 takes arguments after them. */
@@ -74,10 +77,10 @@ static void occluded_1(const exi_tracer *tracer, struct RTCRay *ray, exi_lanes3 
     rtcOccluded1(tracer->handle, ray, &arguments);
 }
 
-static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow,
+static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow, bool past_holes,
                          struct RTCRayHit16 *query)
 {
-    query_context context = {.tracer = tracer};
+    query_context context = {.tracer = tracer, .past_holes = past_holes};
     struct RTCIntersectArguments arguments = hit_arguments(&context, narrow);
     rtcIntersect16(valid, tracer->handle, query, &arguments);
 }
@@ -111,10 +114,11 @@ static void occluded_1(const exi_tracer *tracer, struct RTCRay *ray, exi_lanes3 
     rtcOccluded1(tracer->handle, &context.embree, ray);
 }
 
-static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow,
+static void intersect_16(const exi_tracer *tracer, const int *valid, bool narrow, bool past_holes,
                          struct RTCRayHit16 *query)
 {
     query_context context = make_context(tracer, NULL);
+    context.past_holes = past_holes;
     if (narrow)
         context.embree.flags = RTC_INTERSECT_CONTEXT_FLAG_COHERENT;
     rtcIntersect16(valid, tracer->handle, &context.embree, query);
@@ -154,6 +158,29 @@ static word word_of(const void *packet, size_t offset, unsigned n, unsigned lane
     return value;
 }
 
+static bool is_cut_out(const exi_material *material)
+{
+    return material->alpha_mode == EXI_ALPHA_MASK && material->transmission == 0;
+}
+
+/* Lets a ray carry on through a hole, without starting again from the root of the tree. */
+static void filter_holes(const struct RTCFilterFunctionNArguments *found)
+{
+    const query_context *context = (const query_context *)found->context;
+    const exi_tracer *tracer = context->tracer;
+    const unsigned n = found->N;
+    for (unsigned i = 0; context->past_holes && i < n; i++) {
+        const uint32_t t = word_of(found->hit, offsetof(struct RTCHit, primID), n, i).number;
+        if (!found->valid[i] || !(tracer->lobes[t] & EXI_LOBE_STRAIGHT) ||
+            !is_cut_out(exi_scene_material(tracer->scene, t)))
+            continue;
+        const exi_vec2 at = {word_of(found->hit, offsetof(struct RTCHit, u), n, i).real,
+                             word_of(found->hit, offsetof(struct RTCHit, v), n, i).real};
+        if (exi_coverage_at(tracer->scene, t, at) == 0)
+            found->valid[i] = 0;
+    }
+}
+
 /* Lets a shadow ray carry on past a triangle that some of its light gets through. Embree reports
  * each triangle once, except at its high build quality, which splits them. */
 static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
@@ -169,6 +196,10 @@ static void filter_shadow(const struct RTCFilterFunctionNArguments *found)
             continue;
         const exi_vec2 at = {word_of(found->hit, offsetof(struct RTCHit, u), n, i).real,
                              word_of(found->hit, offsetof(struct RTCHit, v), n, i).real};
+        if (is_cut_out(exi_scene_material(tracer->scene, triangle))) {
+            found->valid[i] = exi_coverage_at(tracer->scene, triangle, at) > 0 ? -1 : 0;
+            continue;
+        }
         const exi_vec3 ray = {word_of(found->ray, offsetof(struct RTCRay, dir_x), n, i).real,
                               word_of(found->ray, offsetof(struct RTCRay, dir_y), n, i).real,
                               word_of(found->ray, offsetof(struct RTCRay, dir_z), n, i).real};
@@ -201,6 +232,7 @@ static void filter_objects(const struct RTCFilterFunctionNArguments *found)
         if (!meets(variant, &scene->objects[scene->triangles[t].object]))
             found->valid[i] = 0;
     }
+    filter_holes(found);
     if (variant->see_through)
         filter_shadow(found);
 }
@@ -219,6 +251,16 @@ static bool find_lobes(exi_tracer *tracer)
             return false;
         memset(&tracer->lobes[object->first_triangle], (int)lobes, object->triangle_count);
         tracer->see_through |= (lobes & EXI_LOBE_STRAIGHT) != 0;
+        const unsigned holes =
+            is_cut_out(&scene->materials[object->material]) ? lobes & EXI_LOBE_STRAIGHT : 0;
+        tracer->cut_outs |= holes != 0;
+        if (lobes != holes && !tracer->solid_lobes &&
+            !(tracer->solid_lobes =
+                  exi_alloc_zero(scene->triangle_count, sizeof *tracer->solid_lobes)))
+            return false;
+        if (lobes != holes)
+            memset(&tracer->solid_lobes[object->first_triangle], (int)(lobes & ~holes),
+                   object->triangle_count);
     }
     return true;
 }
@@ -241,8 +283,8 @@ static void attach_triangles(const exi_tracer *tracer, RTCScene handle, bool all
         for (size_t corner = 0; corner < 3; corner++)
             indices[3 * (size_t)t + corner] = scene->triangles[t].vertex[kept ? corner : 0];
     }
-    if (all)
-        rtcSetGeometryIntersectFilterFunction(geometry, filter_objects);
+    if (all || tracer->cut_outs)
+        rtcSetGeometryIntersectFilterFunction(geometry, all ? filter_objects : filter_holes);
     if (all || tracer->see_through)
         rtcSetGeometryOccludedFilterFunction(geometry, all ? filter_objects : filter_shadow);
     rtcCommitGeometry(geometry);
@@ -332,12 +374,18 @@ void exi_tracer_free(exi_tracer *tracer)
         rtcReleaseDevice(tracer->device);
     free(tracer->variants);
     free(tracer->lobes);
+    free(tracer->solid_lobes);
     free(tracer);
 }
 
 const uint8_t *exi_tracer_lobes(const exi_tracer *tracer)
 {
     return tracer->lobes;
+}
+
+const uint8_t *exi_tracer_solid_lobes(const exi_tracer *tracer)
+{
+    return tracer->solid_lobes;
 }
 
 const exi_scene *exi_tracer_scene(const exi_tracer *tracer)
@@ -419,8 +467,8 @@ EXI_INLINE void make_rays(const exi_packet *restrict packet, struct RTCRay16 *re
     }
 }
 
-EXI_WIDE static void trace_packet(const exi_tracer *tracer, const exi_packet *restrict packet,
-                                  exi_packet_hits *restrict hits)
+EXI_WIDE static void trace_packet(const exi_tracer *tracer, bool past_holes,
+                                  const exi_packet *restrict packet, exi_packet_hits *restrict hits)
 {
     _Alignas(64) int valid[EXI_LANES];
     struct RTCRayHit16 query;
@@ -431,7 +479,7 @@ EXI_WIDE static void trace_packet(const exi_tracer *tracer, const exi_packet *re
         hit->geomID[i] = hit->primID[i] = RTC_INVALID_GEOMETRY_ID;
         hit->Ng_x[i] = hit->Ng_y[i] = hit->Ng_z[i] = hit->u[i] = hit->v[i] = 0;
     }
-    intersect_16(tracer, valid, packet->narrow, &query);
+    intersect_16(tracer, valid, packet->narrow, past_holes, &query);
 #pragma omp simd
     for (int i = 0; i < EXI_LANES; i++) {
         float facing = exi_dot(exi_v3(hit->Ng_x[i], hit->Ng_y[i], hit->Ng_z[i]),
@@ -444,9 +492,8 @@ EXI_WIDE static void trace_packet(const exi_tracer *tracer, const exi_packet *re
     }
 }
 
-void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
+static void move_to_shown_sides(const exi_tracer *tracer, exi_packet_hits *hits)
 {
-    trace_packet(tracer, packet, hits);
     for (int i = 0; tracer->scene->overlaps.boxes && i < EXI_LANES; i++) {
         if (hits->side[i] == EXI_NONE || !exi_side_may_be_hidden(tracer->scene, hits->side[i]))
             continue;
@@ -455,6 +502,18 @@ void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_pa
         hits->u[i] = at.x;
         hits->v[i] = at.y;
     }
+}
+
+void exi_trace_packet(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
+{
+    trace_packet(tracer, false, packet, hits);
+    move_to_shown_sides(tracer, hits);
+}
+
+void exi_trace_past_holes(const exi_tracer *tracer, const exi_packet *packet, exi_packet_hits *hits)
+{
+    trace_packet(tracer, tracer->cut_outs, packet, hits);
+    move_to_shown_sides(tracer, hits);
 }
 
 EXI_WIDE static uint32_t occluded_packet(const exi_tracer *tracer, const exi_packet *packet,

@@ -76,6 +76,12 @@ exi_vec3 exi_shadow(const exi_tracer *tracer, exi_vec3 origin, exi_vec3 directio
                     exi_vec3 light);
 uint32_t exi_shadow_packet(const exi_tracer *tracer, const exi_packet *packet, exi_lanes3 *light);
 
+/* exi_trace_packet, but through the holes of cut-outs. What it meets has the second call's lobes,
+ * which are otherwise those of exi_tracer_lobes. */
+void exi_trace_past_holes(const exi_tracer *tracer, const exi_packet *packet,
+                          exi_packet_hits *hits);
+const uint8_t *exi_tracer_solid_lobes(const exi_tracer *tracer);
+
 /* For each triangle, exi_transport_lobes of its material; NULL if they are all 0. */
 const uint8_t *exi_tracer_lobes(const exi_tracer *tracer);
 

@@ -30,7 +30,7 @@ static void add_slopes(const exi_surroundings *s, const exi_packet *packet,
                        const exi_packet_hits *hits, float close, exi_lanes3 *seen)
 {
     const exi_radiosity *r = s->radiosity;
-    const uint8_t *lobes = exi_tracer_lobes(s->tracer);
+    const uint8_t *lobes = exi_tracer_solid_lobes(s->tracer);
     for (int i = 0; i < EXI_LANES; i++) {
         if (hits->t[i] >= close || hits->side[i] == EXI_NONE || (lobes && lobes[hits->side[i] / 2]))
             continue;

@@ -25,7 +25,7 @@ static const float OVERSTATED = 0.7f;
 
 /* The same for noise that is measured between neighbours. Both were fitted to the difference
  * between seeds in the rooms of bench/rooms.py. */
-static const float INTERLEAVED = 0.6f;
+static const float INTERLEAVED = 0.55f;
 
 /* The filter leaves more than this share of the noise of a texel that has hardly a neighbour. */
 static const float ALONE = 0.75f;
@@ -86,7 +86,7 @@ static float variance_at(const gathering *g, size_t coarse_texel, float noise, f
     const float area = (float)radiosity->patches->area[patch];
     const float of_patches = g->patch_noise * irradiance * radiosity->light[patch].reflected;
     return noise * view.y * noise * view.y +
-           of_patches * of_patches * exi_min(0.005f + 0.15f * sqrtf(view.x * area) / view.z, 0.5f);
+           of_patches * of_patches * exi_min(0.002f + 0.05f * sqrtf(view.x * area) / view.z, 0.5f);
 }
 
 /* Casts about `rays` from each texel, shared among the cells as the pilot advises. Returns how many
@@ -252,7 +252,9 @@ static bool settle_coarse(void *context, exi_range rows)
                                 : 0;
         const exi_patch_light *light = &g->surroundings->radiosity->light[pilot->patch_of[i]];
         g->images[i] = exi_lerp(g->images[i], exi_patch_gathered(light), trust);
-        g->variance[i] = variance_at(g, i, noise * (1 - trust), exi_sum(g->images[i]));
+        g->variance[i] =
+            g->variance[i] * (1 - trust) * (1 - trust) +
+            variance_at(g, i, left > ALONE ? noise * (1 - trust) : 0, exi_sum(g->images[i]));
     }
     return true;
 }
