@@ -51,7 +51,7 @@ set_target_properties(exitance_objects PROPERTIES POSITION_INDEPENDENT_CODE ON
                                                   C_VISIBILITY_PRESET hidden)
 target_include_directories(exitance_objects PRIVATE . include)
 target_compile_definitions(exitance_objects PRIVATE EXI_VERSION_TEXT="${PROJECT_VERSION}")
-set_source_files_properties(base/memory.c PROPERTIES COMPILE_DEFINITIONS _DEFAULT_SOURCE) # madvise
+set_source_files_properties(base/memory.c io/bake/store.c PROPERTIES COMPILE_DEFINITIONS _DEFAULT_SOURCE) # madvise
 target_link_libraries(exitance_objects PRIVATE exitance_dependencies)
 
 add_library(exitance_static STATIC $<TARGET_OBJECTS:exitance_objects>)

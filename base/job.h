@@ -44,6 +44,7 @@ typedef struct exi_job {
     uint64_t hash, merged_bytes;
     double checkpoint_seconds, began, last_saved, shared_seconds;
     uint32_t resumed_loops;
+    uint32_t part; /* sets the loops of one part of the job, such as a page, apart; 0 for none */
 } exi_job;
 
 /* `threads` 0 means every core. `monitor` may be NULL. */

@@ -122,8 +122,9 @@ exi_status exi_parallel_shared(exi_job *job, size_t count, size_t grain, exi_tas
         return exi_fail(job->error, EXI_ERROR_INTERNAL, "a loop has too many outputs");
     loop l = {job, count, grain, exi_range_count(count, grain), task, .context = context};
     exi_stage *stage = &job->stages[job->stage];
-    const uint64_t shape[] = {job->stage, ++stage->loops, count, grain};
-    snprintf(l.name, sizeof l.name, "loop-%s-%u", stage->name ? stage->name : "", stage->loops);
+    const uint64_t shape[] = {job->stage, ++stage->loops, job->part, count, grain};
+    snprintf(l.name, sizeof l.name, job->part ? "loop-%s-%u-%u" : "loop-%s-%u",
+             stage->name ? stage->name : "", stage->loops, job->part);
     for (char *space; (space = strchr(l.name, ' '));)
         *space = '-';
     l.record =

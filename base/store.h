@@ -1,5 +1,5 @@
 /* Keeping results between runs, and sharing them between the ranks of a farm. The engine opens no
- * file, so a store is two functions that io/ provides. */
+ * file, so a store is a few functions that io/ provides. */
 #ifndef EXI_BASE_STORE_H
 #define EXI_BASE_STORE_H
 
@@ -18,11 +18,22 @@ typedef struct exi_record {
     size_t part_count;
 } exi_record;
 
+/* Memory that a nameless file stands behind. It starts as zeros, and may outlive its store. */
+typedef struct exi_mapping {
+    void *data;
+    size_t bytes;
+    /* Lets go of the memory that it holds; what is touched next comes back from the file. Other
+     * threads may be using it meanwhile. */
+    void (*rest)(const struct exi_mapping *mapping);
+    void (*unmap)(const struct exi_mapping *mapping);
+} exi_mapping;
+
 struct exi_store {
     /* Succeeds only if the record is whole and has this hash and size. Otherwise the parts, which
      * start as zeros, are left as zeros. */
     bool (*load)(const exi_store *store, const exi_record *record);
     exi_status (*save)(const exi_store *store, const exi_record *record, exi_error *error);
+    exi_status (*map)(const exi_store *store, size_t bytes, exi_mapping *mapping, exi_error *error);
 };
 
 /* Adds bytes to a hash. */

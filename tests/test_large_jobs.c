@@ -1,6 +1,6 @@
 /* Checkpoints, the cache, farms and the memory budget. Each must leave the bits as they were. */
 #include "tests/support/command.h"
-#include "tests/support/scene_files.h"
+#include "tests/support/folders.h"
 #include "tests/support/studio.h"
 
 #include "base/memory.h"
@@ -34,8 +34,9 @@ static uint64_t bits_of(const exi_bake *bake)
 {
     uint64_t bits = bake->info.rays * !bake->options.cache;
     for (uint32_t i = 0; i < bake->info.layers; i++)
-        bits = exi_hash(bits, bake->layers[i].pages[0].pixels, exi_image_bytes(&bake->pages[0]));
-    return bits;
+        for (uint32_t page = 0; page < bake->info.pages; page++)
+            bits = exi_hash(bits, bake->layers[i].pages[page].pixels, exi_image_bytes(bake->pages));
+    return EXI_HASH_NUMBERS(bits, bake->info.error, (double)bake->info.texels);
 }
 
 static void damage(const char *path)
@@ -184,11 +185,39 @@ static void *run_rank(void *user)
     return NULL;
 }
 
-static void farm_gives_every_rank_the_same_bits(void **state)
+/* More pages than ranks, and some left over. A ball has seams from page to page. */
+static studio open_room_of_many_pages(void)
 {
-    (void)state;
-    studio s = open_room();
+    studio s = studio_open(16);
+    const uint32_t grey = studio_grey(&s, 0.6f, 0);
+    studio_room(&s, grey, exi_v3(0, 0, 0), exi_v3(2, 2, 2));
+    studio_sphere(&s, grey, exi_v3(0.8f, 0.6f, 0.8f), 0.6f, 8);
+    studio_lamp(&s, EXI_LAMP_POINT, exi_v3(1.6f, 1.5f, 1.6f), exi_v3(0, -1, 0), 1);
+    s.options.quality = EXI_QUALITY_DRAFT;
+    s.options.texel_size = 0.14f;
+    return s;
+}
+
+static void pages_on_disk_have_the_same_bits(void **state)
+{
+    studio s = open_room_of_many_pages();
+    s.options.groups = true;
     studio_bake(&s);
+    const uint64_t in_memory = bits_of(s.bake);
+    exi_store *store;
+    assert_ok(exi_store_open(desk_path(*state, "deep/scratch"), &store, NULL), NULL);
+    s.options.scratch = store;
+    s.options.memory = 1 << 30;
+    studio_bake(&s);
+    exi_store_free(store);
+    assert_non_null(s.bake->layers[0].on_disk.data);
+    assert_true(bits_of(s.bake) == in_memory);
+    assert_int_equal(desk_count_files(*state, ""), 0);
+    studio_close(&s);
+}
+
+static void bake_on_a_farm(studio s)
+{
     for (uint64_t odd_seed = 0; odd_seed < 2; odd_seed++) {
         pthread_barrier_t barrier;
         pthread_barrier_init(&barrier, NULL, RANKS);
@@ -210,6 +239,18 @@ static void farm_gives_every_rank_the_same_bits(void **state)
         pthread_barrier_destroy(&barrier);
     }
     studio_close(&s);
+}
+
+static void farm_gives_every_rank_the_same_bits(void **state)
+{
+    (void)state;
+    studio s = open_room();
+    studio_bake(&s);
+    bake_on_a_farm(s);
+    s = open_room_of_many_pages();
+    studio_bake(&s);
+    assert_true(s.bake->info.pages > RANKS && s.bake->info.pages % RANKS != 0);
+    bake_on_a_farm(s);
 }
 
 /* Runs a bake of the Cornell box through a shell script's `launcher`, and returns its status. */
@@ -294,6 +335,7 @@ int main(void)
         desk_test(cache_survives_new_lamps_and_colours_only),
         cmocka_unit_test(farm_gives_every_rank_the_same_bits),
         desk_test(mpirun_job_resumes_after_a_rank_dies),
+        desk_test(pages_on_disk_have_the_same_bits),
         desk_test(bake_over_its_memory_budget_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -9,6 +9,7 @@
 #include "runtime/resources.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 /* The noisiest place is named if its noise is this many times the mean. */
 static const double WELL_ABOVE = 1.5;
@@ -191,7 +192,12 @@ static void print_summary(const bake_settings *settings, const exi_bake *bake, d
                        info.worst_object);
     if (settings->bake.keep_uv)
         printf("  Overlaps   %" PRIu64 " texels\n", info.overlapping_texels);
-    if (info.reused_atlas || info.reused_form_factors)
+    if (settings->bake.incremental)
+        printf(
+            "  Reused     %.0f %% of the charts, %.0f %% of the rows of F, %.0f %% of the gather\n",
+            floor(100 * info.reused_chart_share), floor(100 * info.reused_row_share),
+            floor(100 * info.reused_texel_share));
+    else if (info.reused_atlas || info.reused_form_factors)
         printf("  Reused     %s%s%s\n", info.reused_atlas ? "the atlas" : "",
                info.reused_atlas && info.reused_form_factors ? " and " : "",
                info.reused_form_factors ? "the form factors" : "");
@@ -261,6 +267,10 @@ static int run(char **arguments)
             settings.write.encoding >= EXI_ENCODING_KTX2 && !settings.bake.keep_uv ? 3 : 0;
     if (!agree(&settings.bake))
         return CLI_BAD_USAGE;
+    if (settings.resources.incremental && !settings.resources.cache_folder) {
+        cli_error("--incremental needs --cache DIR, in which to keep the earlier bake");
+        return CLI_BAD_USAGE;
+    }
     const int status = cli_resources_open(&settings.resources, settings.folder, &settings.bake)
                            ? bake_and_write(&settings)
                            : CLI_FAILED;

@@ -50,6 +50,10 @@ const cli_option cli_resource_options[] = {
              "colours change",
      .read = cli_read_path,
      .offset = offsetof(cli_resources, cache_folder)},
+    {.name = "--incremental",
+     .help = "With --cache: after lamps or a few objects have changed, keep the other charts, and "
+             "reuse all that still holds of an earlier bake",
+     .offset = offsetof(cli_resources, incremental)},
     {.name = "--checkpoint",
      .value = "SECONDS",
      .help = "Save the work this often, so that the same command resumes it after an interruption. "
@@ -112,8 +116,9 @@ bool cli_resources_open(cli_resources *resources, const char *folder, exi_bake_o
         status = exi_store_open(resources->cache_folder, &resources->cache, &error);
     if (status != EXI_OK)
         cli_report(&error);
-    options->checkpoints = resources->checkpoints;
+    options->scratch = options->checkpoints = resources->checkpoints;
     options->cache = resources->cache;
+    options->incremental = resources->incremental;
     options->memory = resources->memory;
     if (resources->checkpoint_given)
         options->checkpoint_seconds = resources->checkpoint_seconds;

@@ -10,7 +10,7 @@ typedef struct cli_resources {
     const char *cache_folder;
     uint64_t memory;
     float checkpoint_seconds;
-    bool checkpoint_given;
+    bool checkpoint_given, incremental;
 
     exi_store *cache, *checkpoints;
     const cli_mpi *mpi;

@@ -237,7 +237,7 @@ static exi_status cut_to_fill(build *b)
 
 /* Rounding can flatten a sliver, or turn it over. Its corners then move by the least steps that a
  * float can take, each the way that adds most area. */
-static void keep_area(exi_vec2 uv[3])
+void exi_keep_area(exi_vec2 uv[3])
 {
     const float step = FLT_EPSILON / 2;
     for (int corner = 0; exi_turn(uv[0], uv[1], uv[2]) <= 0; corner = (corner + 1) % 3) {
@@ -259,7 +259,7 @@ static void write_chart(const build *b, uint32_t index, exi_atlas *atlas)
             const exi_vec2 p = exi_place_point(place, uv[corner]);
             uv[corner] = (exi_vec2){p.x / resolution, p.y / resolution};
         }
-        keep_area(uv);
+        exi_keep_area(uv);
         atlas->chart[t] = index;
         atlas->page[t] = place->page;
         atlas->coverage += exi_turn(uv[0], uv[1], uv[2]) / 2 / atlas->page_count;

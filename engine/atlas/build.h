@@ -28,4 +28,7 @@ typedef struct exi_atlas_settings {
 exi_status exi_atlas_build(const exi_scene *scene, const exi_atlas_settings *settings, exi_job *job,
                            exi_atlas *atlas);
 
+/* Gives a face on a page positive area again, if rounding has taken it. */
+void exi_keep_area(exi_vec2 uv[3]);
+
 #endif

@@ -8,6 +8,7 @@
 #include "engine/bake/faults.h"
 #include "engine/bake/groups.h"
 #include "engine/bake/hash.h"
+#include "engine/bake/incremental.h"
 #include "engine/bake/mapping.h"
 #include "engine/bake/pages.h"
 #include "engine/bake/progress.h"
@@ -72,32 +73,13 @@ static exi_status check_options(const exi_scene *scene, const exi_bake_options *
     if (options->farm.ranks > 1 &&
         (!options->farm.merge || options->farm.rank >= options->farm.ranks))
         return exi_fail(error, bad, "a farm needs a merge function, and a rank below its size");
+    if (options->incremental && !options->cache)
+        return exi_fail(error, bad, "an incremental bake needs a cache");
     if (options->shadow_mask && scene->lamp_count > EXI_MAX_MASKED_LAMPS)
         return exi_fail_at(error, EXI_ERROR_LIMIT, scene->name, 0,
                            "a shadow mask holds at most %d lamps, and there are %u",
                            EXI_MAX_MASKED_LAMPS, scene->lamp_count);
     return EXI_OK;
-}
-
-static double texels_expected(const exi_bake *bake)
-{
-    const double resolution =
-        bake->options.resolution ? bake->options.resolution : EXI_USUAL_RESOLUTION;
-    const double size = bake->options.texel_size;
-    return size > 0 ? bake->scene->area / (size * size) : resolution * resolution;
-}
-
-static exi_effort choose_effort(const exi_bake *bake)
-{
-    const exi_bake_options *options = &bake->options;
-    exi_effort effort = exi_effort_for(options->quality, texels_expected(bake));
-    if (options->patches)
-        effort.radiosity.patches = options->patches;
-    if (options->solver)
-        effort.radiosity.solver = exi_solver_find(options->solver);
-    effort.radiosity.cache = options->cache;
-    effort.radiosity.method = options->form_factors;
-    return effort;
 }
 
 static exi_status prepare(exi_baking *b)
@@ -121,19 +103,10 @@ static exi_status prepare(exi_baking *b)
     const uint32_t resolution =
         bake->options.resolution ? bake->options.resolution : EXI_USUAL_RESOLUTION;
     if (status == EXI_OK)
-        status =
-            exi_check_memory(b, resolution, ceil(texels_expected(bake) / resolution / resolution));
+        status = exi_check_memory(b, resolution, ceil(b->texels / resolution / resolution));
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "ray tree");
     return status == EXI_OK ? exi_tracer_create(scene, &b->job, &bake->tracer) : status;
-}
-
-/* The size of the survey that the atlas is planned from. It depends on the pages alone, so that the
- * atlas stays the same whatever the seed, the quality and the patches. */
-static uint32_t usual_survey(const exi_bake *bake)
-{
-    return exi_effort_for(EXI_QUALITY_STANDARD, texels_expected(bake)).radiosity.patches /
-           EXI_SURVEY_SHARE;
 }
 
 static exi_status run_survey(exi_baking *b, uint32_t patches)
@@ -153,11 +126,7 @@ static exi_status run_survey(exi_baking *b, uint32_t patches)
 
 static exi_status light_once(exi_baking *b)
 {
-    /* A budget of another size needs a survey of its own. */
-    const uint32_t budget = b->effort.radiosity.patches, usual = usual_survey(b->bake);
-    const bool suits =
-        budget == EXI_PATCHES_FACES || (budget >= 2 * usual && budget <= 64 * (uint64_t)usual);
-    exi_status status = run_survey(b, suits ? usual : budget / EXI_SURVEY_SHARE);
+    exi_status status = run_survey(b, exi_survey_for(b->effort.radiosity.patches, b->texels));
     if (status == EXI_OK)
         status = exi_groups_solve(b);
     return status == EXI_OK ? exi_pages_light(b) : status;
@@ -206,15 +175,17 @@ static exi_status run(exi_baking *b)
     const double start = exi_clock();
     exi_status status = prepare(b);
     if (status == EXI_OK)
-        status = run_survey(b, usual_survey(bake));
+        status = run_survey(b, exi_usual_survey(b->texels));
     if (status == EXI_OK)
         exi_warn_of_shut_lamps(bake->tracer, &b->job);
     if (status == EXI_OK)
         status = exi_warn_of_faults(bake->scene, &b->survey, &b->job);
     if (status == EXI_OK)
-        status = exi_bake_map(b, texels_expected(bake));
+        status = exi_bake_map(b, b->texels);
     if (status == EXI_OK)
         status = light(b);
+    if (status == EXI_OK)
+        exi_incremental_finish(b);
     if (status == EXI_OK && bake->probes.coefficients)
         status = light_probes(b);
     if (status == EXI_OK)
@@ -252,7 +223,8 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
         return exi_fail_memory(error);
     b.bake->scene = scene;
     b.bake->options = ours;
-    b.effort = choose_effort(b.bake);
+    b.effort = exi_effort_of_bake(scene, &ours);
+    b.texels = exi_texels_expected(scene, &ours);
     exi_bake_progress progress = {.bake = b.bake, .group_count = &b.group_count};
     const exi_monitor monitor = exi_bake_monitor(&progress);
     exi_job_init(&b.job, ours.threads, ours.seed, &monitor, error);
@@ -260,12 +232,13 @@ static exi_status bake_scene(const exi_scene *scene, const exi_bake_options *opt
         b.job.farm = ours.farm;
     b.job.checkpoints = ours.checkpoints;
     b.job.checkpoint_seconds = ours.checkpoint_seconds;
-    if (ours.checkpoints || ours.farm.ranks > 1)
+    if (ours.checkpoints || ours.incremental || ours.farm.ranks > 1)
         b.job.hash = exi_hash_bake(for_render, scene, &ours);
     status = run(&b);
     if (status == EXI_OK && ours.overall_progress)
         ours.overall_progress(ours.monitor.user, 1);
     exi_groups_free(&b);
+    exi_incremental_free(&b);
     exi_radiosity_free(&b.survey);
     exi_patch_system_free(&b.survey_system);
     exi_lights_free(&b.lights);

@@ -14,7 +14,9 @@ static const double A_PHOTON = 30, A_PROBE = 230;
 
 /* For one phase. */
 static const double CHARTING_A_TRIANGLE = 330, A_FORM_FACTOR = 8, A_RECIPROCAL_FACTOR = 44;
-static const double LIGHTING_A_TEXEL = 120, DIRECTION_A_TEXEL = 72, WRITING_A_TEXEL = 30;
+static const double LIGHTING_A_TEXEL = 120, DIRECTION_A_TEXEL = 72, WRITING_A_TEXEL = 30,
+                    EMBEDDED_A_TEXEL = 8;
+static const double SOLVING_A_PATCH = 500, EARLIER_A_TEXEL = 0.5; /* the last, of the lighting */
 
 static double estimate(const exi_baking *b, double texels, double pages)
 {
@@ -39,12 +41,19 @@ static double estimate(const exi_baking *b, double texels, double pages)
 
     const double solving =
         patches * EXI_LANES * radiosity->strata * radiosity->strata *
-        (exi_solver_needs_weights(radiosity->solver) ? A_RECIPROCAL_FACTOR : A_FORM_FACTOR);
+            (exi_solver_needs_weights(radiosity->solver) ? A_RECIPROCAL_FACTOR : A_FORM_FACTOR) *
+            (1 + 2 * b->bake->options.incremental) +
+        SOLVING_A_PATCH * patches;
     uint32_t parts[EXI_LAYER_KINDS];
+    const exi_bake_options *options = &b->bake->options;
+    const double layers = exi_count_layers(b, caustics, parts) * sizeof(exi_vec3);
+    const double working = (LIGHTING_A_TEXEL + DIRECTION_A_TEXEL * options->directional) *
+                           (1 + EARLIER_A_TEXEL * options->incremental);
+    const double writing = WRITING_A_TEXEL * fmin(pages, b->job.threads) + EMBEDDED_A_TEXEL * pages;
     const double lighting =
-        texels * (pages * exi_count_layers(b, caustics, parts) * sizeof(exi_vec3) +
-                  fmax(LIGHTING_A_TEXEL + DIRECTION_A_TEXEL * b->bake->options.directional,
-                       WRITING_A_TEXEL * pages));
+        texels * (exi_pages_go_to_disk(options, texels, pages)
+                      ? fmax(layers + working, writing)
+                      : pages * layers + fmax(working, WRITING_A_TEXEL * pages));
     return kept + fmax(CHARTING_A_TRIANGLE * scene->triangle_count, fmax(solving, lighting));
 }
 

@@ -1,8 +1,13 @@
 #include "engine/bake/groups.h"
 
 #include "base/memory.h"
+#include "engine/bake/incremental.h"
+#include "engine/radiosity/carry.h"
 
 #include <string.h>
+
+/* A plan finds the same hot spots, near enough, in light that is brighter or dimmer by this. */
+static const float MOST_DRIFT = 1.25f;
 
 static bool add_group(exi_baking *b, const char *name, exi_vec3 light)
 {
@@ -38,14 +43,18 @@ exi_status exi_groups_find(exi_baking *b)
                       EXI_MAX_GROUPS);
 }
 
+static void free_group(exi_group *group)
+{
+    exi_lights_free(&group->own);
+    exi_radiosity_plan_free(&group->plan);
+    exi_radiosity_free(&group->radiosity);
+}
+
 void exi_groups_free(exi_baking *b)
 {
     exi_radiosity_plan_free(&b->plan);
-    for (uint32_t i = 0; i < b->group_count; i++) {
-        exi_lights_free(&b->groups[i].own);
-        exi_radiosity_plan_free(&b->groups[i].plan);
-        exi_radiosity_free(&b->groups[i].radiosity);
-    }
+    for (uint32_t i = 0; i < b->group_count; i++)
+        free_group(&b->groups[i]);
 }
 
 static exi_status plan_group(exi_baking *b, exi_group *group)
@@ -89,23 +98,18 @@ static void add_solution(const exi_radiosity *part, exi_patch_light *sums, exi_b
     bake->info.residual = fmax(bake->info.residual, part->outcome.residual);
 }
 
-exi_status exi_groups_solve(exi_baking *b)
+static void free_first_pass(exi_baking *b)
+{
+    exi_groups_free(b);
+    exi_patch_system_free(&b->bake->system);
+}
+
+/* Solves the bake's system for each group. */
+static exi_status solve_groups(exi_baking *b)
 {
     exi_bake *bake = b->bake;
-    exi_patch_system *system = &bake->system;
-    /* A face may be far too large to count as evenly bright. */
-    b->effort.radiosity.keep_hot_spots = b->effort.radiosity.patches == EXI_PATCHES_FACES;
-    exi_groups_free(b);
-    exi_patch_system_free(system);
+    const exi_patch_system *system = &bake->system;
     free(bake->patch_light);
-    bake->patch_light = NULL;
-    exi_status status = exi_radiosity_make_plan(bake->tracer, &b->lights, &b->survey,
-                                                &b->effort.radiosity, &b->job, &b->plan);
-    if (status == EXI_OK)
-        status = exi_refined_system(bake->tracer, &b->survey, &b->plan, &b->effort.radiosity,
-                                    &b->job, system);
-    if (status != EXI_OK)
-        return status;
     exi_patch_light *sums = bake->patch_light = exi_alloc_zero(system->patches.count, sizeof *sums);
     if (!sums)
         return exi_fail_memory(b->job.error);
@@ -115,11 +119,50 @@ exi_status exi_groups_solve(exi_baking *b)
     bake->info.reused_form_factors = system->reused;
     bake->info.iterations = 0;
     bake->info.residual = 0;
+    exi_status status = EXI_OK;
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
+        free_group(&b->groups[i]);
         status = solve_group(b, &b->groups[i]);
         if (status == EXI_OK && b->groups[i].radiosity.light)
             add_solution(&b->groups[i].radiosity, sums, bake);
     }
-    exi_factors_free(&system->factors);
+    return status;
+}
+
+static exi_status solve_afresh(exi_baking *b)
+{
+    exi_bake *bake = b->bake;
+    free_first_pass(b);
+    exi_status status = exi_radiosity_make_plan(bake->tracer, &b->lights, &b->survey,
+                                                &b->effort.radiosity, &b->job, &b->plan);
+    if (status == EXI_OK)
+        status = exi_refined_system(bake->tracer, &b->survey, &b->plan, &b->effort.radiosity,
+                                    &b->job, &bake->system);
+    bake->info.reused_row_share = bake->system.reused;
+    if (status == EXI_OK)
+        status = solve_groups(b);
+    return status == EXI_OK ? exi_incremental_keep_base(b) : status;
+}
+
+/* Clears `from_base` if the base does not suit the light. */
+static exi_status solve_from_base(exi_baking *b)
+{
+    const exi_status status = solve_groups(b);
+    float factor;
+    if (status != EXI_OK || !(b->again.from_base = exi_incremental_light_suits(b, &factor)) ||
+        exi_max(factor, 1 / factor) < MOST_DRIFT)
+        return status;
+    exi_plan_brighten(factor, &b->plan);
+    return b->bake->options.groups ? EXI_OK : solve_groups(b);
+}
+
+exi_status exi_groups_solve(exi_baking *b)
+{
+    exi_status status = exi_incremental_recall_base(b);
+    if (status == EXI_OK && b->again.from_base)
+        status = solve_from_base(b);
+    if (status == EXI_OK && !b->again.from_base)
+        status = solve_afresh(b);
+    exi_factors_free(&b->bake->system.factors);
     return status;
 }

@@ -15,7 +15,7 @@ uint64_t exi_hash_bake(uint64_t hash, const exi_scene *scene, const exi_bake_opt
     return EXI_HASH_NUMBERS(hash, o->quality, o->resolution, o->texel_size, o->padding, o->patches,
                             o->form_factors, o->keep_uv, o->light, o->target_error, o->occlusion,
                             o->occlusion_distance, o->shadow_mask, o->directional, o->groups,
-                            o->probe_spacing, o->cache != NULL, o->cut_triangles,
+                            o->probe_spacing, o->cache != NULL, o->incremental, o->cut_triangles,
                             o->keep_instances);
 }
 

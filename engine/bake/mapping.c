@@ -4,9 +4,11 @@
 #include "engine/atlas/cache.h"
 #include "engine/atlas/given.h"
 #include "engine/atlas/instances.h"
+#include "engine/atlas/room.h"
 #include "engine/bake/budget.h"
 #include "engine/bake/density.h"
 #include "engine/bake/hash.h"
+#include "engine/bake/incremental.h"
 
 #include <stdlib.h>
 
@@ -31,7 +33,7 @@ static exi_status make_atlas(exi_baking *b, double texels)
 
     /* Someone who names a texel size gets it everywhere, and a cached atlas must suit any light. */
     exi_demand demand = {0};
-    if (status == EXI_OK && options->texel_size == 0 && !options->cache) {
+    if (status == EXI_OK && options->texel_size == 0 && (!options->cache || options->incremental)) {
         const exi_cell_trial trial = {bake->tracer, &b->lights, &b->survey, backs};
         status = exi_texel_demand(&trial, texels, &b->job, &demand);
         settings.demand = &demand;
@@ -42,7 +44,8 @@ static exi_status make_atlas(exi_baking *b, double texels)
         settings.squares = &squares;
     }
     if (status == EXI_OK)
-        status = exi_atlas_build(bake->scene, &settings, &b->job, &bake->atlas);
+        status = (options->incremental ? exi_atlas_build_with_room : exi_atlas_build)(
+            bake->scene, &settings, &b->job, &bake->atlas);
     exi_squares_free(&squares);
     free(demand.samples);
     free(backs);
@@ -64,6 +67,16 @@ static exi_status find_atlas(exi_baking *b, double texels)
     return status;
 }
 
+static exi_status carry_atlas(exi_baking *b, double texels)
+{
+    exi_status status = exi_incremental_recall_atlas(b);
+    if (status == EXI_OK && !b->bake->info.reused_atlas)
+        status = make_atlas(b, texels);
+    if (status == EXI_OK)
+        exi_incremental_keep_atlas(b);
+    return status;
+}
+
 static void describe(const exi_atlas *atlas, uint32_t triangle_count, exi_bake_info *info)
 {
     info->pages = atlas->page_count;
@@ -82,10 +95,12 @@ exi_status exi_bake_map(exi_baking *b, double texels)
     const exi_atlas *atlas = &b->bake->atlas;
     exi_status status = exi_job_begin(&b->job, "atlas");
     if (status == EXI_OK)
-        status = find_atlas(b, texels);
+        status = b->bake->options.incremental ? carry_atlas(b, texels) : find_atlas(b, texels);
     if (status != EXI_OK)
         return status;
     b->job.hash = exi_hash(b->job.hash, atlas->uvs, atlas->faces.count * sizeof *atlas->uvs);
     describe(atlas, b->bake->scene->triangle_count, &b->bake->info);
+    if (b->bake->info.reused_atlas && !b->bake->options.incremental)
+        b->bake->info.reused_chart_share = 1;
     return exi_check_memory(b, atlas->resolution, atlas->page_count);
 }

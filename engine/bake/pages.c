@@ -1,6 +1,8 @@
 #include "engine/bake/pages.h"
 
 #include "base/memory.h"
+#include "engine/bake/incremental.h"
+#include "engine/bake/page_sharing.h"
 #include "engine/bake/repair_layers.h"
 #include "engine/lightmap/filter/dilate.h"
 #include "engine/lightmap/filter/filter.h"
@@ -31,6 +33,9 @@ enum {
 /* The default reach of ambient occlusion, as a share of the scene's diagonal. */
 static const float OCCLUSION_REACH = 0.1f;
 
+/* Pages of this many texels in all take less memory than the program itself. */
+static const double FEW_TEXELS = 1 << 21;
+
 /* NULL if the bake has no such layer. */
 static exi_vec3 *pixels_of(const exi_bake *bake, exi_layer_kind kind, uint32_t part, uint32_t page)
 {
@@ -53,7 +58,7 @@ uint32_t exi_count_layers(const exi_baking *b, bool caustics, uint32_t parts[EXI
     return count;
 }
 
-static bool add_layers(const exi_baking *b)
+static exi_status add_layers(const exi_baking *b, const exi_store *scratch)
 {
     exi_bake *bake = b->bake;
     bool caustics = false;
@@ -62,12 +67,34 @@ static bool add_layers(const exi_baking *b)
     uint32_t parts[EXI_LAYER_KINDS];
     exi_count_layers(b, caustics, parts);
     exi_bake_free_layers(bake);
+    exi_status status = EXI_OK;
     for (exi_layer_kind kind = 0; kind <= EXI_LAYER_GROUP; kind++)
-        for (uint32_t part = 0; part < parts[kind]; part++)
-            if (!exi_bake_add_layer(bake, kind,
-                                    kind == EXI_LAYER_GROUP ? b->groups[part].name : NULL))
-                return false;
-    return true;
+        for (uint32_t part = 0; status == EXI_OK && part < parts[kind]; part++)
+            status = exi_bake_add_layer_in(bake, kind,
+                                           kind == EXI_LAYER_GROUP ? b->groups[part].name : NULL,
+                                           scratch, b->job.error);
+    return status;
+}
+
+bool exi_pages_go_to_disk(const exi_bake_options *options, double texels, double pages)
+{
+    return options->scratch && pages > 1 && (options->memory > 0 || texels * pages > FEW_TEXELS);
+}
+
+/* Only a budget makes it an error that the disk will not take them. */
+static exi_status make_pages(exi_baking *b)
+{
+    const exi_bake_options *options = &b->bake->options;
+    const exi_atlas *atlas = &b->bake->atlas;
+    if (!exi_pages_go_to_disk(options, (double)atlas->resolution * atlas->resolution,
+                              atlas->page_count))
+        return add_layers(b, NULL);
+    const exi_status status = add_layers(b, options->scratch);
+    if (status != EXI_ERROR_FILE || options->memory > 0)
+        return status;
+    exi_job_warn(&b->job, "%s; the pages stay in memory",
+                 b->job.error ? b->job.error->message : "no room on disk");
+    return add_layers(b, NULL);
 }
 
 /* Adds the page's irradiance to a layer, if there is one. */
@@ -138,7 +165,7 @@ static exi_status add_masks(exi_baking *b, const exi_page *page, uint32_t number
 
 static exi_status light_texels(exi_baking *b, const exi_texels *texels,
                                const exi_coarse_grid *coarse, uint32_t number,
-                               exi_region_error *tally)
+                               exi_page_yield *yield)
 {
     const exi_bake *bake = b->bake;
     const uint64_t seed = exi_subseed(b->job.seed, number);
@@ -158,7 +185,12 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels,
     for (uint32_t i = 0; i < b->group_count && status == EXI_OK; i++) {
         exi_vec3 *own = pixels_of(bake, EXI_LAYER_GROUP, i, number);
         page.irradiance = own ? own : total;
+        char name[EXI_GATHER_NAME];
+        exi_gather_record record;
+        page.record = exi_incremental_gather(b, number, i, name, &record);
         status = light_group(b, &b->groups[i], &page, number, exi_subseed(seed, i));
+        page.record = NULL;
+        yield->counts.reused += record.reused;
         if (status == EXI_OK && own)
             status = add_to_layer(&page, total);
     }
@@ -166,16 +198,15 @@ static exi_status light_texels(exi_baking *b, const exi_texels *texels,
     if (status == EXI_OK)
         status = exi_job_begin(&b->job, "error estimate");
     if (status == EXI_OK)
-        status =
-            exi_error_add_page(&page, &b->plan, pixels_of(bake, EXI_LAYER_ERROR, 0, number), tally);
+        status = exi_error_add_page(&page, &b->plan, pixels_of(bake, EXI_LAYER_ERROR, 0, number),
+                                    yield->tally);
     if (status == EXI_OK)
         status = add_masks(b, &page, number, seed);
     free(page.variance);
     return status;
 }
 
-static exi_status light_page(exi_baking *b, uint32_t number, exi_region_error *tally,
-                             exi_repair_plan *repairs)
+static exi_status light_page(exi_baking *b, uint32_t number, exi_page_yield *yield)
 {
     exi_bake *bake = b->bake;
     exi_job *job = &b->job;
@@ -189,19 +220,19 @@ static exi_status light_page(exi_baking *b, uint32_t number, exi_region_error *t
     if (status == EXI_OK)
         status = exi_coarse_grid_choose(&texels, &bake->atlas, job, &coarse);
     if (status == EXI_OK)
-        status = light_texels(b, &texels, &coarse, number, tally);
+        status = light_texels(b, &texels, &coarse, number, yield);
     exi_coarse_grid_free(&coarse);
     if (status == EXI_OK)
         status = exi_job_begin(job, "finish");
     if (status == EXI_OK)
         status = exi_plan_leak_repairs(bake->tracer, &bake->atlas, &texels, number,
-                                       bake->pages[number].pixels, job, repairs);
+                                       bake->pages[number].pixels, job, &yield->repairs);
     exi_vec3 *layers[MOST_LAYERS];
     for (uint32_t i = 0; i < bake->info.layers; i++)
         layers[i] = bake->layers[i].pages[number].pixels;
     if (status == EXI_OK)
         status = exi_dilate(&texels, job, layers, bake->info.layers);
-    bake->info.texels += texels.used;
+    yield->counts.texels = texels.used;
     exi_texels_free(&texels);
     return status;
 }
@@ -209,22 +240,21 @@ static exi_status light_page(exi_baking *b, uint32_t number, exi_region_error *t
 exi_status exi_pages_light(exi_baking *b)
 {
     exi_bake *bake = b->bake;
-    exi_region_error *tally = exi_alloc_zero(b->plan.regions.count, sizeof *tally);
-    exi_status status = tally && add_layers(b) ? EXI_OK : exi_fail_memory(b->job.error);
-    exi_repair_plan repairs = {0};
-    bake->info.texels = 0;
-    for (uint32_t page = 0; status == EXI_OK && page < bake->atlas.page_count; page++)
-        status = light_page(b, page, tally, &repairs);
+    exi_page_yield sum = {0};
+    exi_status status = make_pages(b);
     if (status == EXI_OK)
-        status = exi_repair_layers(&repairs, &b->job, bake);
-    exi_repair_plan_free(&repairs);
+        status = exi_share_pages(b, light_page, &sum);
+    bake->info.texels = sum.counts.texels;
+    b->again.reused_texels = sum.counts.reused;
+    if (status == EXI_OK)
+        status = exi_repair_layers(&sum.repairs, &b->job, bake);
     exi_noise noise = {.object = EXI_NONE};
-    if (status == EXI_OK && !exi_error_sum_up(bake->scene, &b->plan, tally, &noise))
+    if (status == EXI_OK && !exi_error_sum_up(bake->scene, &b->plan, sum.tally, &noise))
         status = exi_fail_memory(b->job.error);
     bake->info.error = noise.mean;
     bake->info.worst_error = noise.worst;
     bake->info.worst_object =
         noise.object == EXI_NONE ? NULL : bake->scene->objects[noise.object].name;
-    free(tally);
+    exi_page_yield_free(&sum);
     return status;
 }

@@ -114,7 +114,7 @@ exi_effort exi_effort_of_bake(const exi_scene *scene, const exi_bake_options *op
         effort.radiosity.patches = options->patches;
     if (options->solver)
         effort.radiosity.solver = exi_solver_find(options->solver);
-    effort.radiosity.cache = options->cache;
+    effort.radiosity.cache = options->incremental ? NULL : options->cache;
     effort.radiosity.method = options->form_factors;
     /* A face may be far too large to count as evenly bright. */
     effort.radiosity.keep_hot_spots = options->patches == EXI_PATCHES_FACES;

@@ -7,7 +7,10 @@ void exi_bake_free_layers(exi_bake *bake)
 {
     for (uint32_t i = 0; i < bake->info.layers; i++) {
         exi_layer *layer = &bake->layers[i];
-        for (uint32_t page = 0; layer->pages && page < bake->atlas.page_count; page++)
+        if (layer->on_disk.data)
+            layer->on_disk.unmap(&layer->on_disk);
+        for (uint32_t page = 0;
+             !layer->on_disk.data && layer->pages && page < bake->atlas.page_count; page++)
             exi_image_free(&layer->pages[page]);
         free(layer->pages);
         free(layer->name);
@@ -74,25 +77,48 @@ bool exi_bake_wants_layer(const exi_bake_options *options, exi_layer_kind kind)
     return wanted[kind];
 }
 
-exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name)
+exi_status exi_bake_add_layer_in(exi_bake *bake, exi_layer_kind kind, const char *name,
+                                 const exi_store *scratch, exi_error *error)
 {
     size_t room = bake->info.layers;
     if (!exi_reserve(&bake->layers, &room, room + 1, sizeof *bake->layers))
-        return NULL;
+        return exi_fail_memory(error);
     uint32_t part = 0;
     while (exi_bake_find_layer(bake, kind, part))
         part++;
-    const uint32_t resolution = bake->atlas.resolution;
+    const uint32_t resolution = bake->atlas.resolution, count = bake->atlas.page_count;
     exi_layer *layer = &bake->layers[bake->info.layers++];
     *layer = (exi_layer){kind, part, exi_duplicate_text(name),
-                         exi_alloc_zero(bake->atlas.page_count, sizeof *layer->pages)};
+                         .pages = exi_alloc_zero(count, sizeof *layer->pages)};
     if (!layer->name || !layer->pages)
-        return NULL;
-    for (uint32_t page = 0; page < bake->atlas.page_count; page++)
-        if (!exi_image_create(&layer->pages[page], resolution, resolution, EXI_IMAGE_RGB32F))
-            return NULL;
+        return exi_fail_memory(error);
     bake->pages = bake->layers[0].pages;
-    return layer->pages;
+    const size_t bytes = (size_t)resolution * resolution * sizeof(exi_vec3);
+    const exi_status status =
+        scratch ? scratch->map(scratch, count * bytes, &layer->on_disk, error) : EXI_OK;
+    for (uint32_t page = 0; status == EXI_OK && page < count; page++) {
+        if (scratch)
+            layer->pages[page] = (exi_image){resolution, resolution, EXI_IMAGE_RGB32F,
+                                             .pixels = (char *)layer->on_disk.data + page * bytes};
+        else if (!exi_image_create(&layer->pages[page], resolution, resolution, EXI_IMAGE_RGB32F))
+            return exi_fail_memory(error);
+    }
+    return status;
+}
+
+exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name)
+{
+    return exi_bake_add_layer_in(bake, kind, name, NULL, NULL) == EXI_OK
+               ? bake->layers[bake->info.layers - 1].pages
+               : NULL;
+}
+
+void exi_bake_rest(const exi_bake *bake)
+{
+    for (const exi_layer *layer = bake->layers; layer && layer < bake->layers + bake->info.layers;
+         layer++)
+        if (layer->on_disk.data)
+            layer->on_disk.rest(&layer->on_disk);
 }
 
 exi_image *exi_bake_find_layer(const exi_bake *bake, exi_layer_kind kind, uint32_t part)

@@ -2,6 +2,7 @@
 #ifndef EXI_ENGINE_BAKE_RESULT_H
 #define EXI_ENGINE_BAKE_RESULT_H
 
+#include "base/store.h"
 #include "engine/atlas/atlas.h"
 #include "engine/probes/reflections.h"
 #include "engine/radiosity/radiosity.h"
@@ -15,8 +16,9 @@ enum {
 typedef struct exi_layer {
     exi_layer_kind kind;
     uint32_t part;
-    char *name;       /* never NULL */
-    exi_image *pages; /* atlas.page_count images, RGB32F */
+    char *name;          /* never NULL */
+    exi_image *pages;    /* atlas.page_count images, RGB32F */
+    exi_mapping on_disk; /* what their pixels lie in; or all zeros */
 } exi_layer;
 
 struct exi_bake {
@@ -40,6 +42,13 @@ bool exi_bake_wants_layer(const exi_bake_options *options, exi_layer_kind kind);
 
 /* Appends a layer with black pages, once the atlas is there. NULL if memory ran out. */
 exi_image *exi_bake_add_layer(exi_bake *bake, exi_layer_kind kind, const char *name);
+
+/* The same, with the pages on disk beside a store, or in memory if that is NULL. */
+exi_status exi_bake_add_layer_in(exi_bake *bake, exi_layer_kind kind, const char *name,
+                                 const exi_store *scratch, exi_error *error);
+
+/* Lets go of the memory of any pages on disk. They come back as they are touched. */
+void exi_bake_rest(const exi_bake *bake);
 
 void exi_bake_free_layers(exi_bake *bake);
 

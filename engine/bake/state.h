@@ -4,6 +4,7 @@
 
 #include "engine/bake/quality.h"
 #include "engine/bake/result.h"
+#include "engine/material/changes.h"
 
 enum {
     EXI_MAX_GROUPS = 64,
@@ -19,10 +20,27 @@ typedef struct exi_group {
     exi_radiosity radiosity;
 } exi_group;
 
+typedef struct exi_base_head {
+    uint64_t id;   /* stands for all that the base was made from */
+    uint64_t seed; /* of its form factors */
+    uint64_t sky;  /* a hash of the sky image that they saw */
+} exi_base_head;
+
+/* See incremental.h. */
+typedef struct exi_increment {
+    exi_snapshot snapshot; /* of the bake's scene */
+    exi_base_head head;
+    bool from_base;
+    float *ambient; /* the indirect light on each of the base's patches */
+    uint32_t patch_count;
+    uint64_t reused_texels;
+} exi_increment;
+
 typedef struct exi_baking {
     exi_bake *bake;
     exi_job job;
     exi_effort effort;
+    double texels;   /* that are expected */
     bool for_render; /* the direct light is not needed */
     exi_lights lights;
     uint32_t survey_size; /* the patches that were asked for */
@@ -31,6 +49,8 @@ typedef struct exi_baking {
     exi_radiosity_plan plan; /* for all the lights */
     exi_group groups[EXI_MAX_GROUPS];
     uint32_t group_count;
+    uint32_t pages_lit; /* in the earlier rounds */
+    exi_increment again;
 } exi_baking;
 
 #endif

@@ -47,10 +47,20 @@ static uint64_t add_material(uint64_t hash, const exi_scene *scene, const exi_ma
     return hash;
 }
 
+uint64_t exi_hash_sky_image(uint64_t hash, const exi_scene *scene)
+{
+    const exi_sky *sky = scene->sky_image;
+    return sky ? add_image(EXI_HASH_NUMBERS(hash, sky->turn), &sky->image) : hash;
+}
+
+uint64_t exi_hash_material_optics(const exi_scene *scene, const exi_material *material)
+{
+    return exi_transport_lobes(material) ? add_material(1, scene, material, true) : 0;
+}
+
 uint64_t exi_hash_optics(uint64_t hash, const exi_scene *scene)
 {
-    if (scene->sky_image)
-        hash = add_image(EXI_HASH_NUMBERS(hash, scene->sky_image->turn), &scene->sky_image->image);
+    hash = exi_hash_sky_image(hash, scene);
     for (uint32_t i = 0; i < scene->material_count; i++)
         if (exi_transport_lobes(&scene->materials[i]))
             hash = add_material(EXI_HASH_NUMBERS(hash, i), scene, &scene->materials[i], true);

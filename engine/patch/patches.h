@@ -37,6 +37,7 @@ typedef struct exi_patches {
     exi_vec2 *corners; /* barycentric, in the triangle's winding */
     exi_patch_node *nodes;
     uint32_t element_count, corner_count, node_count;
+    uint32_t added; /* of `count`, by exi_patches_carry */
 } exi_patches;
 
 /* On failure each of these leaves `patches` empty, and safe to free. */

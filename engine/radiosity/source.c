@@ -70,12 +70,13 @@ static bool shoot_photons(void *context, exi_range range)
 
 static exi_status catch_photons(lighting *l)
 {
-    const uint32_t patches = l->patches->count;
+    /* Patches that were carried over meet the same photons as before. */
+    const uint32_t patches = l->patches->count - l->patches->added;
     const uint32_t extra =
         patches < MOST_EXTRA / EXTRA_A_PATCH ? EXTRA_A_PATCH * patches : MOST_EXTRA;
     l->volley = l->lights->count ? patches + extra : 0;
     const size_t count = 2 * (size_t)l->volley;
-    l->caught = exi_alloc_zero(patches, sizeof *l->caught);
+    l->caught = exi_alloc_zero(l->patches->count, sizeof *l->caught);
     l->hits = exi_alloc_zero(count, sizeof *l->hits);
     exi_status status = l->caught && l->hits
                             ? exi_parallel_quiet(l->job, count, PHOTONS_A_TASK, shoot_photons, l)

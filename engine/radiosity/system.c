@@ -166,6 +166,7 @@ exi_status exi_system_find_factors(const exi_tracer *tracer, const exi_system_se
     const exi_scene *scene = exi_tracer_scene(tracer);
     const bool hemicube = can_use_hemicube(tracer, settings, job);
     const uint64_t random = settings->seed, choices[] = {hemicube, settings->strata, random};
+    system->seed = random;
     uint64_t hash = exi_hash(0, system->patches.nodes,
                              system->patches.node_count * sizeof *system->patches.nodes);
     job->hash = exi_hash(exi_subseed(job->hash, hash), choices, sizeof choices);

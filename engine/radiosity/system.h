@@ -12,7 +12,8 @@ typedef struct exi_patch_system {
     exi_patches patches;
     uint8_t *strata; /* of the form-factor rays of each patch */
     exi_factors factors;
-    bool reused; /* the factors came from the cache */
+    uint64_t seed; /* of their rays */
+    bool reused;   /* the factors came from the cache */
 } exi_patch_system;
 
 typedef struct exi_system_settings {

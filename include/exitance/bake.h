@@ -84,6 +84,16 @@ typedef struct exi_bake_options {
     /* Optional. Called with `monitor.user` whenever `monitor.progress` would be; `done` rises from
      * 0 to 1 over the whole bake, roughly in step with the time. Return false to cancel. */
     bool (*overall_progress)(void *user, double done);
+
+    /* Needs a cache, and uses it in another way: after lamps, colours or a few objects have
+     * changed, the other objects keep their charts, and whatever still holds of an earlier bake is
+     * used again. The result agrees with a fresh bake within its noise, but its bits depend on what
+     * the cache held. Default false. */
+    bool incremental;
+    /* A bake of several large pages keeps them in nameless files, in this store's folder or the
+     * nearest above it, and so needs about the memory of one. They are read back as they are
+     * touched. It must outlive the call. Default NULL: all pages stay in memory. */
+    const exi_store *scratch;
 } exi_bake_options;
 
 typedef struct exi_bake_info {
@@ -108,7 +118,8 @@ typedef struct exi_bake_info {
     uint32_t ranks;
     bool reused_atlas, reused_form_factors; /* from the cache */
     uint32_t resumed_steps;                 /* from checkpoints */
-    /* What a farm shares out or would: the seconds of this rank's part, and the bytes it merged. */
+    /* What a farm shares out, or would if it had no more ranks than there are pages: the seconds of
+     * this rank's part, and the bytes it merged. */
     double shared_seconds;
     uint64_t merged_bytes;
     /* With cut_triangles: those that cuts added, and those that were added for backs. */
@@ -117,6 +128,9 @@ typedef struct exi_bake_info {
      * an object there, which the scene owns, or NULL. */
     double worst_error;
     const char *worst_object;
+    /* What came from the cache, from 0 to 1: the mapped area whose charts stayed where they were,
+     * the rows of F, and the texels that needed no new rays for their indirect light. */
+    double reused_chart_share, reused_row_share, reused_texel_share;
 } exi_bake_info;
 
 /* Every layer has the lightmap's pages and coordinates, and three floats a texel. */

@@ -243,12 +243,14 @@ static json_t *describe_timings(const exi_bake *bake)
         stages = exi_json_append(stages, json_pack("{ss sf sI sI}", "name", stage->name, "seconds",
                                                    stage->seconds, "rays", (json_int_t)stage->rays,
                                                    "peak_bytes", (json_int_t)stage->peak_bytes));
-    return with(json_pack("{sI sf sf sI sb sb sI}", "threads", (json_int_t)info->threads, "seconds",
-                          info->seconds, "shared_seconds", info->shared_seconds, "merged_bytes",
-                          (json_int_t)info->merged_bytes, "reused_atlas", info->reused_atlas,
-                          "reused_form_factors", info->reused_form_factors, "resumed_steps",
-                          (json_int_t)info->resumed_steps),
-                "stages", stages);
+    return with(
+        json_pack("{sI sf sf sI sb sb s{sf sf sf} sI}", "threads", (json_int_t)info->threads,
+                  "seconds", info->seconds, "shared_seconds", info->shared_seconds, "merged_bytes",
+                  (json_int_t)info->merged_bytes, "reused_atlas", info->reused_atlas,
+                  "reused_form_factors", info->reused_form_factors, "reused", "charts",
+                  info->reused_chart_share, "form_factor_rows", info->reused_row_share, "texels",
+                  info->reused_texel_share, "resumed_steps", (json_int_t)info->resumed_steps),
+        "stages", stages);
 }
 
 bool exi_report_write(const exi_bake *bake, const exi_write_options *options,

@@ -8,8 +8,10 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -117,6 +119,49 @@ static exi_status save(const exi_store *store, const exi_record *record, exi_err
     return exi_fail_system(error, place.text, "write", cause);
 }
 
+static void rest(const exi_mapping *mapping)
+{
+    madvise(mapping->data, mapping->bytes, MADV_DONTNEED);
+}
+
+static void unmap(const exi_mapping *mapping)
+{
+    munmap(mapping->data, mapping->bytes);
+}
+
+/* The store's folder, or else the nearest that exists above it, so that none is left behind. */
+static path nearest_folder(const exi_store *store)
+{
+    path place = path_of(store, "", "");
+    for (char *slash; (slash = strrchr(place.text, '/')); *slash = 0) {
+        slash[1] = 0;
+        if (access(place.text, F_OK) == 0)
+            return place;
+    }
+    return (path){"./"};
+}
+
+/* The file gets all its room at once, because a full disk would otherwise kill the process. */
+static exi_status map(const exi_store *store, size_t bytes, exi_mapping *mapping, exi_error *error)
+{
+    const path folder = nearest_folder(store);
+    path name;
+    snprintf(name.text, sizeof name.text, "%.*s%s-XXXXXX", PATH_ROOM, folder.text, ENDING);
+    const int handle = mkstemp(name.text);
+    if (handle < 0)
+        return exi_fail_system(error, folder.text, "keep pages in", errno);
+    unlink(name.text);
+    int cause = posix_fallocate(handle, 0, (off_t)bytes);
+    void *data =
+        cause ? MAP_FAILED : mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, handle, 0);
+    cause = cause ? cause : errno;
+    close(handle);
+    if (data == MAP_FAILED)
+        return exi_fail_system(error, folder.text, "keep pages in", cause);
+    *mapping = (exi_mapping){data, bytes, rest, unmap};
+    return EXI_OK;
+}
+
 exi_status exi_store_open(const char *folder, exi_store **store, exi_error *error)
 {
     *store = NULL;
@@ -126,7 +171,7 @@ exi_status exi_store_open(const char *folder, exi_store **store, exi_error *erro
     folder_store *made = exi_alloc_zero(1, sizeof *made);
     if (!made)
         return exi_fail_memory(error);
-    made->store = (exi_store){load, save};
+    made->store = (exi_store){load, save, map};
     snprintf(made->folder, sizeof made->folder, "%s", folder);
     *store = &made->store;
     return EXI_OK;

@@ -127,6 +127,7 @@ static bool encode_task(void *context, exi_range range)
         put_file(writer, EXI_PROBES_FILE, exi_probes_encode(&bake->probes, &file), &file, error);
     }
     exi_bytes_free(&file);
+    exi_bake_rest(bake);
     return error->status != EXI_ERROR_MEMORY;
 }
 
@@ -259,6 +260,26 @@ static exi_status write_folder(bake_writer *writer, const char *path, json_t *am
     return status == EXI_OK ? exi_folder_commit(&writer->folder, job->error) : status;
 }
 
+/* The preview and the encoders read every page, and those on disk must not pile up in memory. */
+typedef struct resting {
+    const exi_bake *bake;
+    exi_monitor monitor;
+} resting;
+
+static bool rest_and_report(void *user, const char *stage, double done)
+{
+    const resting *r = user;
+    exi_bake_rest(r->bake);
+    return !r->monitor.progress || r->monitor.progress(r->monitor.user, stage, done);
+}
+
+static void pass_warning(void *user, const char *message)
+{
+    const resting *r = user;
+    if (r->monitor.warning)
+        r->monitor.warning(r->monitor.user, message);
+}
+
 exi_status exi_write_bake(const exi_bake *bake, const char *folder,
                           const exi_write_options *options, json_t *amendments, exi_job *job)
 {
@@ -274,6 +295,8 @@ exi_status exi_write_bake(const exi_bake *bake, const char *folder,
         status = exi_document_export(bake->scene, &exported, job->error);
         writer.document = exported;
     }
+    resting rest = {bake, job->monitor};
+    job->monitor = (exi_monitor){rest_and_report, pass_warning, &rest};
     writer.embedded = exi_alloc_zero(bake->atlas.page_count, sizeof *writer.embedded);
     writer.pages = exi_list_pages(bake, options->encoding, &writer.page_count);
     writer.faults = exi_alloc_zero(job->threads, sizeof *writer.faults);
@@ -282,6 +305,7 @@ exi_status exi_write_bake(const exi_bake *bake, const char *folder,
                      ? write_folder(&writer, folder, amendments, job)
                      : exi_fail_memory(job->error);
 
+    job->monitor = rest.monitor;
     exi_folder_close(&writer.folder);
     for (uint32_t i = 0; writer.embedded && i < bake->atlas.page_count; i++) {
         exi_bytes_free(&writer.embedded[i].png);

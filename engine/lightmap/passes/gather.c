@@ -9,7 +9,7 @@
 #include "engine/lightmap/filter/denoise.h"
 #include "engine/lightmap/filter/filter.h"
 #include "engine/lightmap/passes/cast.h"
-#include "engine/lightmap/passes/ray_plan.h"
+#include "engine/lightmap/passes/regather.h"
 #include "engine/lightmap/texels/tiles.h"
 
 #include <float.h>
@@ -58,6 +58,7 @@ typedef struct gathering {
     float *nearness, *variance;
     uint8_t *adjacency;
     exi_ray_plan plan;
+    exi_regather again;
     float patch_noise; /* of one patch's radiosity, as a share of it */
 } gathering;
 
@@ -147,6 +148,8 @@ static bool light_tiles(void *context, exi_range range)
 {
     const gathering *g = context;
     for (size_t t = range.begin; t < range.end; t++) {
+        if (g->plan.tiles[t].rays == 0)
+            continue;
         const exi_tile *tile = &g->texels->tiles[t];
         exi_ray_sums sums = {0};
         const uint32_t rays = cast(g, tile, g->plan.tiles[t].rays, &sums);
@@ -228,6 +231,10 @@ static exi_status light_texels(gathering *g)
     exi_job_span(job, PILOT_SHARE, 1);
     exi_status status = exi_parallel_shared(job, tiles, TILES_A_TASK, light_tiles, g, outputs,
                                             sizeof outputs / sizeof *outputs);
+    if (status == EXI_OK)
+        status = exi_regather_end(g->page, &g->pilot, &g->plan, &g->again,
+                                  &(exi_gathered){g->images, g->bright, g->nearness, g->variance});
+    exi_regather_free(&g->again);
     if (status == EXI_OK)
         status = exi_parallel_quiet(job, g->texels->resolution, ROWS_A_TASK, find_edges, g);
     if (status != EXI_OK)
@@ -317,8 +324,11 @@ exi_status exi_gather(const exi_page *page, const exi_surroundings *surroundings
     exi_status status = exi_pilot_run(page, surroundings, settings, exi_subseed(seed, 0), &g.pilot);
     if (status == EXI_OK)
         status = exi_plan_rays(page, surroundings->radiosity, settings, &g.pilot, &g.plan);
+    if (status == EXI_OK && !exi_lights_only_coarse_grid(settings))
+        status = exi_regather_begin(page, settings, &g.pilot, page->record, &g.plan, &g.again);
     if (status == EXI_OK)
         status = gather(&g);
+    exi_regather_free(&g.again);
     exi_pilot_free(&g.pilot);
     exi_ray_plan_free(&g.plan);
     free(g.variance);

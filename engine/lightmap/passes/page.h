@@ -15,6 +15,7 @@ typedef struct exi_page {
     exi_vec3 *irradiance;
     float *variance;     /* of the irradiance with its channels added */
     exi_vec3 *vector[3]; /* x, y and z of the vector irradiance; all NULL if it is not wanted */
+    struct exi_gather_record *record; /* for the gather, or NULL; see regather.h */
 } exi_page;
 
 /* Irradiance, and any vector irradiance. */

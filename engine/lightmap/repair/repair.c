@@ -219,17 +219,24 @@ static exi_status stitch(const exi_repair_plan *repairs, bool signed_values, exi
     return repairs->stitches ? exi_parallel_quiet(job, 3, 1, stitch_channel, &work) : EXI_OK;
 }
 
+exi_status exi_repair_irradiance_at(exi_seam_point *points, size_t count, exi_job *job,
+                                    exi_repair_plan *repairs, exi_image *irradiance)
+{
+    return make_copies(repairs, irradiance) && plan_stitches(irradiance, points, count, repairs)
+               ? stitch(repairs, false, job, irradiance)
+               : exi_fail_memory(job->error);
+}
+
 exi_status exi_repair_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
                                  exi_repair_plan *repairs, exi_image *irradiance)
 {
     exi_seam_point *points;
     size_t count;
     exi_status status = exi_find_seams(tracer, atlas, job, &points, &count);
-    if (status == EXI_OK &&
-        !(make_copies(repairs, irradiance) && plan_stitches(irradiance, points, count, repairs)))
-        status = exi_fail_memory(job->error);
+    if (status == EXI_OK)
+        status = exi_repair_irradiance_at(points, count, job, repairs, irradiance);
     free(points);
-    return status == EXI_OK ? stitch(repairs, false, job, irradiance) : status;
+    return status;
 }
 
 exi_status exi_repair_layer(const exi_repair_plan *repairs, exi_repair_mode mode, exi_job *job,

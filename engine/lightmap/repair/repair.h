@@ -39,6 +39,10 @@ void exi_repair_plan_free(exi_repair_plan *repairs);
 exi_status exi_repair_irradiance(const exi_tracer *tracer, const exi_atlas *atlas, exi_job *job,
                                  exi_repair_plan *repairs, exi_image *irradiance);
 
+/* The same for the points of exi_find_seams, which it uses up. */
+exi_status exi_repair_irradiance_at(exi_seam_point *points, size_t count, exi_job *job,
+                                    exi_repair_plan *repairs, exi_image *irradiance);
+
 typedef enum exi_repair_mode {
     EXI_REPAIR_LIGHT, /* no texel goes below 0 */
     EXI_REPAIR_SIGNED,
