@@ -41,7 +41,8 @@ static bool read_interval(const cli_option *option, const char *text, void *fiel
 const cli_option cli_resource_options[] = {
     {.name = "--memory",
      .value = "SIZE",
-     .help = "Refuse, before the work starts, a bake that would need more than this, such as 6G",
+     .help = "Keep finished pages on disk, and refuse, before the work starts, a bake that would "
+             "still need more than this, such as 6G",
      .read = read_memory,
      .offset = offsetof(cli_resources, memory)},
     {.name = "--cache",

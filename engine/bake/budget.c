@@ -18,6 +18,10 @@ static const double LIGHTING_A_TEXEL = 120, DIRECTION_A_TEXEL = 72, WRITING_A_TE
                     EMBEDDED_A_TEXEL = 8;
 static const double SOLVING_A_PATCH = 500, EARLIER_A_TEXEL = 0.5; /* the last, of the lighting */
 
+/* The points on the seams of all pages are held at once, and grow with the length of a page's side.
+ */
+static const double SEAMS_A_ROW = 9000;
+
 static double estimate(const exi_baking *b, double texels, double pages)
 {
     const exi_scene *scene = b->bake->scene;
@@ -52,7 +56,7 @@ static double estimate(const exi_baking *b, double texels, double pages)
     const double writing = WRITING_A_TEXEL * fmin(pages, b->job.threads) + EMBEDDED_A_TEXEL * pages;
     const double lighting =
         texels * (exi_pages_go_to_disk(options, texels, pages)
-                      ? fmax(layers + working, writing)
+                      ? fmax(layers + working, writing) + SEAMS_A_ROW * pages / sqrt(texels)
                       : pages * layers + fmax(working, WRITING_A_TEXEL * pages));
     return kept + fmax(CHARTING_A_TRIANGLE * scene->triangle_count, fmax(solving, lighting));
 }
