@@ -204,6 +204,8 @@ static bool judge_task(void *context, exi_range range)
     s->verdicts[index] = index < EXI_OUTSIDE_CANDIDATES
                              ? judge_outside(s, index)
                              : judge_spot(s, index - EXI_OUTSIDE_CANDIDATES);
+    if (s->bake)
+        exi_bake_rest(s->bake);
     return true;
 }
 
