@@ -3,8 +3,7 @@
 
 Usage: rooms.py EXITANCE FOLDER [ROOM ...]
 
-A ROOM is a name from glb import Array
-from room_family.py, or 'SCENE FLAG ...' for a file with the same floor. The traced
+A ROOM is a name from room_family.py, or 'SCENE FLAG ...' for a file with the same floor. The traced
 floor is kept in FOLDER. It exits with 1 if a room misses a limit.
 """
 

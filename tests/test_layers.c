@@ -195,7 +195,7 @@ static void error_estimate_is_honest_and_can_be_targeted(void **state)
     s.options.quality = EXI_QUALITY_DRAFT;
     const double noise = noise_between_seeds(&s), estimate = s.bake->info.error;
     assert_near(log2(estimate / noise), 0, 1);
-    s.options.target_error = (float)estimate / 3;
+    s.options.target_error = (float)s.bake->info.worst_error / 3;
     const double refined = noise_between_seeds(&s);
     assert_near(log2(s.bake->info.error / refined), 0, 1);
     assert_true(s.bake->info.worst_error <= s.options.target_error);

@@ -19,6 +19,9 @@ static const double DRAFT_HASTE = 2.5, MOST_BOOST = 32, MOST_PATCHES = 1 << 22,
                     MOST_PHOTONS = 1 << 25;
 static const double LEAST_GATHER_RAYS = 2, MOST_GATHER_RAYS = 2304, MOST_STRATA = 12;
 
+/* A smaller step would be lost in the uncertainty of the error's estimate. */
+static const double LEAST_RAISE = 1.4;
+
 static const struct level {
     const char *name;
     exi_effort effort;
@@ -153,6 +156,7 @@ bool exi_effort_raise(exi_effort *effort, double factor, bool more_patches)
     exi_radiosity_settings *radiosity = &effort->radiosity;
     if (effort->gather.mean_rays >= MOST_GATHER_RAYS && radiosity->strata >= MOST_STRATA)
         return false;
+    factor = fmax(factor, LEAST_RAISE);
     const double rays = pow(factor, 1 / EXI_CONVERGENCE);
     effort->gather.tolerance /= (float)factor;
     effort->gather.mean_rays =
