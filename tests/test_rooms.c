@@ -43,8 +43,13 @@ static void assert_seeds_agree(studio *s)
         studio_bake(s);
         for (int x = 0; x < GRID; x++) {
             for (int z = 0; z < GRID; z++) {
-                const float value = studio_irradiance(s, exi_v3(((float)x + 0.5f) * 4 / GRID, 0, ((float)z + 0.5f) * 4 / GRID), UP).y;
-                const float apart = s->options.seed ? 2 * fabsf(value - first[x][z]) / (value + first[x][z]) : 0;
+                const float value =
+                    studio_irradiance(
+                        s, exi_v3(((float)x + 0.5f) * 4 / GRID, 0, ((float)z + 0.5f) * 4 / GRID),
+                        UP)
+                        .y;
+                const float apart =
+                    s->options.seed ? 2 * fabsf(value - first[x][z]) / (value + first[x][z]) : 0;
                 first[x][z] = value;
                 sum += apart / (GRID * GRID);
                 far_apart += apart > 0.08f;
@@ -89,7 +94,8 @@ static void an_emission_map_lights_as_its_bright_parts_would(void **state)
     studio_close(&s);
 }
 
-/* All of a beam's flux is absorbed in the room, so the mean irradiance is flux / area / (1 - albedo). */
+/* All of a beam's flux is absorbed in the room, so the mean irradiance is flux / area / (1 -
+ * albedo). */
 static void a_thin_sunbeam_lights_a_room_on_wide_ground(void **state)
 {
     (void)state;
@@ -103,7 +109,8 @@ static void a_thin_sunbeam_lights_a_room_on_wide_ground(void **state)
         const exi_vec3 x = exi_v3(4, 0, 0), y = exi_v3(0, 3, 0), z = exi_v3(0, 0, 4);
         studio_quad(&s, grey, exi_v3(at, 0, 0), k ? z : y, k ? y : z);
         studio_quad(&s, grey, exi_v3(0, 0, at), k ? y : x, k ? x : y);
-        studio_quad(&s, grey, exi_v3((float)k * (2 + slit / 2), 3, 0), exi_v3(2 - slit / 2, 0, 0), z);
+        studio_quad(&s, grey, exi_v3((float)k * (2 + slit / 2), 3, 0), exi_v3(2 - slit / 2, 0, 0),
+                    z);
     }
     studio_lamp(&s, EXI_LAMP_SUN, UP, exi_v3(0, -1, 0), 1000);
     studio_bake(&s);
@@ -121,7 +128,9 @@ static void map_coordinates_change_nothing(void **state)
     (void)state;
     double sums[2] = {0};
     for (int far = 0; far < 2; far++) {
-        studio s = open_file(far ? DATA_PATH("rooms/far-origin/far.json") : DATA_PATH("rooms/far-origin/near.json"), 32);
+        studio s = open_file(far ? DATA_PATH("rooms/far-origin/far.json")
+                                 : DATA_PATH("rooms/far-origin/near.json"),
+                             32);
         studio_bake(&s);
         for (uint32_t t = 0; t < s.scene->triangle_count; t++)
             sums[far] += studio_irradiance_at(&s, t, (exi_vec2){0.3f, 0.3f}).x;
@@ -162,10 +171,12 @@ static void a_wall_with_a_face_for_each_room_shows_the_right_one(void **state)
 static void measure_reads_a_spreadsheet_and_finds_the_window(void **state)
 {
     desk *d = *state;
-    desk_write_text(d, "p.csv", "\xef\xbb\xbfname;NX;ny;nz;x;y;z\r\n\"by; the wall\";0;1;0;3,83;0;2\r\n"
+    desk_write_text(d, "p.csv",
+                    "\xef\xbb\xbfname;NX;ny;nz;x;y;z\r\n\"by; the wall\";0;1;0;3,83;0;2\r\n"
                     "open air;0;5;0;2;50;2\r\n;;;;;;\r\n");
     command_result r;
-    run_exitance(&r, "measure", DATA_PATH("rooms/small-window/out.obj"), desk_path(d, "p.csv"), "--sky", "1,1,1");
+    run_exitance(&r, "measure", DATA_PATH("rooms/small-window/out.obj"), desk_path(d, "p.csv"),
+                 "--sky", "1,1,1");
     assert_int_equal(r.status, 0);
     const double expected[] = {0.01616, EXI_PI};
     char *at = r.out;

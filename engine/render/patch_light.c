@@ -11,7 +11,8 @@ enum {
     MOST_ITERATIONS = 20000
 };
 
-/* No gather averages these patches, so each needs many times a bake's rays. These are for them all. */
+/* No gather averages these patches, so each needs many times a bake's rays. These are for them all.
+ */
 static const double RAYS[] = {
     [EXI_QUALITY_DRAFT] = 2e6, [EXI_QUALITY_STANDARD] = 12e6, [EXI_QUALITY_HIGH] = 60e6};
 static const exi_direct_settings DIRECT = {.tolerance = 0.02f, .most_rays = 64, .edge_rays = 1};
@@ -41,7 +42,8 @@ static const char *find_fault(const exi_bake_options *o, const exi_patch_steps *
         return "an adaptive mesh needs a number of patches, not the faces";
     if (steps->bounces >= 0 && (o->solver || steps->max_iterations))
         return "a number of bounces takes no solver, and no limit of iterations";
-    return steps->max_iterations && is_named(o, "random-walk") ? "random walks have no iterations" : NULL;
+    return steps->max_iterations && is_named(o, "random-walk") ? "random walks have no iterations"
+                                                               : NULL;
 }
 
 static exi_pass_settings choose_settings(const exi_scene *scene, exi_bake_options options,
@@ -53,13 +55,15 @@ static exi_pass_settings choose_settings(const exi_scene *scene, exi_bake_option
     if (steps->adaptive || is_named(&options, "random-walk"))
         return (exi_pass_settings){steps->adaptive ? EXI_MESH_ADAPTIVE : EXI_MESH_UNIFORM,
                                    .diffuse = diffuse};
-    const exi_solver *solver = options.solver ? exi_solver_find_any(options.solver) : exi_solver_at(0);
+    const exi_solver *solver =
+        options.solver ? exi_solver_find_any(options.solver) : exi_solver_at(0);
     if (!solver || solver == &exi_sparse_lu || solver == &exi_dense_lu)
         options.patches = diffuse.patches;
     options.solver = NULL;
     exi_pass_settings settings = exi_pass_of_bake(scene, &options);
     exi_radiosity_settings *s = &settings.surveyed;
-    const double patches = s->patches == EXI_PATCHES_FACES ? 2.0 * scene->triangle_count : s->patches;
+    const double patches =
+        s->patches == EXI_PATCHES_FACES ? 2.0 * scene->triangle_count : s->patches;
     s->strata = (uint8_t)fmax(fmin(sqrt(RAYS[options.quality] / patches / EXI_LANES), MOST_STRATA),
                               s->strata);
     s->direct = options.quality == EXI_QUALITY_DRAFT ? s->direct : DIRECT;
@@ -107,16 +111,18 @@ static exi_status solve(const exi_equations *q, const exi_bake_options *options,
                         uint32_t max_iterations, exi_job *job, double *x)
 {
     const exi_system system = exi_equations_system(q);
-    const exi_solver *solver = options->solver ? exi_solver_find_any(options->solver) : exi_solver_at(0);
+    const exi_solver *solver =
+        options->solver ? exi_solver_find_any(options->solver) : exi_solver_at(0);
     double cost;
-    exi_status status = solver ? EXI_OK : exi_solver_pick_direct(&system, &solver, &cost, job->error);
+    exi_status status =
+        solver ? EXI_OK : exi_solver_pick_direct(&system, &solver, &cost, job->error);
     const exi_solve_limits limits = {exi_effort_for(options->quality, 1).radiosity.tolerance,
                                      max_iterations ? max_iterations : MOST_ITERATIONS};
     exi_solve_outcome outcome;
     if (status == EXI_OK)
         status = exi_solver_run_with(solver, &system, &limits,
-                                     &(exi_solve_setup){.keep_unfinished = max_iterations > 0}, job, x,
-                                     &outcome);
+                                     &(exi_solve_setup){.keep_unfinished = max_iterations > 0}, job,
+                                     x, &outcome);
     if (status == EXI_OK && !max_iterations && !has_settled(&q->terms, x))
         return exi_fail(job->error, EXI_ERROR_NO_CONVERGENCE,
                         "the light never settles, as in a closed room that reflects all of it: "
@@ -124,9 +130,10 @@ static exi_status solve(const exi_equations *q, const exi_bake_options *options,
     return status;
 }
 
-/* Sets the irradiance from what x sends. If `as_it_is`, it is instead whatever the patch reflects as
- * x, so that the picture is not a step ahead of its solver. */
-static bool write_light(const exi_equations *q, const double *x, bool as_it_is, exi_patch_light *light)
+/* Sets the irradiance from what x sends. If `as_it_is`, it is instead whatever the patch reflects
+ * as x, so that the picture is not a step ahead of its solver. */
+static bool write_light(const exi_equations *q, const double *x, bool as_it_is,
+                        exi_patch_light *light)
 {
     const exi_terms *t = &q->terms;
     double *gathered = exi_equations_gather(q, x);
@@ -136,7 +143,8 @@ static bool write_light(const exi_equations *q, const double *x, bool as_it_is, 
         double all[EXI_CHANNELS], direct[EXI_CHANNELS];
         for (size_t c = 0, k = EXI_CHANNELS * i; c < EXI_CHANNELS; c++, k++) {
             all[c] = fmax(as_it_is && t->p[k] > 0 ? (x[k] - t->emitted[k]) / t->p[k]
-                                                  : t->direct[k] + gathered[k], 0);
+                                                  : t->direct[k] + gathered[k],
+                          0);
             direct[c] = fmin(first ? t->direct[k] + first[k] : q->straight[k], all[c]);
         }
         light[i].irradiance = exi_direction(all);
@@ -159,7 +167,8 @@ static exi_status light_rows(const exi_tracer *tracer, const exi_equations *q,
     if (status == EXI_OK && steps->bounces > 0)
         status = bounce(q, steps->bounces - 1, job, x);
     else if (status == EXI_OK && walks)
-        status = exi_solve_by_walks(tracer, q, &settings->diffuse.effort, NULL, NULL, job, x, &noise);
+        status =
+            exi_solve_by_walks(tracer, q, &settings->diffuse.effort, NULL, NULL, job, x, &noise);
     else if (status == EXI_OK)
         status = solve(q, options, steps->max_iterations, job, x);
     if (status == EXI_OK && !write_light(q, x, walks || steps->max_iterations > 0, light))
@@ -175,7 +184,8 @@ exi_status exi_light_patches(const exi_tracer *tracer, const exi_bake_options *o
     const char *fault = find_fault(options, steps);
     exi_bake *made = *bake = exi_alloc_zero(1, sizeof *made);
     if (fault || !made)
-        return fault ? exi_fail(job->error, EXI_ERROR_ARGUMENT, "%s", fault) : exi_fail_memory(job->error);
+        return fault ? exi_fail(job->error, EXI_ERROR_ARGUMENT, "%s", fault)
+                     : exi_fail_memory(job->error);
     made->scene = scene;
     const exi_pass_settings settings = choose_settings(scene, *options, steps);
     exi_equations q;

@@ -11,8 +11,8 @@ typedef struct exi_patch_steps {
     bool adaptive;
 } exi_patch_steps;
 
-/* Makes a bake that has only patches and their light. Its solver may be any of the laboratory's. The
- * caller frees it, even after a failure. */
+/* Makes a bake that has only patches and their light. Its solver may be any of the laboratory's.
+ * The caller frees it, even after a failure. */
 exi_status exi_light_patches(const exi_tracer *tracer, const exi_bake_options *options,
                              const exi_patch_steps *steps, exi_job *job, exi_bake **bake);
 

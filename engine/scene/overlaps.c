@@ -75,8 +75,8 @@ exi_box exi_triangle_box(const void *scene, uint32_t triangle)
 static bool stops_light(const exi_scene *scene, uint32_t triangle)
 {
     const exi_material *material = exi_scene_material(scene, triangle);
-    return scene->facets[triangle].area > 0 && exi_scene_casts(scene, triangle) && material->transmission == 0 &&
-           material->alpha_mode != EXI_ALPHA_BLEND;
+    return scene->facets[triangle].area > 0 && exi_scene_casts(scene, triangle) &&
+           material->transmission == 0 && material->alpha_mode != EXI_ALPHA_BLEND;
 }
 
 static int rank_of(const exi_scene *scene, uint32_t side)

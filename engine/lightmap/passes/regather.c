@@ -154,7 +154,8 @@ static exi_status find_doubts(const comparing *c)
         const float change =
             exi_sum(exi_sub(exi_mul(c->again->change[i], c->earlier[i]), c->earlier[i])) /
             exi_max(c->pilot->views[i].y, FLT_MIN) * left / 2;
-        c->again->doubt[i] += INTERLEAVED * INTERLEAVED * left * left * (c->scratch[i].x + change * change);
+        c->again->doubt[i] +=
+            INTERLEAVED * INTERLEAVED * left * left * (c->scratch[i].x + change * change);
     }
     return status;
 }
