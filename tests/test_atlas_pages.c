@@ -137,7 +137,7 @@ static void a_chart_gets_the_cubic_mean_of_its_densities(void **state)
     for (uint32_t t = 0; t < 6; t++)
         samples[t] =
             (exi_demand_sample){2 * t, {0.3f, 0.3f}, scene->facets[t].area, density[t], {0, 0, 0}};
-    const exi_demand demand = {samples, 6};
+    const exi_demand demand = {samples, 6, 0};
     exi_atlas atlas = build_checked_atlas(
         scene,
         (exi_atlas_settings){.resolution = 256, .texel_size = 1.0f / 160, .demand = &demand});
