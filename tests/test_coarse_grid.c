@@ -57,7 +57,7 @@ static void coarse_reach_every_texel_and_cross_no_wall(void **state)
     studio_close(&s);
 }
 
-typedef exi_status filter_function(uint32_t side, const uint8_t *adjacency, const float *radius,
+typedef exi_status filter_function(uint32_t side, const uint8_t *adjacency, exi_radii radius,
                                    exi_job *job, exi_vec3 *values);
 
 /* The largest change that a filter makes to f(x, y), on a page with a wall after column 20. */
@@ -76,7 +76,7 @@ static double largest_change(filter_function *filter, float (*f)(float, float), 
     }
     exi_job job;
     exi_job_init(&job, 2, 0, NULL, NULL);
-    assert_int_equal(filter(SIDE, adjacency, radius, &job, values), EXI_OK);
+    assert_int_equal(filter(SIDE, adjacency, exi_round(radius), &job, values), EXI_OK);
     double largest = 0;
     for (size_t y = margin; y + margin < SIDE; y++)
         for (size_t x = 0; x < SIDE; x++)
