@@ -97,7 +97,7 @@ static void copy_object(const carrying *c, const exi_atlas *added, uint32_t obje
         if (use && use->carried < use->faces)
             atlas->borders[to] = EVERY_EDGE;
     }
-    if (atlas->instances && !fresh)
+    if (atlas->instances && c->before->instances && !fresh)
         atlas->instances[object] = c->before->instances[c->changes->source[object]];
 }
 

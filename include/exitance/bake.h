@@ -80,16 +80,16 @@ typedef struct exi_bake_options {
     /* Instances (see exi_mesh.shape) share one unwrap, and are not cut. Each has its own scale and
      * offset into a page, which costs some texels. Default false. */
     bool keep_instances;
-
-    /* Optional. Called with `monitor.user` whenever `monitor.progress` would be; `done` rises from
-     * 0 to 1 over the whole bake, roughly in step with the time. Return false to cancel. */
-    bool (*overall_progress)(void *user, double done);
-
     /* Needs a cache, and uses it in another way: after lamps, colours or a few objects have
      * changed, the other objects keep their charts, and whatever still holds of an earlier bake is
      * used again. The result agrees with a fresh bake within its noise, but its bits depend on what
      * the cache held. Default false. */
     bool incremental;
+
+    /* Optional. Called with `monitor.user` whenever `monitor.progress` would be; `done` rises from
+     * 0 to 1 over the whole bake, roughly in step with the time. Return false to cancel. */
+    bool (*overall_progress)(void *user, double done);
+
     /* A bake of several large pages keeps them in nameless files, in this store's folder or the
      * nearest above it, and so needs about the memory of one. They are read back as they are
      * touched. It must outlive the call. Default NULL: all pages stay in memory. */
