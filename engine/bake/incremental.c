@@ -265,10 +265,11 @@ void exi_incremental_finish(exi_baking *b)
         return;
     info->reused_texel_share =
         (double)again->reused_texels / fmax((double)info->texels * b->group_count, 1);
-    const double useful =
-        exi_lights_only_coarse_grid(&b->effort.gather) || b->bake->options.light == EXI_LIGHT_DIRECT
-            ? info->reused_row_share
-            : info->reused_texel_share;
+    /* A draft keeps no gather, and groups plan theirs anew, so the rows are all that they gain. */
+    const exi_bake_options *o = &b->bake->options;
+    const bool by_rows =
+        exi_lights_only_coarse_grid(&b->effort.gather) || o->groups || o->light == EXI_LIGHT_DIRECT;
+    const double useful = by_rows ? info->reused_row_share : info->reused_texel_share;
     if (again->from_base && useful >= LEAST_REUSED)
         return;
     if (again->from_base)
