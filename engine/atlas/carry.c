@@ -88,7 +88,10 @@ static void copy_object(const carrying *c, const exi_atlas *added, uint32_t obje
         atlas->chart[to] = from->chart[face];
         atlas->page[to] = from->page[face];
         atlas->borders[to] = from->borders[face];
-        if (from->chart[face] == EXI_NONE)
+        /* Rounding may since have left a sliver without area. */
+        if (!exi_scene_is_mapped(c->scene, atlas->faces.items[to].side / 2))
+            atlas->chart[to] = EXI_NONE;
+        if (atlas->chart[to] == EXI_NONE)
             continue;
         const exi_vec2 *uv = atlas->uvs[to];
         atlas->coverage += exi_turn(uv[0], uv[1], uv[2]) / 2 / atlas->page_count;

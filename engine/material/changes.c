@@ -17,6 +17,7 @@ static const float ROUNDING = 4 * FLT_EPSILON;
 /* An object keeps its shape, as far as its charts care, while no edge changes by more than this. */
 static const float MOST_STRETCH = 0.2f;
 
+/* Whether a sliver has area is left out, because that changes as the origin moves. */
 static uint64_t hash_mesh(const exi_scene *scene, const exi_object *o, bool instances)
 {
     uint64_t hash =
@@ -25,8 +26,7 @@ static uint64_t hash_mesh(const exi_scene *scene, const exi_object *o, bool inst
                          scene->materials[o->material].double_sided, instances ? o->shape : 0);
     for (uint32_t t = o->first_triangle; t < o->first_triangle + o->triangle_count; t++) {
         const uint32_t *vertex = scene->triangles[t].vertex, first = o->first_vertex;
-        const uint32_t own[] = {vertex[0] - first, vertex[1] - first, vertex[2] - first,
-                                scene->facets[t].area > 0};
+        const uint32_t own[] = {vertex[0] - first, vertex[1] - first, vertex[2] - first};
         hash = exi_hash(hash, own, sizeof own);
     }
     return hash;

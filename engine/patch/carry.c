@@ -17,7 +17,7 @@ typedef struct carrying {
     const exi_scene *scene;
     const exi_patches *before;
     const exi_changes *changes;
-    uint32_t *triangle_of; /* for each earlier triangle: the same one now, or EXI_NONE */
+    uint32_t *triangle_of; /* for each earlier triangle: the same one, with area; or EXI_NONE */
     bool *stale;           /* for each earlier patch */
     exi_patches coarse;
     uint32_t *parts; /* for each coarse patch */
@@ -44,8 +44,9 @@ static void carry_trees(carrying *c)
     memset(c->triangle_of, 0xff, snapshot->triangle_count * sizeof *c->triangle_of);
     for (uint32_t i = 0; i < c->scene->object_count; i++)
         for (uint32_t t = 0; c->changes->same[i] && t < c->scene->objects[i].triangle_count; t++)
-            c->triangle_of[snapshot->objects[c->changes->source[i]].first_triangle + t] =
-                c->scene->objects[i].first_triangle + t;
+            if (c->scene->facets[c->scene->objects[i].first_triangle + t].area > 0)
+                c->triangle_of[snapshot->objects[c->changes->source[i]].first_triangle + t] =
+                    c->scene->objects[i].first_triangle + t;
     for (uint32_t side = 0; side < sides; side++)
         c->coarse.nodes[side] = (exi_patch_node){.link = EXI_PATCH_LEAF};
     for (uint32_t i = 0; i < c->before->node_count; i++) {
