@@ -463,7 +463,7 @@ const cli_command cli_solve = {
                "view factors and the balance of energy. DIR gets report.html, radiosity.csv, "
                "convergence.csv, "
                "convergence.svg, report.json and more tables.",
-    .example = "room.obj -o study --reflectance 0.5,0.9,0.99",
+    .example = "bench/cases/cornell/scene.glb -o out/study --reflectance 0.5,0.9,0.99",
     .groups = groups,
     .run = run,
 };
