@@ -175,8 +175,8 @@ static void measure_reads_a_spreadsheet_and_finds_the_window(void **state)
                     "\xef\xbb\xbfname;NX;ny;nz;x;y;z\r\n\"by; the wall\";0;1;0;3,83;0;2\r\n"
                     "open air;0;5;0;2;50;2\r\n;;;;;;\r\n");
     command_result r;
-    run_exitance(&r, "measure", DATA_PATH("rooms/small-window/out.obj"), desk_path(d, "p.csv"),
-                 "--sky", "1,1,1");
+    const char *room = DATA_PATH("rooms/small-window/out.obj");
+    run_exitance(&r, "measure", room, desk_path(d, "p.csv"), "--sky", "1,1,1");
     assert_int_equal(r.status, 0);
     const double expected[] = {0.01616, EXI_PI};
     char *at = r.out;
