@@ -1,8 +1,8 @@
 """Blender Cycles as the peer and as the source of reference values.
 
-blender -b --factory-startup --python cycles.py -- bake CASE_DIR ATLAS.glb SAMPLES OUT_DIR
-    Bakes the case into the TEXCOORD_1 of ATLAS.glb, writes OUT_DIR in the form that score.py
-    reads, and prints the seconds that the bake call alone took.
+blender -b --factory-startup --python cycles.py -- passes CASE_DIR ATLAS.glb SAMPLES OUT.npz
+    Bakes the case into the TEXCOORD_1 of ATLAS.glb, as direct and indirect light, with each
+    texel's position and normal. Prints the seconds of each bake call, the whole light's first.
 blender -b --factory-startup --python cycles.py -- probes CASE_DIR SAMPLES
     Fills in the irradiance columns of the case's probes.csv and prints their noise.
 blender -b --factory-startup --python cycles.py -- render CASE_DIR SAMPLES OUT.exr
@@ -11,15 +11,13 @@ blender -b --factory-startup --python cycles.py -- render CASE_DIR SAMPLES OUT.e
 import json
 import math
 import os
-import shutil
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import bpy
 import numpy as np
-import OpenImageIO as oiio
 from mathutils import Vector
 
 sys.path.insert(0, os.path.dirname(os.path.abspath(__file__)))
@@ -35,7 +33,7 @@ def z_up(v: Array) -> Vector:
 
 
 def rebuild(material: bpy.types.Material, entry: Json) -> None:
-    """Leaves one pure lobe (diffuse, mirror or glass), and emission from the front face."""
+    """Leaves one pure lobe (diffuse, mirror or glass), emission from the front, and holes."""
     nodes, link = material.node_tree.nodes, material.node_tree.links.new
     extensions, pbr = entry.get("extensions", {}), entry.get("pbrMetallicRoughness", {})
     if "KHR_materials_transmission" in extensions:
@@ -45,7 +43,8 @@ def rebuild(material: bpy.types.Material, entry: Json) -> None:
         kind = "Glossy" if pbr.get("metallicFactor", 1) else "Diffuse"
         lobe = nodes.new("ShaderNodeBsdf" + kind)
     lobe.inputs["Roughness"].default_value = 0
-    colour = next(n for n in nodes if n.type == "BSDF_PRINCIPLED").inputs["Base Color"]
+    imported = next(n for n in nodes if n.type == "BSDF_PRINCIPLED").inputs
+    colour = imported["Base Color"]
     lobe.inputs["Color"].default_value = colour.default_value
     if colour.links:
         link(colour.links[0].from_socket, lobe.inputs["Color"])
@@ -54,6 +53,8 @@ def rebuild(material: bpy.types.Material, entry: Json) -> None:
         kinds = ("Emission", "MixShader", "AddShader")
         glow, front, both = (nodes.new("ShaderNode" + kind) for kind in kinds)
         glow.inputs["Color"].default_value = (*entry["emissiveFactor"], 1)
+        if imported["Emission"].links:
+            link(imported["Emission"].links[0].from_socket, glow.inputs["Color"])
         strength = extensions.get("KHR_materials_emissive_strength", {})
         glow.inputs["Strength"].default_value = strength.get("emissiveStrength", 1)
         link(nodes.new("ShaderNodeNewGeometry").outputs["Backfacing"], front.inputs[0])
@@ -63,6 +64,15 @@ def rebuild(material: bpy.types.Material, entry: Json) -> None:
         surface = both.outputs[0]
     else:
         material.cycles.sample_as_light = False
+    if entry.get("alphaMode") == "MASK" and imported["Alpha"].links:
+        kinds = ("Math", "BsdfTransparent", "MixShader")
+        solid, clear, cut = (nodes.new("ShaderNode" + kind) for kind in kinds)
+        solid.operation = "GREATER_THAN"
+        solid.inputs[1].default_value = entry.get("alphaCutoff", 0.5)
+        link(imported["Alpha"].links[0].from_socket, solid.inputs[0])
+        for socket, source in zip(cut.inputs, (solid.outputs[0], clear.outputs[0], surface)):
+            link(source, socket)
+        surface = cut.outputs[0]
     link(surface, next(n for n in nodes if n.type == "OUTPUT_MATERIAL").inputs["Surface"])
 
 
@@ -84,6 +94,25 @@ def add_lamps(doc: Json) -> None:
         bpy.context.collection.objects.link(holder)
 
 
+def add_sky(case: str, sky: str | list[float]) -> None:
+    """`sky` is a radiance, or the name of an equirectangular image whose middle lies toward -Z."""
+    world = bpy.context.scene.world = bpy.data.worlds.new("sky")
+    world.use_nodes = True
+    nodes, link = world.node_tree.nodes, world.node_tree.links.new
+    colour = nodes["Background"].inputs[0]
+    if not isinstance(sky, str):
+        colour.default_value = (*sky, 1)
+        return
+    kinds = ("TexCoord", "Mapping", "TexEnvironment")
+    view, turn, image = (nodes.new("ShaderNode" + kind) for kind in kinds)
+    turn.inputs["Rotation"].default_value[2] = -math.pi / 2
+    image.image = bpy.data.images.load(os.path.abspath(f"{case}/{sky}"))
+    image.interpolation = "Closest"
+    link(view.outputs["Generated"], turn.inputs[0])
+    link(turn.outputs[0], image.inputs[0])
+    link(image.outputs[0], colour)
+
+
 def open_case(case: str, geometry: str, samples: int, bounces: int) -> tuple[Any, Json]:
     """Loads the geometry as one object under the case's own materials, lamps and sky."""
     with open(f"{case}/case.json") as file:
@@ -103,21 +132,20 @@ def open_case(case: str, geometry: str, samples: int, bounces: int) -> tuple[Any
     for material in bpy.data.materials:
         rebuild(material, entries[material.name.split(".")[0]])
     add_lamps(doc)
+    add_sky(case, settings["sky"])
     scene = bpy.context.scene
-    scene.world = bpy.data.worlds.new("sky")
-    scene.world.use_nodes = True
-    scene.world.node_tree.nodes["Background"].inputs[0].default_value = (*settings["sky"], 1)
     scene.render.engine = "CYCLES"
     cycles = scene.cycles
     cycles.samples, cycles.use_adaptive_sampling, cycles.use_denoising = samples, False, False
     cycles.max_bounces = cycles.diffuse_bounces = bounces
     cycles.glossy_bounces = cycles.transmission_bounces = bounces
+    cycles.transparent_max_bounces = 128
     cycles.sample_clamp_indirect = cycles.blur_glossy = cycles.light_sampling_threshold = 0
     return meshes[0], settings
 
 
-def irradiance(target: Any, width: int, height: int, margin: int) -> tuple[Array, float]:
-    image = bpy.data.images.new("lightmap", width, height, float_buffer=True)
+def bake(target: Any, width: int, height: int, **settings: Any) -> Array:
+    image = bpy.data.images.new("lightmap", width, height, float_buffer=True, is_data=True)
     for material in target.data.materials:
         node = material.node_tree.nodes.new("ShaderNodeTexImage")
         node.image, material.node_tree.nodes.active = image, node
@@ -125,23 +153,29 @@ def irradiance(target: Any, width: int, height: int, margin: int) -> tuple[Array
     target.select_set(True)
     bpy.context.view_layer.objects.active = target
     start = time.perf_counter()
-    bpy.ops.object.bake(
-        type="DIFFUSE", pass_filter={"DIRECT", "INDIRECT"}, margin=margin, margin_type="EXTEND"
-    )
-    seconds = time.perf_counter() - start
-    return math.pi * np.array(image.pixels[:]).reshape(height, width, 4)[..., :3], seconds
+    bpy.ops.object.bake(margin_type="EXTEND", **settings)
+    print(f"seconds {time.perf_counter() - start:.3f}")
+    return np.array(image.pixels[:]).reshape(height, width, 4)[..., :3]
 
 
-def bake(case: str, atlas: str, samples: str, out: str) -> None:
+def irradiance(
+    target: Any, width: int, height: int, margin: int, paths: Sequence[str] = ("DIRECT", "INDIRECT")
+) -> Array:
+    texels = bake(target, width, height, type="DIFFUSE", pass_filter=set(paths), margin=margin)
+    return math.pi * texels
+
+
+def passes(case: str, atlas: str, samples: str, out: str) -> None:
     target, settings = open_case(case, atlas, int(samples), bounces=12)
     target.data.uv_layers.active_index = 1
     size = settings["resolution"]
-    texels, seconds = irradiance(target, size, size, margin=4)
-    os.makedirs(out, exist_ok=True)
-    shutil.copyfile(atlas, f"{out}/scene.glb")
-    upright = np.ascontiguousarray(texels[::-1].clip(0), np.float32)
-    oiio.ImageBuf(upright).write(f"{out}/lightmap_0.exr")
-    print(f"seconds {seconds:.3f}")
+    whole = irradiance(target, size, size, margin=4)
+    direct = irradiance(target, size, size, margin=4, paths=["DIRECT"])  # The same samples again.
+    bpy.context.scene.cycles.samples = 1
+    position = bake(target, size, size, type="POSITION", margin=4)
+    normal = 2 * bake(target, size, size, type="NORMAL", normal_space="OBJECT", margin=4) - 1
+    layers = {"direct": direct, "indirect": whole - direct, "position": position, "normal": normal}
+    np.savez(out, **{name: layer[::-1].astype(np.float32) for name, layer in layers.items()})
 
 
 def probes(case: str, samples: str) -> None:
@@ -165,7 +199,7 @@ def probes(case: str, samples: str) -> None:
     mesh.materials.append(white)
     target = bpy.data.objects.new("probes", mesh)
     bpy.context.collection.objects.link(target)
-    texels = irradiance(target, BLOCK, BLOCK * count, margin=0)[0].reshape(count, BLOCK**2, 3)
+    texels = irradiance(target, BLOCK, BLOCK * count, margin=0).reshape(count, BLOCK**2, 3)
     rows[:, 6:9] = texels.mean(1)
     header = "x,y,z,nx,ny,nz,r,g,b,focus"
     np.savetxt(f"{case}/probes.csv", rows, "%.7g", ",", header=header, comments="")
@@ -187,5 +221,5 @@ def render(case: str, samples: str, out: str) -> None:
 
 
 verb, *arguments = sys.argv[sys.argv.index("--") + 1 :]
-verbs: dict[str, Callable[..., None]] = {"bake": bake, "probes": probes, "render": render}
+verbs: dict[str, Callable[..., None]] = {"passes": passes, "probes": probes, "render": render}
 verbs[verb](*arguments)

@@ -38,15 +38,8 @@ AXES = {
     "scale": "Processor time, over that of a tenth of the size",
     "town": "Peak memory (MiB)",
     "farm": "Time on one rank over time on two",
-    "race": "Cycles' time at equal error, over ours\n"
-    "(extrapolated past Cycles' measured runs; Debian's Cycles has no denoiser)",
+    "race": "Error of denoised Cycles in its longest run, over ours",
 }
-
-
-def page_and_sky(case: str) -> tuple[str, str]:
-    with open(f"{case}/case.json") as file:
-        settings = json.load(file)
-    return str(settings["resolution"]), ",".join(map(str, settings["sky"]))
 
 
 @dataclass
@@ -72,9 +65,7 @@ class Bench:
         return sorted(runs, key=lambda run: float(run["seconds"]))[len(runs) // 2]
 
     def bake_case(self, case: str, flags: Sequence[str] = (), launcher: Sequence[str] = ()) -> Json:
-        resolution, sky = page_and_sky(case)
-        own = ["--resolution", resolution, "--sky", sky]
-        return self.bake(f"{case}/scene.glb", [*own, *flags], launcher)
+        return self.bake(f"{case}/scene.glb", [*cycles_race.case_flags(case), *flags], launcher)
 
     def seed_noise(self, bake: Callable[[list[str]], Json]) -> tuple[Json, float]:
         """A report, and the standard error that a second seed shows, as the report measures it."""
@@ -200,11 +191,12 @@ def farm(bench: Bench) -> Iterator[Json]:
 def race(bench: Bench) -> Iterator[Json]:
     for case in bench.cases:
         found = cycles_race.race(f"{bench.build}/exitance", case, ["--quiet"])
+        longest = found["cycles"][-1]
         yield {
             "what": name_of(case),
-            "ratio": found["ratio"] or math.nan,
-            **{key: found[key] for key in ("error", "seconds", "cycles_seconds", "extrapolated")},
-            "cycles at 16": found["cycles_runs"][1][1],
+            "ratio": longest["denoised"] / found["error"],
+            **{key: found[key] for key in ("error", "seconds")},
+            **{f"cycles {key}": value for key, value in longest.items()},
         }
 
 
