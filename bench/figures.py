@@ -114,7 +114,8 @@ def threads(bench: Bench) -> Iterator[Json]:
 
 def rays(bench: Bench) -> Iterator[Json]:
     for case in bench.cases:
-        command = [f"{bench.build}/bench/bench_embree", f"{case}/scene.glb", *page_and_sky(case)]
+        resolution, sky = cycles_race.case_flags(case)[1::2]
+        command = [f"{bench.build}/bench/bench_embree", f"{case}/scene.glb", resolution, sky]
         runs = [json.loads(subprocess.check_output(command)) for _ in range(3)]
         for stage in runs[0]:
             rate = {key: max(run[stage][key] for run in runs) for key in runs[0][stage]}
