@@ -302,7 +302,7 @@ static void other_peoples_coordinates_are_kept(void **state)
         s.options.keep_uv = true;
         studio_bake(&s);
         assert_int_equal(s.bake->info.overlapping_texels, 0);
-        assert_int_equal(strstr(w.text, "\"large.box\"") != NULL, i);
+        assert_null(strstr(w.text, "overlap"));
         studio_close(&s);
     }
 }
