@@ -39,6 +39,7 @@ typedef struct obj_reader {
     double origin[3]; /* is taken off each position, and put in the nodes' transforms */
     json_t *groups;   /* a table of the smoothing groups' names */
     uint32_t group;   /* the current one's number plus 1, or 0 */
+    bool has_free_forms;
 
     /* The polygon being read. */
     exi_weld_key *corners;
@@ -176,6 +177,18 @@ static exi_status read_smoothing(obj_reader *in)
     return EXI_OK;
 }
 
+static exi_status pass_over_free_form(obj_reader *in)
+{
+    if (in->has_free_forms)
+        return EXI_OK;
+    in->has_free_forms = true;
+    exi_error cause;
+    exi_fail_at(&cause, EXI_ERROR_INPUT, in->text.path, in->text.line,
+                "free-form curves and surfaces are not supported, so export them as polygons");
+    return exi_document_lack(in->materials.document, in->materials.job, &cause,
+                             "they are left out");
+}
+
 static exi_status read_statement(obj_reader *in, const char *keyword)
 {
     if (strcmp(keyword, "v") == 0)
@@ -190,6 +203,8 @@ static exi_status read_statement(obj_reader *in, const char *keyword)
         return read_smoothing(in);
     if (strcmp(keyword, "mtllib") == 0)
         return exi_mtl_read(&in->materials, exi_text_rest(&in->text));
+    if (strcmp(keyword, "surf") == 0 || strcmp(keyword, "curv") == 0)
+        return pass_over_free_form(in);
     const bool is_material = strcmp(keyword, "usemtl") == 0;
     if (!is_material && strcmp(keyword, "o") != 0 && strcmp(keyword, "g") != 0)
         return EXI_OK;
