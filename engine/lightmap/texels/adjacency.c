@@ -291,6 +291,36 @@ static bool probe_tiles(void *context, exi_range range)
     return true;
 }
 
+/* A cover's shadow reaches a little beyond its rim, and a texel that fell in that would spread it
+ * over its whole width. So those next to a cover step back from it, if nothing is in the way. */
+static void leave_rim(const linking *l, size_t index)
+{
+    static const int SIDES[4][2] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
+    exi_texels *texels = l->texels;
+    exi_vec3 away = {0, 0, 0};
+    for (int side = 0; side < 4; side++) {
+        const size_t other = neighbour(l, index, SIDES[side][0], SIDES[side][1]);
+        if (other != EXI_NONE && texels->buried[other] && l->walls[other] & UNDER_COVER &&
+            neighbour(l, index, -SIDES[side][0], -SIDES[side][1]) != EXI_NONE)
+            away = exi_add_scaled(away, exi_texel_step(texels, index, other), -2 * COVERED);
+    }
+    exi_vec3 *position = &texels->grid[index].position;
+    if (exi_length(away) > 0 &&
+        exi_trace(exi_texel_tracer(l->tracer, texels, index), *position, away, 2).side == EXI_NONE)
+        *position = exi_add(*position, away);
+}
+
+static bool leave_rims(void *context, exi_range rows)
+{
+    const linking *l = context;
+    const size_t resolution = l->texels->resolution;
+    find_near(l, l->walls, UNDER_COVER, 1, rows);
+    for (size_t i = rows.begin * resolution; i < rows.end * resolution; i++)
+        if (l->suspect[i] && l->texels->grid[i].triangle != EXI_NONE && !l->texels->buried[i])
+            leave_rim(l, i);
+    return true;
+}
+
 /* Walks from each open neighbour up to the face in the way, and takes the closest place reached.
  * Under a cover that has no sides, such as a poster, the neighbour itself has to do. */
 static void dig_out(const linking *l, size_t index)
@@ -346,8 +376,9 @@ exi_status exi_texels_find_adjacency(const exi_tracer *tracer, const exi_atlas *
     const struct {
         exi_task *task;
         size_t count;
-    } steps[] = {{link_tiles, tiles}, {suspect_burial, rows},    {probe_tiles, tiles},
-                 {dig_tiles, tiles},  {suspect_adjacency, rows}, {link_tiles, tiles}};
+    } steps[] = {{link_tiles, tiles}, {suspect_burial, rows}, {probe_tiles, tiles},
+                 {leave_rims, rows},  {dig_tiles, tiles},     {suspect_adjacency, rows},
+                 {link_tiles, tiles}};
     exi_status status = EXI_OK;
     for (size_t i = 0; i < sizeof steps / sizeof *steps && status == EXI_OK; i++) {
         l.again = i > 0;
