@@ -33,7 +33,7 @@ static const float EDGE_DETAIL = 6;
 static const float SMOOTH_DETAIL = 0.08f;
 
 /* Mirrors and glass cast caustics: this is the blur of a texel that has nothing else in view. */
-static const float CAUSTIC_DETAIL = 0.04f;
+static const float CAUSTIC_DETAIL = 0.15f;
 
 /* In texels: a smaller cell, or a nearer surface, adds no more detail that texels could show. */
 static const float LEAST_PERIMETER = 4, NEAREST = 2;
