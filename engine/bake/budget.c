@@ -50,7 +50,7 @@ static double estimate(const exi_baking *b, double texels, double pages)
         SOLVING_A_PATCH * patches;
     uint32_t parts[EXI_LAYER_KINDS];
     const exi_bake_options *options = &b->bake->options;
-    const double layers = exi_count_layers(b, caustics, parts) * sizeof(exi_vec3);
+    const double layers = (double)exi_count_layers(b, caustics, parts) * sizeof(exi_vec3);
     const double working = (LIGHTING_A_TEXEL + DIRECTION_A_TEXEL * options->directional) *
                            (1 + EARLIER_A_TEXEL * options->incremental);
     const double writing = WRITING_A_TEXEL * fmin(pages, b->job.threads) + EMBEDDED_A_TEXEL * pages;
